@@ -1,0 +1,99 @@
+// Package source reads text as people save it, and points at places in it.
+package source
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	"categorizer/limit"
+)
+
+// MaxSize bounds a file. Parsing takes up to fifty times its size in memory.
+const MaxSize = 128 << 20
+
+// A File is decoded text: UTF-8, with \n at the end of a line.
+type File struct {
+	Name string
+	Text string
+}
+
+// Open reads the file at path, or standard input for "-".
+func Open(path string) (*File, error) {
+	if path == "-" {
+		return Read("stdin", os.Stdin)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer f.Close()
+	return Read(path, f)
+}
+
+func unreadable(name string, err error) error {
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		err = inner.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", name, err)
+}
+
+// Read decodes r: UTF-8 or UTF-16, with or without a byte-order mark, or else
+// Windows-1252, and with any kind of line end.
+func Read(name string, r io.Reader) (*File, error) {
+	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
+	if err != nil {
+		return nil, unreadable(name, err)
+	}
+	if len(data) > MaxSize {
+		return nil, &limit.Error{Cause: fmt.Sprintf("%s is past the limit of %s on a file's size", name, humanize.IBytes(MaxSize))}
+	}
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	if e := sniff(data); e != nil {
+		if data, err = e.NewDecoder().Bytes(data); err != nil {
+			return nil, unreadable(name, err)
+		}
+	}
+	text := strings.TrimRight(string(data), "\x1a") // DOS's end of file
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\r\n", "\n"), "\r\n", "\n")
+	f := &File{name, strings.ReplaceAll(text, "\r", "\n")}
+	if strings.Contains(text, "\x00") {
+		return nil, &Error{Place: name + ":1:1", Cause: "this is a binary file, not text; unpack it, or save it as plain text"}
+	}
+	return f, nil
+}
+
+func sniff(data []byte) encoding.Encoding {
+	switch {
+	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), len(data) >= 4 && data[0] != 0 && data[1] == 0 && data[3] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case bytes.HasPrefix(data, []byte{0xfe, 0xff}), len(data) >= 4 && data[0] == 0 && data[1] != 0 && data[2] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case !utf8.Valid(data):
+		return charmap.Windows1252
+	}
+	return nil
+}
+
+// Position returns the line and column of a byte offset, both from 1.
+// It takes time linear in the offset.
+func (f *File) Position(offset int) (line, column int) {
+	before := f.Text[:min(offset, len(f.Text))]
+	return strings.Count(before, "\n") + 1, utf8.RuneCountInString(before[strings.LastIndexByte(before, '\n')+1:]) + 1
+}
+
+// Place returns name:line:column for a byte offset.
+func (f *File) Place(offset int) string {
+	line, column := f.Position(offset)
+	return fmt.Sprintf("%s:%d:%d", f.Name, line, column)
+}
