@@ -1,0 +1,136 @@
+package explore
+
+import (
+	"slices"
+
+	"categorizer/internal/number"
+	"categorizer/mdp"
+)
+
+// A batch is a run of states and their transitions, with targets still packed.
+// Any thread can fill one; merging them in order fixes the numbering.
+type batch struct {
+	first, count int32
+	states       []uint64
+
+	stateEnds, choiceEnds []int32
+	targets, hashes       []uint64
+	labels                []int32
+	deadlocks             []int32
+	err                   error
+	done                  bool
+	touched               uint32 // keeps the compiler from dropping Set.touch
+}
+
+type worker struct {
+	expander mdp.Expander
+	numbers  *Numbers
+	words    int
+	moves    mdp.Moves
+	seen     []int32
+	last     cached
+	cache    [1024]cached // spares the lock in numbers
+}
+
+type cached struct {
+	mdp.Outcome
+	index int32
+}
+
+func newWorker(s *Space) *worker {
+	return &worker{expander: s.Model.NewExpander(), numbers: s.Numbers, words: s.states.words}
+}
+
+func (w *worker) expand(b *batch) {
+	b.stateEnds, b.choiceEnds, b.deadlocks = b.stateEnds[:0], b.choiceEnds[:0], b.deadlocks[:0]
+	b.targets, b.hashes, b.labels = b.targets[:0], b.hashes[:0], b.labels[:0]
+	for i := range b.count {
+		w.moves.Reset()
+		if b.err = w.expander.Expand(b.states[int(i)*w.words:][:w.words], &w.moves); b.err != nil {
+			return
+		}
+		if w.moves.Deadlock {
+			b.deadlocks = append(b.deadlocks, b.first+i)
+		}
+		start := 0
+		for _, end := range w.moves.Ends {
+			w.addChoice(b, start, end)
+			start = end
+		}
+		b.stateEnds = append(b.stateEnds, int32(len(b.choiceEnds)))
+	}
+}
+
+// addChoice copies a choice to b, and adds up transitions with the same target and reward.
+func (w *worker) addChoice(b *batch, start, end int) {
+	outcomes, base, kept := w.moves.Outcomes[start:end], len(b.hashes), 0
+	mask := uint64(0)
+	if len(outcomes) > 1 {
+		for mask = 3; mask < 2*uint64(len(outcomes)); {
+			mask = 2*mask + 1
+		}
+		w.seen = append(w.seen[:0], make([]int32, mask+1)...)
+	}
+next:
+	for i := range outcomes {
+		target := w.moves.Targets[(start+i)*w.words:][:w.words]
+		h := hash(target)
+		if mask > 0 {
+			at := h
+			for ; w.seen[at&mask] != 0; at++ {
+				j := int(w.seen[at&mask]) - 1
+				if b.hashes[base+j] == h && outcomes[j].Reward.Equal(outcomes[i].Reward) &&
+					slices.Equal(b.targets[(base+j)*w.words:][:w.words], target) {
+					outcomes[j].Probability = outcomes[j].Probability.Add(outcomes[i].Probability)
+					continue next
+				}
+			}
+			w.seen[at&mask] = int32(kept + 1)
+		}
+		if kept != i {
+			outcomes[kept] = outcomes[i]
+		}
+		kept++
+		b.hashes = append(b.hashes, h)
+		for _, word := range target {
+			b.targets = append(b.targets, word)
+		}
+	}
+	for i := range kept {
+		b.labels = append(b.labels, w.index(&outcomes[i]))
+	}
+	b.choiceEnds = append(b.choiceEnds, int32(len(b.labels)))
+}
+
+func (w *worker) index(o *mdp.Outcome) int32 {
+	// An empty entry has probability 0, so it never matches.
+	if *o != w.last.Outcome {
+		entry := &w.cache[(number.Hash(o.Probability)+3*number.Hash(o.Reward))%uint64(len(w.cache))]
+		if !entry.Probability.Equal(o.Probability) || !entry.Reward.Equal(o.Reward) {
+			*entry = cached{*o, w.numbers.Index(o.Probability, o.Reward)}
+		}
+		w.last = *entry
+	}
+	return w.last.index
+}
+
+func (s *Space) merge(b *batch) {
+	choices, transitions := s.Choices(), int32(len(s.To))
+	s.First, s.Start = room(s.First, len(b.stateEnds)), room(s.Start, len(b.choiceEnds))
+	for _, end := range b.stateEnds {
+		s.First = append(s.First, choices+end)
+	}
+	for _, end := range b.choiceEnds {
+		s.Start = append(s.Start, transitions+end)
+	}
+	s.Label, s.To = append(room(s.Label, len(b.labels)), b.labels...), room(s.To, len(b.labels))
+	b.touched = s.states.touch(b.hashes)
+	words := s.states.words
+	for i, h := range b.hashes {
+		s.To = append(s.To, s.states.add(b.targets[i*words:][:words], h))
+	}
+	if s.Deadlocks == 0 && len(b.deadlocks) > 0 {
+		s.firstDeadlock = b.deadlocks[0]
+	}
+	s.Deadlocks += len(b.deadlocks)
+}

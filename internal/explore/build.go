@@ -1,0 +1,122 @@
+package explore
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"categorizer/internal/meter"
+	"categorizer/mdp"
+)
+
+// Build explores every state that the model's one initial state can reach.
+func Build(m *meter.Meter, model mdp.Model) (*Space, error) { return build(m, model, true) }
+
+// BuildAll is Build for a model with any number of initial states.
+func BuildAll(m *meter.Meter, model mdp.Model) (*Space, error) { return build(m, model, false) }
+
+func build(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
+	s, err := newSpace(m, model, onlyOne)
+	if err != nil {
+		return nil, err
+	}
+	p := &pipeline{space: s, meter: m, known: s.states.keys, count: s.states.Len(), size: 1}
+	p.wake.L = &p.mu
+	m.Parallel(m.Threads(), func(_, _ int) { p.run(newWorker(s)) })
+	return s, p.err
+}
+
+// A pipeline is a breadth-first search in which every thread does whatever is
+// ready: merging the oldest batch, which one thread at a time may do, or else
+// expanding a new one.
+type pipeline struct {
+	space *Space
+	meter *meter.Meter
+
+	mu      sync.Mutex
+	wake    sync.Cond
+	news    atomic.Int64 // counts merges, for threads that spin
+	known   []uint64     // the states found so far; later appends do not disturb them
+	count   int32
+	claimed int32
+	size    int32 // states in a batch, set so that it has about batchTransitions
+	queue   []*batch
+	spare   []*batch
+	merging bool
+	err     error
+}
+
+const (
+	batchTransitions = 1024
+	// A narrower frontier is not worth waking a thread for.
+	sharedFrontier = 64
+)
+
+func (p *pipeline) run(w *worker) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	defer p.wake.Broadcast()
+	for p.err == nil {
+		open, threads := p.count-p.claimed, int32(p.meter.Threads())
+		switch {
+		case !p.merging && len(p.queue) > 0 && p.queue[0].done:
+			p.mergeOldest()
+		case open > 0 && len(p.queue) < 32*int(threads):
+			p.expandNext(w, min(open, p.size, max(open/threads, sharedFrontier/4)))
+		case len(p.queue) == 0:
+			return
+		default:
+			p.wait()
+		}
+	}
+}
+
+// wait spins briefly first: a merge takes less time than falling asleep.
+func (p *pipeline) wait() {
+	news := p.news.Load()
+	p.mu.Unlock()
+	for spin := 0; spin < 500 && p.news.Load() == news; spin++ {
+		runtime.Gosched()
+	}
+	p.mu.Lock()
+	if p.news.Load() == news {
+		p.wake.Wait()
+	}
+}
+
+func (p *pipeline) expandNext(w *worker, count int32) {
+	if len(p.spare) == 0 {
+		p.spare = append(p.spare, new(batch))
+	}
+	b := p.spare[len(p.spare)-1]
+	p.spare = p.spare[:len(p.spare)-1]
+	b.first, b.count, b.states, b.done = p.claimed, count, p.known[int(p.claimed)*w.words:], false
+	p.claimed += count
+	p.queue = append(p.queue, b)
+	p.mu.Unlock()
+	w.expand(b)
+	p.mu.Lock()
+	b.done, b.states = true, nil
+}
+
+func (p *pipeline) mergeOldest() {
+	b, s := p.queue[0], p.space
+	p.merging = true
+	p.mu.Unlock()
+	err := b.err
+	if err == nil {
+		s.merge(b)
+		if err = p.meter.States("the model", int(s.states.Len())); err == nil {
+			err = p.meter.Transitions("the model", len(s.To))
+		}
+	}
+	p.mu.Lock()
+	p.merging, p.err = false, err
+	p.known, p.count = s.states.keys, s.states.Len()
+	p.size = int32(max(1, batchTransitions*int(b.count)/max(1, len(b.labels))))
+	p.queue, p.spare = p.queue[:copy(p.queue, p.queue[1:])], append(p.spare, b)
+	p.news.Add(1)
+	if p.count-p.claimed >= min(sharedFrontier, 2*p.size) {
+		p.wake.Broadcast()
+	}
+}

@@ -1,0 +1,141 @@
+// Package explore turns a model's successor function into flat arrays: all at
+// once and in parallel, or one state at a time as a solver asks for them.
+package explore
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"categorizer/internal/graph"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/mdp"
+	"categorizer/rat"
+)
+
+// A Graph is an MDP with probabilities and rewards. Plays start in state 0.
+type Graph struct {
+	graph.MDP
+	Label []int32 // for each transition, an index into Outcomes
+	*Numbers
+}
+
+// Outcome returns the probability and reward of transition t.
+func (g *Graph) Outcome(t int32) *Outcome { return &g.Outcomes[g.Label[t]] }
+
+// A Space is the part of a model that has been explored. Initial states come
+// first. In a complete space the numbering is breadth first, whatever the
+// number of threads.
+type Space struct {
+	Graph
+	Model     mdp.Model
+	Initial   int
+	Deadlocks int
+
+	states        *Set
+	firstDeadlock int32
+
+	// In a lazy space, Graph's states are rows, in the order of expansion.
+	row    []int32
+	worker *worker
+	batch  batch
+}
+
+func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
+	s := &Space{Graph: Graph{MDP: graph.New(), Numbers: NewNumbers()}, Model: model, states: NewSet(model.Header().Words)}
+	err := model.Initial(m.Context(), func(state mdp.State) error {
+		if s.states.Add(state) > 0 && onlyOne {
+			return fmt.Errorf("the model has several initial states, such as (%s) and (%s); choose one with --initial", s.Describe(0), s.Describe(1))
+		}
+		return m.States("the model", int(s.states.Len()))
+	})
+	if s.Initial = int(s.states.Len()); err == nil && s.Initial == 0 {
+		err = errors.New("the model has no initial state")
+	}
+	return s, err
+}
+
+// Lazy returns a space that holds just the model's one initial state.
+func Lazy(m *meter.Meter, model mdp.Model) (*Space, error) {
+	s, err := newSpace(m, model, true)
+	s.worker = newWorker(s)
+	return s, err
+}
+
+// Complete reports whether the space came from Build. Only then may Graph be
+// read without Expand.
+func (s *Space) Complete() bool { return s.worker == nil }
+
+// Expand returns the range of a state's choices, and explores them if need be.
+func (s *Space) Expand(state int32) (first, end int32, err error) {
+	if s.Complete() {
+		return s.First[state], s.First[state+1], nil
+	}
+	for len(s.row) <= int(state) {
+		s.row = append(s.row, graph.None)
+	}
+	if s.row[state] == graph.None {
+		s.batch.first, s.batch.count, s.batch.states = state, 1, s.states.Key(state)
+		s.worker.expand(&s.batch)
+		if s.batch.err != nil {
+			return 0, 0, s.batch.err
+		}
+		s.row[state] = s.States()
+		s.merge(&s.batch)
+	}
+	return s.First[s.row[state]], s.First[s.row[state]+1], nil
+}
+
+// State returns the packed form of a state.
+func (s *Space) State(i int32) mdp.State { return s.states.Key(i) }
+
+// Describe returns a state's values, for a message.
+func (s *Space) Describe(i int32) string {
+	return mdp.Describe(s.Model.Header().Variables, s.Model.Values(s.State(i)))
+}
+
+// Letters returns the rewards seen so far, sorted.
+func (s *Space) Letters() []rat.Rat {
+	return slices.SortedFunc(slices.Values(s.Rewards.Values), rat.Rat.Cmp)
+}
+
+// RewardRange returns bounds on all rewards: the tightest, if the space is complete.
+func (s *Space) RewardRange() (least, most rat.Rat) {
+	if !s.Complete() {
+		return s.Model.Header().MinReward, s.Model.Header().MaxReward
+	}
+	least, most = s.Rewards.Values[0], s.Rewards.Values[0]
+	for _, r := range s.Rewards.Values {
+		least, most = number.Min(least, r), number.Max(most, r)
+	}
+	return least, most
+}
+
+// Warnings returns the model's warnings, and one for the deadlocks seen so far.
+func (s *Space) Warnings() []string {
+	warnings := s.Model.Warnings()
+	if s.Deadlocks > 0 {
+		which := fmt.Sprintf("the state (%s) is a deadlock", s.Describe(s.firstDeadlock))
+		if s.Deadlocks > 1 {
+			which = fmt.Sprintf("%d states are deadlocks, such as (%s)", s.Deadlocks, s.Describe(s.firstDeadlock))
+		}
+		warnings = append(warnings, which+"; a deadlock gets a self-loop, which earns the state's reward")
+	}
+	return warnings
+}
+
+// Transitions counts as PRISM does: transitions of one choice that differ only
+// in their reward are one.
+func (s *Space) Transitions() int {
+	n, lastSeen := 0, graph.Filled(s.states.Len(), graph.None)
+	for c := range s.Choices() {
+		for _, to := range s.Targets(c) {
+			if lastSeen[to] != c {
+				lastSeen[to] = c
+				n++
+			}
+		}
+	}
+	return n
+}

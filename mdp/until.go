@@ -1,0 +1,127 @@
+package mdp
+
+import (
+	"context"
+	"slices"
+
+	"categorizer/internal/number"
+	"categorizer/rat"
+)
+
+// A Goal ends the earning, as in PRISM's R [ F ... ].
+type Goal struct {
+	Reached Condition
+	Reward  rat.Rat // earned once, by the first state that reaches the goal
+
+	// PlayOn lets a play go on after the goal, earning nothing. That matters to
+	// an LTL requirement alone. Without it, the play stays where it is.
+	PlayOn bool
+}
+
+// Until returns m, except that a play stops earning at the goal. Where a state
+// must remember that, the model gains the variable _stopped.
+func Until(m Model, goal Goal) Model {
+	u := &until{Model: m, goal: goal, header: m.Header(), words: m.Header().Words}
+	h := &u.header
+	h.MinReward = number.Min(h.MinReward, number.Min(goal.Reward, rat.Rat{}))
+	h.MaxReward = number.Max(h.MaxReward, number.Max(goal.Reward, rat.Rat{}))
+	if u.flagged = goal.PlayOn || goal.Reward.Sign() != 0; u.flagged {
+		name := "_stopped"
+		for slices.ContainsFunc(h.Variables, func(v Variable) bool { return v.Name == name }) {
+			name += "_"
+		}
+		h.Words++
+		h.Variables = append(slices.Clip(h.Variables), Variable{Name: name, Max: 1, Bool: true})
+	}
+	return u
+}
+
+type until struct {
+	Model
+	goal    Goal
+	header  Header
+	words   int  // of the inner model
+	flagged bool // one more word holds _stopped
+}
+
+func (u *until) Header() Header { return u.header }
+
+func (u *until) Initial(ctx context.Context, visit func(State) error) error {
+	state := make(State, u.header.Words)
+	return u.Model.Initial(ctx, func(s State) error {
+		copy(state, s)
+		return visit(state)
+	})
+}
+
+func (u *until) Values(s State) []int64 {
+	values := u.Model.Values(s[:u.words])
+	if u.flagged {
+		values = append(values, int64(s[u.words]))
+	}
+	return values
+}
+
+func (u *until) Condition(name, text string) (Condition, error) {
+	holds, err := u.Model.Condition(name, text)
+	return func(s State) (bool, error) { return holds(s[:u.words]) }, err
+}
+
+func (u *until) NewExpander() Expander {
+	return &untilExpander{until: u, inner: u.Model.NewExpander(), target: make(State, u.header.Words)}
+}
+
+type untilExpander struct {
+	*until
+	inner  Expander
+	moves  Moves
+	target State
+}
+
+// stops reports whether s is at or past the goal, and what it earns if so.
+func (u *untilExpander) stops(s State) (bool, rat.Rat, error) {
+	if u.flagged && s[u.words] != 0 {
+		return true, rat.Rat{}, nil
+	}
+	reached, err := u.goal.Reached(s[:u.words])
+	return reached, u.goal.Reward, err
+}
+
+func (u *untilExpander) Expand(s State, out *Moves) error {
+	stops, reward, err := u.stops(s)
+	if err != nil {
+		return err
+	}
+	if !stops && !u.flagged {
+		return u.inner.Expand(s, out)
+	}
+	copy(u.target, s)
+	if stops && u.flagged {
+		u.target[u.words] = 1
+	}
+	if stops && !u.goal.PlayOn {
+		out.Add(u.target, number.One, reward)
+		out.EndChoice()
+		return nil
+	}
+	u.moves.Reset()
+	if err := u.inner.Expand(s[:u.words], &u.moves); err != nil {
+		return err
+	}
+	out.Ends, out.Deadlock = append(out.Ends, u.moves.Ends...), u.moves.Deadlock
+	for t, o := range u.moves.Outcomes {
+		if stops {
+			o.Reward = reward
+		}
+		copy(u.target, u.moves.Targets[t*u.words:][:u.words])
+		out.Add(u.target, o.Probability, o.Reward)
+	}
+	return nil
+}
+
+func (u *untilExpander) Actions(s State) ([]Action, error) {
+	if stops, _, err := u.stops(s); err != nil || stops && !u.goal.PlayOn {
+		return []Action{{Name: "(stop)"}}, err
+	}
+	return u.inner.Actions(s[:u.words])
+}
