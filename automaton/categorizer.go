@@ -1,0 +1,173 @@
+// Package automaton builds categorizers: deterministic automata that read an
+// infinite word of rewards and tell which bin holds its discounted sum
+// (Bertrand, Ghorpade, Rajasekaran, Rubin and Vardi, "Categorizer Automata for
+// Discounted-Sum Payoffs", Theorem 1).
+//
+// The gap of an endpoint is what the rest of the word must sum to for the whole
+// to equal that endpoint. The endpoint is open while some word has a sum on
+// either side of its gap, or on it, and settled for good after that.
+package automaton
+
+import (
+	"fmt"
+	"slices"
+	"sync/atomic"
+
+	"categorizer/internal/number"
+	"categorizer/rat"
+)
+
+// A State says which endpoints are open: those from First up to, but not
+// including, End. The endpoints before them are below the sum, and those after
+// them above it. A sink has First == End. Compare states with Equal, not with ==.
+type State struct {
+	First, End int32
+	Depth      int32   // the letters read, if two or more endpoints are open; otherwise 0
+	Gap        rat.Rat // of endpoint First, in the unit of the rewards; 0 in a sink
+}
+
+// Equal reports whether s and t are the same state.
+func (s State) Equal(t State) bool {
+	return s.First == t.First && s.End == t.End && s.Depth == t.Depth && s.Gap.Equal(t.Gap)
+}
+
+// A Categorizer is an automaton as a successor function: it stores no states.
+// It is safe for concurrent use.
+type Categorizer struct {
+	spec   Spec
+	lo, hi rat.Rat // the least and the greatest sum of a word
+	grid   rat.Rat // with a margin, gaps are rounded to its multiples; otherwise 0
+	powers [1024]atomic.Pointer[rat.Rat]
+}
+
+// New returns the categorizer for spec. If spec is not Finite, Step is still
+// exact, but may reach infinitely many states.
+func New(spec Spec) (*Categorizer, error) {
+	if err := spec.check(); err != nil {
+		return nil, err
+	}
+	c := &Categorizer{spec: spec}
+	c.lo, c.hi = spec.Range()
+	// Rounding a gap by less than h after step k moves the sum by less than
+	// h/d^k, and all the steps together by less than h/(d-1).
+	if h := spec.Margin.Mul(spec.Discount.Sub(number.One)); h.Cmp(number.One) >= 0 {
+		c.grid = h.Floor()
+	} else if h.Sign() > 0 {
+		c.grid = h.Inv().Ceil().Inv()
+	}
+	return c, nil
+}
+
+// Spec returns what c was made from.
+func (c *Categorizer) Spec() Spec { return c.spec }
+
+// Start returns the state before any letter.
+func (c *Categorizer) Start() State {
+	endpoints := c.spec.Bins.endpoints
+	if len(endpoints) == 0 {
+		return State{}
+	}
+	return c.settle(State{End: int32(len(endpoints)), Gap: endpoints[0]})
+}
+
+// Step returns the state after a reward, which may be any number from the
+// least letter to the greatest. It takes time logarithmic in the number of bins.
+func (c *Categorizer) Step(s State, reward rat.Rat) State {
+	if s.First == s.End {
+		return s
+	}
+	s.Gap = s.Gap.Sub(reward).Mul(c.spec.Discount)
+	if s.End-s.First > 1 {
+		s.Depth++
+	}
+	s = c.settle(s)
+	if c.grid.Sign() == 0 || s.First == s.End {
+		return s
+	}
+	if c.spec.Bias == High {
+		s.Gap = number.RoundDown(s.Gap, c.grid)
+	} else {
+		s.Gap = number.RoundUp(s.Gap, c.grid)
+	}
+	return c.settle(s)
+}
+
+// settle closes the endpoints whose gaps no word can sum to.
+func (c *Categorizer) settle(s State) State {
+	first, end := c.Open(s, c.lo, c.hi)
+	if first == end {
+		return State{First: first, End: end}
+	}
+	if first != s.First {
+		endpoints := c.spec.Bins.endpoints
+		s.Gap = s.Gap.Add(endpoints[first].Sub(endpoints[s.First]).Mul(c.power(s.Depth)))
+	}
+	if s.First, s.End = first, end; end-first == 1 {
+		s.Depth = 0
+	}
+	return s
+}
+
+// Open returns the endpoints of s that stay open if the rest of the word is
+// known to sum to between lo and hi, both included. If none does, first and end
+// are both the number of endpoints below the sum.
+func (c *Categorizer) Open(s State, lo, hi rat.Rat) (first, end int32) {
+	switch {
+	case s.First == s.End, s.Gap.Cmp(hi) > 0:
+		return s.First, s.First
+	case s.End-s.First > 1:
+	case s.Gap.Cmp(lo) < 0:
+		return s.End, s.End
+	default:
+		return s.First, s.End
+	}
+	// Two gaps differ by d^Depth times the difference of their endpoints.
+	open, shrink := c.spec.Bins.endpoints[s.First:s.End], c.power(s.Depth).Inv()
+	search := func(gap rat.Rat) (int, bool) {
+		return slices.BinarySearchFunc(open, open[0].Add(gap.Sub(s.Gap).Mul(shrink)), rat.Rat.Cmp)
+	}
+	below, _ := search(lo)
+	upTo, found := search(hi)
+	if found {
+		upTo++
+	}
+	return s.First + int32(below), s.First + int32(upTo)
+}
+
+// power returns d^k.
+func (c *Categorizer) power(k int32) rat.Rat {
+	if int(k) >= len(c.powers) {
+		return c.spec.Discount.Pow(int(k))
+	}
+	if known := c.powers[k].Load(); known != nil {
+		return *known
+	}
+	p := c.spec.Discount.Pow(int(k))
+	c.powers[k].Store(&p)
+	return p
+}
+
+// Bin returns the bin of the words whose runs visit s for ever. A gap that
+// never settles means that the sum equals the endpoint. No run stays where
+// several endpoints are open, and such a state has the bin of the first.
+func (c *Categorizer) Bin(s State) int {
+	if s.First == s.End {
+		return c.spec.Bins.Below(int(s.First))
+	}
+	return c.spec.Bins.OfEndpoint(int(s.First))
+}
+
+// Describe returns a short text that no other state has: "in [0,3)" for a
+// sink, "gap 2 to 3" where the rest must sum to 2 for the whole to be 3, and
+// "gap -1 to 0 (open to 3 at step 2)" where further endpoints are open.
+func (c *Categorizer) Describe(s State) string {
+	if s.First == s.End {
+		return "in " + c.spec.Bins.At(c.Bin(s)).String()
+	}
+	endpoints := c.spec.Bins.endpoints
+	text := fmt.Sprintf("gap %v to %v", s.Gap, endpoints[s.First])
+	if s.End-s.First > 1 {
+		text += fmt.Sprintf(" (open to %v at step %d)", endpoints[s.End-1], s.Depth)
+	}
+	return text
+}
