@@ -1,0 +1,75 @@
+package command
+
+import (
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"golang.org/x/term"
+
+	"categorizer/internal/source"
+)
+
+// A console shares standard error between warnings and a line of progress.
+type console struct {
+	sync.Mutex
+	program       string
+	quietUntil    time.Time
+	shown, closed bool
+}
+
+const eraseLine = "\r\x1b[K"
+
+func (c *console) progress(status string) {
+	c.Lock()
+	defer c.Unlock()
+	if c.closed || time.Now().Before(c.quietUntil) {
+		return
+	}
+	width, _, err := term.GetSize(int(os.Stderr.Fd()))
+	if err != nil || width < 2 {
+		width = 80
+	}
+	fmt.Fprintf(os.Stderr, "%s%.*s", eraseLine, width-1, source.Printable(status)) // a wrapped line could not be erased
+	c.shown = true
+}
+
+// print erases the line of progress, and writes text in its place.
+func (c *console) print(text string) {
+	c.Lock()
+	defer c.Unlock()
+	if c.shown {
+		text, c.shown = eraseLine+text, false
+	}
+	if text != "" {
+		fmt.Fprint(os.Stderr, text)
+	}
+}
+
+func (c *console) close() {
+	c.Lock()
+	c.closed = true
+	c.Unlock()
+	c.print("")
+}
+
+// Warn prints a warning on standard error. --quiet does not hide it.
+func (r *Run) Warn(message string) {
+	r.console.print(r.console.program + ": warning: " + message + "\n")
+}
+
+// Note prints a line for people on standard error, unless --quiet is set.
+func (r *Run) Note(message string) {
+	if !r.Flags.Bool("quiet") {
+		r.console.print(message + "\n")
+	}
+}
+
+// StdinIsTerminal reports whether reading standard input would wait for a person.
+func StdinIsTerminal() bool { return isTerminal(os.Stdin) }
+
+// ToTerminal reports whether the result goes to a terminal.
+func (r *Run) ToTerminal() bool { return isStdout(r.Flags.String("output")) && isTerminal(os.Stdout) }
+
+func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }

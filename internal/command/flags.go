@@ -1,0 +1,133 @@
+package command
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/urfave/cli/v2"
+
+	"categorizer/rat"
+)
+
+// maxThreads bounds the memory that workers take before they do any work.
+const maxThreads = 1024
+
+// OutputFlags are -o, --json and --quiet. An -o that cannot be written fails before the action starts.
+func OutputFlags() []cli.Flag {
+	return append([]cli.Flag{
+		&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Category: "Output", Usage: "write the result to `FILE`, whole or not at all"},
+	}, ReportFlags()...)
+}
+
+// ReportFlags are --json and --quiet, for a command whose -o is no file. It
+// must not be named "output".
+func ReportFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.BoolFlag{Name: "json", Category: "Output", Usage: "print the result as one line of JSON"},
+		&cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Category: "Output", Usage: "show no progress"},
+	}
+}
+
+// ToolFlag is --tool, which Run.Tools holds.
+func ToolFlag() cli.Flag {
+	return &cli.StringSliceFlag{Name: "tool", Category: "Other", Usage: "where an outside program is, as `NAME=PATH`; the names are graphviz, spot, storm and prism"}
+}
+
+// LimitFlags are --max-states, --max-memory, --timeout and --threads, which Run.Limits and Run.Context hold.
+func LimitFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "max-states", Category: "Limits", Usage: "stop past `N` states"},
+		&cli.StringFlag{Name: "max-memory", Category: "Limits", Usage: "stop past `SIZE`, such as 500MB or 4GiB (default: 3/4 of what is available)"},
+		&cli.StringFlag{Name: "timeout", Category: "Limits", Usage: "stop after `TIME`, such as 30s or 5m"},
+		&cli.StringFlag{Name: "threads", Category: "Limits", Usage: "use `N` threads (default: all cores); results do not depend on it"},
+	}
+}
+
+// FlagError says that the value of a flag caused err, if err is not nil.
+func FlagError(name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("--%s: %w", name, err)
+}
+
+// Number returns the exact value of a string flag, or 0 if it is not set.
+func (r *Run) Number(name string) (rat.Rat, error) {
+	if !r.Flags.IsSet(name) {
+		return rat.Rat{}, nil
+	}
+	x, err := rat.Parse(r.Flags.String(name))
+	return x, FlagError(name, err)
+}
+
+// Positive is Number for a flag that must be above 0.
+func (r *Run) Positive(name string) (rat.Rat, error) {
+	x, err := r.Number(name)
+	if err == nil && r.Flags.IsSet(name) && x.Sign() <= 0 {
+		err = fmt.Errorf("--%s must be positive, not %.40s", name, r.Flags.String(name))
+	}
+	return x, err
+}
+
+// Count returns the value of a string flag that is a positive integer, such as
+// 5000 or 1e6, or 0 if it is not set. A value past math.MaxInt counts as that.
+func (r *Run) Count(name string) (int, error) {
+	x, err := r.Positive(name)
+	if err == nil && !x.IsInt() {
+		err = fmt.Errorf("--%s must be a whole number, not %.40s", name, r.Flags.String(name))
+	}
+	if n, ok := x.Int64(); ok && n <= math.MaxInt {
+		return int(n), err
+	}
+	return math.MaxInt, err
+}
+
+// OneOf returns which of the flags is set, or "" if none is. Two are an error.
+func (r *Run) OneOf(names ...string) (string, error) {
+	chosen := ""
+	for _, name := range names {
+		if !r.Flags.IsSet(name) {
+			continue
+		}
+		if chosen != "" {
+			return "", fmt.Errorf("--%s and --%s do not go together; give one of them", chosen, name)
+		}
+		chosen = name
+	}
+	return chosen, nil
+}
+
+func (r *Run) readLimits() (timeout time.Duration, err error) {
+	if r.Limits.MaxStates, err = r.Count("max-states"); err != nil {
+		return 0, err
+	}
+	if r.Flags.String("threads") != "0" {
+		if r.Limits.Threads, err = r.Count("threads"); err != nil {
+			return 0, err
+		}
+		r.Limits.Threads = min(r.Limits.Threads, maxThreads)
+	}
+	if text := r.Flags.String("max-memory"); r.Flags.IsSet("max-memory") {
+		bytes, err := humanize.ParseBytes(text)
+		if err != nil || bytes == 0 || !strings.ContainsAny(text, "bBkKmMgGtT") && bytes < 1<<20 {
+			return 0, fmt.Errorf("--max-memory: %.40q is not a size; write it like 500MB or 4GiB", text)
+		}
+		r.Limits.MaxMemory = int64(min(bytes, 1<<60))
+	} else {
+		r.Limits.MaxMemory = int64(min(availableMemory(), 1<<60) / 4 * 3)
+	}
+	if text := r.Flags.String("timeout"); r.Flags.IsSet("timeout") {
+		unit := ""
+		if _, err := strconv.ParseFloat(text, 64); err == nil {
+			unit = "s"
+		}
+		if timeout, err = time.ParseDuration(text + unit); err != nil || timeout <= 0 {
+			return 0, fmt.Errorf("--timeout: %.40q is not a time; write it like 30s, 5m or 1h30m", text)
+		}
+	}
+	return timeout, nil
+}

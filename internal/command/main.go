@@ -1,0 +1,70 @@
+// Package command is what cat2hoa and prism2cat have in common: how they read
+// flags, keep to limits, write results and end.
+package command
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+)
+
+// Main runs app on args, which begin with the program's name, and returns the
+// exit code. The caller must then exit, since work that was told to stop may
+// still be running.
+//
+// Each command lists all its flags, and inherits none. Help shows its Usage,
+// UsageText and flags by Category, and then its Description: the examples.
+func Main(app *cli.App, args []string) int {
+	app.HideHelp, app.HideVersion, app.DisableSliceFlagSeparator = true, true, true
+	app.ExitErrHandler = func(*cli.Context, error) {} // the default would exit
+	app.OnUsageError = func(_ *cli.Context, err error, _ bool) error {
+		return errors.New(strings.NewReplacer(" flag -", " --", " for -", " for --", "parse error", "expected a whole number").Replace(err.Error()))
+	}
+	for _, c := range app.Commands {
+		c.HideHelp, c.OnUsageError = true, app.OnUsageError
+	}
+	return report(os.Stderr, app.Name, dispatch(app, args[1:], os.Stdout))
+}
+
+func dispatch(app *cli.App, args []string, out io.Writer) error {
+	line := split(app, args)
+	var text string
+	switch shell, wantsScript := line.value("completion"); {
+	case line.has(completeFlag):
+		text = candidates(app, line)
+	case line.has("help"), line.has("h"):
+		text = help(app, line.command)
+	case line.has("version"):
+		text = fmt.Sprintln(app.Name, version(app))
+	case wantsScript:
+		script, ok := completionScripts[shell]
+		if !ok {
+			return errors.New("--completion takes bash, zsh or fish")
+		}
+		text = strings.ReplaceAll(script, "PROGRAM", app.Name)
+	default:
+		ordered, err := line.ordered(app)
+		if err != nil {
+			return err
+		}
+		return app.Run(ordered)
+	}
+	_, err := io.WriteString(out, text)
+	return err
+}
+
+// version is the app's own, or else the one that Go derives from the repository.
+func version(app *cli.App) string {
+	if app.Version != "" {
+		return app.Version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version
+	}
+	return "v0.0.0-devel"
+}

@@ -1,0 +1,128 @@
+// Package testenv lets tests use what may be absent: outside programs and the
+// shared cases. A test that lacks one is skipped, unless the environment has
+// CATEGORIZER_REQUIRE_TOOLS=1, which makes it fail.
+package testenv
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+func required() bool { return os.Getenv("CATEGORIZER_REQUIRE_TOOLS") == "1" }
+
+func must(t testing.TB, what string) string {
+	t.Helper()
+	path, err := find(what)
+	if err != nil && required() {
+		t.Fatal(err)
+	} else if err != nil {
+		t.Skip(err)
+	}
+	return path
+}
+
+// Need returns the path of a program on the PATH. For "stormpy" it returns a
+// Python that has that module.
+func Need(t testing.TB, program string) string {
+	t.Helper()
+	return must(t, program)
+}
+
+// Shared returns the directory ../shared/cases, from the module's root.
+func Shared(t testing.TB) string {
+	t.Helper()
+	return must(t, "shared")
+}
+
+func find(what string) (string, error) {
+	switch what {
+	case "shared":
+		return findShared()
+	case "stormpy":
+		return findStormpy()
+	}
+	return exec.LookPath(what)
+}
+
+var findShared = sync.OnceValues(func() (string, error) {
+	dir, err := os.Getwd()
+	for ; err == nil && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			break
+		}
+	}
+	dir = filepath.Join(dir, "..", "shared", "cases")
+	_, err = os.Stat(dir)
+	return dir, err
+})
+
+var findStormpy = sync.OnceValues(func() (string, error) {
+	python := exec.Command("python3", "-c", "import stormpy")
+	if err := python.Run(); err != nil {
+		return "", fmt.Errorf("python3 cannot import stormpy: %w", err)
+	}
+	return python.Path, nil
+})
+
+// Scripts runs the testscript files in dir. They can ask for what Need and
+// Shared give, as in "[!have:autfilt] skip" and "[!have:shared] skip", and find
+// the shared cases in $SHARED. With UPDATE_SCRIPTS=1, a failing cmp rewrites
+// the script.
+func Scripts(t *testing.T, dir string) {
+	testscript.Run(t, testscript.Params{
+		Dir:           dir,
+		UpdateScripts: os.Getenv("UPDATE_SCRIPTS") == "1",
+		Condition:     have,
+		Cmds:          map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Setup: func(env *testscript.Env) error {
+			if shared, err := findShared(); err == nil {
+				env.Setenv("SHARED", shared)
+			}
+			return nil
+		},
+	})
+}
+
+func have(condition string) (bool, error) {
+	what, ok := strings.CutPrefix(condition, "have:")
+	if !ok {
+		return false, fmt.Errorf("unknown condition %q", condition)
+	}
+	_, err := find(what)
+	if err != nil && required() {
+		return false, err
+	}
+	return err == nil, nil
+}
+
+// exits is the script command "exits CODE PROGRAM ARGS...": an exec that must end with that code.
+func exits(ts *testscript.TestScript, negated bool, args []string) {
+	if negated || len(args) < 2 {
+		ts.Fatalf("usage: exits CODE PROGRAM ARGS...")
+	}
+	got := "exit status 0"
+	if err := ts.Exec(args[1], args[2:]...); err != nil {
+		got = err.Error()
+	}
+	if got != "exit status "+args[0] {
+		ts.Fatalf("%s, want %s", got, args[0])
+	}
+}
+
+// SeedRapid makes property tests repeat the same cases. Call it from TestMain.
+// With -rapid.seed=0 they draw new ones.
+func SeedRapid() {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			panic("testenv: SeedRapid in a test binary without rapid: " + err.Error())
+		}
+	}
+}
