@@ -3,6 +3,7 @@ package explore
 import (
 	"slices"
 
+	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/mdp"
 )
@@ -28,6 +29,7 @@ type worker struct {
 	words    int
 	moves    mdp.Moves
 	seen     []int32
+	meter    *meter.Meter // if set, it watches a batch that grows far past its planned size
 	last     cached
 	cache    [1024]cached // spares the lock in numbers
 }
@@ -37,8 +39,8 @@ type cached struct {
 	index int32
 }
 
-func newWorker(s *Space) *worker {
-	return &worker{expander: s.Model.NewExpander(), numbers: s.Numbers, words: s.states.words}
+func newWorker(s *Space, m *meter.Meter) *worker {
+	return &worker{expander: s.Model.NewExpander(), numbers: s.Numbers, words: s.states.words, meter: m}
 }
 
 func (w *worker) expand(b *batch) {
@@ -58,6 +60,11 @@ func (w *worker) expand(b *batch) {
 			start = end
 		}
 		b.stateEnds = append(b.stateEnds, int32(len(b.choiceEnds)))
+		if len(b.labels) > 64*batchTransitions && w.meter != nil {
+			if b.err = w.meter.Transitions("the model", len(b.labels)); b.err != nil {
+				return
+			}
+		}
 	}
 }
 

@@ -22,7 +22,7 @@ func build(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 	}
 	p := &pipeline{space: s, meter: m, known: s.states.keys, count: s.states.Len(), size: 1}
 	p.wake.L = &p.mu
-	m.Parallel(m.Threads(), func(_, _ int) { p.run(newWorker(s)) })
+	m.Parallel(m.Threads(), func(_, _ int) { p.run(newWorker(s, m)) })
 	return s, p.err
 }
 

@@ -46,7 +46,7 @@ func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 	s := &Space{Graph: Graph{MDP: graph.New(), Numbers: NewNumbers()}, Model: model, states: NewSet(model.Header().Words)}
 	err := model.Initial(m.Context(), func(state mdp.State) error {
 		if s.states.Add(state) > 0 && onlyOne {
-			return fmt.Errorf("the model has several initial states, such as (%s) and (%s); choose one with --initial", s.Describe(0), s.Describe(1))
+			return fmt.Errorf("the model has several initial states, such as (%.500s) and (%.500s); choose one with --initial", s.Describe(0), s.Describe(1))
 		}
 		return m.States("the model", int(s.states.Len()))
 	})
@@ -59,7 +59,7 @@ func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 // Lazy returns a space that holds just the model's one initial state.
 func Lazy(m *meter.Meter, model mdp.Model) (*Space, error) {
 	s, err := newSpace(m, model, true)
-	s.worker = newWorker(s)
+	s.worker = newWorker(s, nil)
 	return s, err
 }
 
@@ -116,9 +116,9 @@ func (s *Space) RewardRange() (least, most rat.Rat) {
 func (s *Space) Warnings() []string {
 	warnings := s.Model.Warnings()
 	if s.Deadlocks > 0 {
-		which := fmt.Sprintf("the state (%s) is a deadlock", s.Describe(s.firstDeadlock))
+		which := fmt.Sprintf("the state (%.500s) is a deadlock", s.Describe(s.firstDeadlock))
 		if s.Deadlocks > 1 {
-			which = fmt.Sprintf("%d states are deadlocks, such as (%s)", s.Deadlocks, s.Describe(s.firstDeadlock))
+			which = fmt.Sprintf("%d states are deadlocks, such as (%.500s)", s.Deadlocks, s.Describe(s.firstDeadlock))
 		}
 		warnings = append(warnings, which+"; a deadlock gets a self-loop, which earns the state's reward")
 	}

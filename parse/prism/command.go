@@ -1,6 +1,7 @@
 package prism
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -28,7 +29,7 @@ type command struct {
 }
 
 type branch struct {
-	probability func(*env) value
+	probability func(*env) value // unless the command's are fixed
 	place       place
 	writes      []write // the fields that it sets, and the constants among their values
 	assignments []assignment
@@ -42,13 +43,19 @@ type write struct {
 type assignment struct {
 	field    field
 	variable int32
+	write    int32 // its place in the branch's writes
 	place    place
 	integer  func(*env) int64
 	number   func(*env) value // in place of integer, if the value may not fit 64 bits
 }
 
 func (m *Model) compileCommands(d *declarations, _ Options) error {
-	var guards []guard
+	count := 0
+	for _, mod := range d.modules {
+		count += len(mod.body.Commands)
+	}
+	guards := make([]guard, 0, count)
+	m.commands = make([]command, 0, count)
 	scratch := &env{vars: make([]int64, len(m.fields))}
 	for _, mod := range d.modules {
 		byAction, order := map[string][]*commandNode{}, []string(nil)
@@ -85,38 +92,59 @@ func (m *Model) compileCommand(d *declarations, mod *module, node *commandNode) 
 		place:  mod.scope.at(node.Pos.Offset),
 		group:  int32(len(m.groups) - 1),
 	}
-	var sum rat.Rat
-	for _, update := range node.Updates.list() {
-		b, p := branch{place: c.place}, constant(intKind, whole(1))
-		if update.Probability != nil {
+	updates := node.Updates.list()
+	c.branches, c.fixed = make([]branch, len(updates)), make([]rat.Rat, 0, len(updates))
+	probabilities, sum := make([]*term, 0, 4), rat.Rat{}
+	for i, update := range updates {
+		b, p := &c.branches[i], one
+		if b.place = c.place; update.Probability != nil {
 			var err error
 			if p, err = mod.scope.expect(update.Probability, doubleKind, role("a probability")); err != nil {
 				return c, err
 			}
 			b.place.offset = update.Probability.Start()
 		}
-		b.probability = p.number()
-		if p.op == constantOp && !p.inexact && p.span.lo.Sign() >= 0 {
+		if probabilities = append(probabilities, p); p.op == constantOp && !p.inexact && p.span.lo.Sign() >= 0 && number.Bits(sum) <= maxBits {
 			c.fixed, sum = append(c.fixed, p.span.lo), sum.Add(p.span.lo)
 		}
-		for i, a := range update.Assignments {
-			v, t, err := m.checkAssignment(d, mod, node.Action, a)
-			if err != nil {
-				return c, err
-			}
-			at := mod.scope.at(a.Offset)
-			if b.sets(&m.fields[v]) && slices.ContainsFunc(update.Assignments[:i], func(o assignmentNode) bool { return o.Variable == a.Variable }) {
-				m.warn(at, "this update sets "+m.header.Variables[v].Name+" twice; the later value is taken")
-				b.forget(v, &m.fields[v])
-			}
-			b.assign(v, &m.fields[v], t, at)
+		if err := m.compileUpdate(b, d, mod, node.Action, update); err != nil {
+			return c, err
 		}
-		c.branches = append(c.branches, b)
 	}
 	if len(c.fixed) < len(c.branches) || !sum.Equal(number.One) {
 		c.fixed = nil
+		for i, p := range probabilities {
+			c.branches[i].probability = p.number()
+		}
 	}
 	return c, nil
+}
+
+func (m *Model) compileUpdate(b *branch, d *declarations, mod *module, action string, update updateNode) error {
+	type checked struct {
+		variable int32
+		value    *term
+		offset   int
+	}
+	all := make([]checked, 0, 8)
+	for _, a := range update.Assignments {
+		v, t, err := m.checkAssignment(d, mod, action, a)
+		if err != nil {
+			return err
+		}
+		all = append(all, checked{v, t, a.Offset})
+	}
+	slices.SortFunc(all, func(a, b checked) int {
+		return cmp.Or(cmp.Compare(a.variable, b.variable), cmp.Compare(a.offset, b.offset))
+	})
+	for i, a := range all {
+		at := mod.scope.at(a.offset)
+		if i > 0 && all[i-1].variable == a.variable {
+			return at.error("this update sets " + m.header.Variables[a.variable].Name + " twice")
+		}
+		b.assign(a.variable, &m.fields[a.variable], a.value, at)
+	}
+	return nil
 }
 
 func (m *Model) checkAssignment(d *declarations, mod *module, action string, a assignmentNode) (int32, *term, error) {
@@ -138,27 +166,14 @@ func (m *Model) checkAssignment(d *declarations, mod *module, action string, a a
 	return sym.term.index, t, err
 }
 
-func (b *branch) write(f *field) *write {
-	for i := len(b.writes) - 1; i >= 0; i-- {
-		if b.writes[i].word == f.word {
-			return &b.writes[i]
-		}
-	}
-	b.writes = append(b.writes, write{word: f.word})
-	return &b.writes[len(b.writes)-1]
-}
-
-func (b *branch) sets(f *field) bool { return b.write(f).mask&(f.mask<<f.shift) != 0 }
-
-func (b *branch) forget(v int32, f *field) {
-	b.write(f).bits &^= f.mask << f.shift
-	b.assignments = slices.DeleteFunc(b.assignments, func(a assignment) bool { return a.variable == v })
-}
-
+// assign must be called in the order of the variables, which is that of their words.
 func (b *branch) assign(v int32, f *field, t *term, at place) {
-	w := b.write(f)
+	if n := len(b.writes); n == 0 || b.writes[n-1].word != f.word {
+		b.writes = append(b.writes, write{word: f.word})
+	}
+	w := &b.writes[len(b.writes)-1]
 	w.mask |= f.mask << f.shift
-	a := assignment{field: *f, variable: v, place: at}
+	a := assignment{field: *f, variable: v, write: int32(len(b.writes) - 1), place: at}
 	switch n, known := t.smallConstant(); {
 	case known && f.low <= n && n <= f.high:
 		w.bits |= f.pack(n)
@@ -169,55 +184,4 @@ func (b *branch) assign(v int32, f *field, t *term, at place) {
 		a.number = t.number()
 	}
 	b.assignments = append(b.assignments, a)
-}
-
-// outside records that an assignment leaves its variable's range.
-func (x *expander) outside(a *assignment, v rat.Rat) {
-	declared := x.header.Variables[a.variable]
-	update := declared.Name + "'=" + number.Short(v)
-	if a.field.mask == 1<<64-1 && x.fault == nil {
-		x.fault = &fault{a.place, update + " is past the limit of 64 bits for a variable", true}
-	}
-	x.fail(a.place, fmt.Sprintf("%s is outside %s's range [%d..%d]", update, declared.Name, declared.Min, declared.Max))
-}
-
-// tolerance is how far from 1 a sum of probabilities may be and still be rescaled.
-var tolerance = rat.New(1, 100_000)
-
-// probabilities evaluates and checks those of a command.
-func (x *expander) probabilities(c *command) []rat.Rat {
-	if c.fixed != nil {
-		return c.fixed
-	}
-	var sum rat.Rat
-	x.weights = x.weights[:0]
-	for i := range c.branches {
-		b := &c.branches[i]
-		p := x.finite(b.probability(&x.env), b.place, "probability")
-		if p.Sign() < 0 {
-			x.fail(b.place, "this probability is negative: "+number.Show(p))
-		}
-		x.weights, sum = append(x.weights, p), sum.Add(p)
-	}
-	switch {
-	case sum.Equal(number.One):
-	case number.Abs(sum.Sub(number.One)).Cmp(tolerance) > 0:
-		x.fail(c.place, "the probabilities of this command sum to "+number.Show(sum)+", not to 1")
-	default:
-		x.warnOnce(c.place, "the probabilities of this command sum to nearly 1, and are rescaled; write fractions such as 1/3 to be exact")
-		for i, p := range x.weights {
-			x.weights[i] = p.Quo(sum)
-		}
-	}
-	return x.weights
-}
-
-// finite returns a probability or a reward as a fraction.
-func (x *expander) finite(v value, at place, what string) rat.Rat {
-	if v.class != finite {
-		x.fail(at, "this "+what+" "+x.infinite)
-	} else if v.rounded {
-		x.warnOnce(at, "this "+what+" is not rational, and is taken in double precision; answers are exact for the model so rounded")
-	}
-	return v.x
 }

@@ -3,13 +3,10 @@ package prism
 import (
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"categorizer/internal/source"
 	"categorizer/parse/internal/syntax"
-	"categorizer/rat"
 )
 
 // declarations are a file's items sorted by kind, since anything may be used
@@ -95,11 +92,11 @@ func (m *Model) declare(tree *fileNode, given map[string]string) (*declarations,
 }
 
 func noModule(f *source.File, items int) error {
-	switch ext := filepath.Ext(f.Name); {
+	switch {
+	case hasProperties(f):
+		return f.At(0, propertiesFile)
 	case items == 0:
 		return f.At(0, "this is an empty file; a model needs at least one module")
-	case ext == ".props" || ext == ".pctl" || ext == ".csl":
-		return f.At(0, propertiesFile)
 	}
 	return f.At(0, "a model needs at least one module ... endmodule")
 }
@@ -123,21 +120,25 @@ func (d *declarations) addModules(top *scope, nodes []*moduleNode) error {
 		}
 		byName[node.Name.Text] = node
 	}
+	tokens := 0
 	for _, node := range nodes {
 		mod, err := instantiate(top, node, byName)
 		if err != nil {
 			return err
 		}
+		if tokens += mod.body.tokens + len(mod.scope.renames); tokens > maxTokens {
+			return top.file.LimitAt(node.Name.Pos.Offset, fmt.Sprintf("with its renamed modules written out, the model is past the limit of %d tokens", maxTokens))
+		}
 		d.modules = append(d.modules, mod)
 		for _, v := range mod.body.Variables {
 			name := mod.scope.rename(v.Name.Text)
 			if _, renamed := mod.scope.renames[v.Name.Text]; node.Copy != nil && !renamed {
-				return top.at(node.Name.Pos.Offset).error(fmt.Sprintf("module %s must rename the variable %s", node.Name.Text, name))
+				return top.at(node.Name.Pos.Offset).error(fmt.Sprintf("module %s must rename the variable %s, as in [%[2]s=%[2]s2]", node.Name.Text, name))
 			}
 			d.variables = append(d.variables, variable{name, v, mod, mod.scope})
 		}
 		if len(d.variables) > maxVariables {
-			return top.file.LimitAt(node.Name.Pos.Offset, fmt.Sprintf("the model is past the limit of %d variables", maxVariables))
+			return top.file.LimitAt(d.variables[maxVariables].node.Name.Pos.Offset, fmt.Sprintf("the model is past the limit of %d variables", maxVariables))
 		}
 	}
 	for _, v := range d.variables {
@@ -160,8 +161,6 @@ func instantiate(top *scope, node *moduleNode, byName map[string]*moduleNode) (*
 		link, outer := mod.body.Copy, mod.scope
 		at := top.at(link.Base.Pos.Offset)
 		switch base := byName[link.Base.Text]; {
-		case len(mod.body.Variables)+len(mod.body.Commands) > 0:
-			return nil, at.error("a renamed module has no body of its own; endmodule must follow the ]")
 		case base == nil:
 			return nil, at.error("there is no module " + link.Base.Text + source.Suggest(link.Base.Text, slices.Collect(maps.Keys(byName))))
 		case depth == maxCopies:
@@ -183,92 +182,4 @@ func instantiate(top *scope, node *moduleNode, byName map[string]*moduleNode) (*
 		mod.scope = &scope{checker: top.checker, file: top.file, renames: renames, formulas: map[*symbol]*term{}}
 	}
 	return mod, nil
-}
-
-func (d *declarations) bindConstants(top *scope, given map[string]string) error {
-	var open, missing []string
-	for _, c := range d.constants {
-		if name := c.Name.Text; c.Value == nil {
-			open = append(open, name)
-			if _, ok := given[name]; !ok {
-				missing = append(missing, name)
-			}
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(given)) {
-		sym := top.symbols[name]
-		switch {
-		case sym == nil && len(open) == 0:
-			return fmt.Errorf("--const %s: %s has no open constants", name, top.file.Name)
-		case sym == nil:
-			return fmt.Errorf("--const %s: %s has no such constant, only %s%s", name, top.file.Name, source.List(open), source.Suggest(name, open))
-		case sym.what != "constant":
-			return sym.place.error(fmt.Sprintf("%s is a %s, so --const cannot set it", name, sym.what))
-		case sym.body != nil:
-			return sym.place.error(name + " has its value here, so --const cannot set it; remove the value to leave it open")
-		}
-		if err := sym.bind(name, given[name]); err != nil {
-			return err
-		}
-	}
-	if len(missing) == 0 {
-		return nil
-	}
-	cause := "constant " + missing[0] + " has no value; give it"
-	if len(missing) > 1 {
-		cause = "constants " + strings.Join(missing, ", ") + " have no values; give them"
-	}
-	return top.symbols[missing[0]].place.error(cause + " with --const " + strings.Join(missing, "=...,") + "=...")
-}
-
-func (sym *symbol) bind(name, text string) error {
-	text = strings.TrimSpace(text)
-	x, err := rat.Parse(text)
-	switch isBool := text == "true" || text == "false"; {
-	case isBool && sym.kind == boolKind:
-		x = rat.Int(truth(text == "true"))
-	case isBool, sym.kind == boolKind, err == nil && sym.kind == intKind && !x.IsInt():
-		return sym.place.error(fmt.Sprintf("constant %s is %s, but --const gives it %.40q", name, sym.kind.withArticle(), text))
-	case err != nil:
-		return fmt.Errorf("--const %s: %w", name, err)
-	}
-	sym.term = constant(sym.kind, value{x: x})
-	return nil
-}
-
-// compileLabels also checks the constants and formulas that nothing used.
-func (m *Model) compileLabels(d *declarations, opt Options) error {
-	c, top := m.checker, m.checker.top
-	c.labels["init"] = m.start
-	c.labels["deadlock"] = &term{op: deadlockOp, kind: boolKind, narrow: true, index: deadlockIndex, reads: readsMany, span: between(0, 1)}
-	for _, l := range d.labels {
-		name := syntax.Unquote(l.Name)
-		if c.labels[name] != nil {
-			return top.at(l.Pos.Offset).error(fmt.Sprintf("there is already a label %q; \"init\" and \"deadlock\" are built in", name))
-		}
-		t, err := top.expect(l.Value.Root(), boolKind, role("a label"))
-		if err != nil {
-			return err
-		}
-		c.labels[name] = c.share(t)
-		m.header.Labels = append(m.header.Labels, name)
-	}
-	var defined []nameNode
-	for _, k := range d.constants {
-		defined = append(defined, k.Name)
-	}
-	for _, f := range d.formulas {
-		defined = append(defined, f.Name)
-	}
-	for _, name := range defined {
-		// PRISM checks a formula only where it is used, so a mistake in another is no error.
-		if _, err := top.name(name.Text, top.at(name.Pos.Offset)); err != nil {
-			mistake, ok := err.(*source.Error)
-			if !ok || c.symbols[name.Text].what == "constant" || strings.Contains(mistake.Cause, "by itself") || mistake.Unwrap() != nil {
-				return err
-			}
-			m.warn(top.at(name.Pos.Offset), "formula "+name.Text+" is not used, and has a mistake: "+mistake.Cause)
-		}
-	}
-	return m.narrowStart(opt.Initial)
 }

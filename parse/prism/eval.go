@@ -13,7 +13,6 @@ type env struct {
 	vars     []int64
 	deadlock bool
 	fault    *fault // the first; evaluation goes on with a harmless value
-	infinite string // why the latest value that is not finite came about
 
 	clock uint64 // advances with the state, and so empties the cache
 	cache []cachedValue
@@ -167,7 +166,7 @@ func (t *term) integerOperator() func(*env) int64 {
 			return func(e *env) int64 { return e.vars[v] - n }
 		}
 	}
-	a, b, at := t.args[0].integer(), t.args[1].integer(), t.place
+	a, b := t.args[0].integer(), t.args[1].integer()
 	switch t.op {
 	case syntax.Add:
 		return func(e *env) int64 { return a(e) + b(e) }
@@ -180,24 +179,13 @@ func (t *term) integerOperator() func(*env) int64 {
 	case maxOp:
 		return func(e *env) int64 { return max(a(e), b(e)) }
 	}
-	return func(e *env) int64 {
+	return func(e *env) int64 { // a mod is narrow only if its divisor is positive
 		x, y := a(e), b(e)
-		if y <= 0 {
-			e.fail(at, badDivisor(whole(y)))
-			return 0
-		}
 		if x %= y; x < 0 {
 			x += y
 		}
 		return x
 	}
-}
-
-func badDivisor(v value) string {
-	if v.x.Sign() == 0 {
-		return "mod divides by zero"
-	}
-	return "mod needs a positive divisor, not " + number.Short(v.x)
 }
 
 // number compiles any term, to exact values of any size.
@@ -217,33 +205,20 @@ func (t *term) number() func(*env) value {
 	op, k, at, a := t.op, t.kind, t.place, t.args[0].number()
 	switch op {
 	case syntax.Negate:
-		return func(e *env) value { return arithmetic(syntax.Subtract, value{}, a(e)) }
+		return func(e *env) value { return e.binary(syntax.Subtract, k, at, value{}, a(e)) }
 	case floorOp, ceilOp, roundOp:
 		return func(e *env) value {
 			v := a(e)
-			if v.class != finite {
-				e.fail(at, "the number to be rounded "+e.infinite)
-			}
-			return value{x: toInteger(op, v.x)}
+			v.x, v.rounded = toInteger(op, v.x), false
+			return v
 		}
 	}
 	b := t.args[1].number()
-	return func(e *env) value {
-		x, y := a(e), b(e)
-		v := e.binary(op, k, at, x, y)
-		if v.class != finite && x.class == finite && y.class == finite {
-			if e.infinite = "divides by zero"; op != syntax.Divide {
-				e.infinite = "takes a power or a logarithm that is undefined or out of range"
-			}
-		}
-		if _, _, small := v.x.Frac64(); !small && number.Bits(v.x) > maxBits {
-			return e.tooLarge(at)
-		}
-		return v
-	}
+	return func(e *env) value { return e.binary(op, k, at, a(e), b(e)) }
 }
 
 func (e *env) binary(op syntax.Op, k kind, at place, x, y value) value {
+	var v value
 	switch op {
 	case minOp, maxOp:
 		if x.class == notANumber || y.class != notANumber && compare(syntax.Less, x, y) == (op == minOp) {
@@ -251,24 +226,34 @@ func (e *env) binary(op syntax.Op, k kind, at place, x, y value) value {
 		}
 		return y
 	case modOp:
-		if y.x.Sign() <= 0 {
-			e.fail(at, badDivisor(y))
-			return value{}
+		if v = (value{class: notANumber, why: badModulus}); x.class == finite && y.class == finite && y.x.Sign() > 0 {
+			v = value{x: x.x.Sub(number.RoundDown(x.x, y.x))}
 		}
-		return value{x: x.x.Sub(number.RoundDown(x.x, y.x))}
 	case logOp:
-		return logarithm(x, y)
+		v = logarithm(x, y)
+		v.why = undefined
 	case syntax.Power:
-		if k == intKind && y.x.Sign() < 0 {
-			e.fail(at, "a power of ints has the negative exponent "+number.Short(y.x)+"; make the base a double, as in 2.0")
-			return value{}
+		if k == intKind && y.sign() < 0 {
+			v = value{class: notANumber, why: negativeExponent}
+			break
 		}
-		if v, ok := power(x, y); ok {
-			return v
+		var ok bool
+		if v, ok = power(k, x, y); !ok {
+			return e.tooLarge(at)
 		}
+		v.why = undefined
+	default:
+		v = arithmetic(op, x, y)
+	}
+	switch _, _, small := v.x.Frac64(); {
+	case x.class != finite:
+		v.why = x.why
+	case y.class != finite:
+		v.why = y.why
+	case !small && number.Bits(v.x) > maxBits:
 		return e.tooLarge(at)
 	}
-	return arithmetic(op, x, y)
+	return v
 }
 
 func (t *term) sharedNumber() func(*env) value {

@@ -8,9 +8,12 @@ import (
 	"categorizer/rat"
 )
 
-// maxMoves bounds the choices and the transitions of one state, which
-// synchronisation multiplies.
-const maxMoves = 1 << 24
+// Synchronisation multiplies the choices and the transitions of a state.
+const (
+	maxMoves = 1 << 22
+	// maxMoveParts bounds the commands in all its choices, and the words in all its successors.
+	maxMoveParts = 1 << 25
+)
 
 // An expander is the next-state function, with the buffers of one goroutine.
 type expander struct {
@@ -24,12 +27,12 @@ type expander struct {
 	parts   []int32 // the commands of all choices, as positions in enabled
 	paying  []int32 // reward items
 
-	effects  []effect
-	ofPart   []run // each enabled command's part of effects, once it is needed
-	changes  []write
-	weights  []rat.Rat
-	partials []uint64 // a successor for each level of combine
-	warned   map[place]bool
+	effects []effect
+	ofPart  []run // each enabled command's part of effects, once it is needed
+	changes []write
+	weights []rat.Rat
+	next    mdp.State // the successor that combine is making
+	warned  map[place]bool
 }
 
 type run struct{ from, to int32 }
@@ -37,12 +40,6 @@ type run struct{ from, to int32 }
 type choice struct {
 	action int32
 	parts  run
-}
-
-// An effect is a branch, evaluated in the state.
-type effect struct {
-	probability rat.Rat
-	changes     run
 }
 
 // NewExpander implements mdp.Model.
@@ -70,19 +67,19 @@ func (x *expander) err() error {
 	return x.fault.error(", in state (" + values + ")")
 }
 
-func (x *expander) warnOnce(at place, text string) {
+func (x *expander) warnOnce(at place, what, text string) {
 	if x.warned == nil {
 		x.warned = map[place]bool{}
 	}
 	if !x.warned[at] {
 		x.warned[at] = true
-		x.warn(at, text)
+		x.warn(at, "this "+what+text)
 	}
 }
 
 func (x *expander) tooMany(c *command) {
 	if x.fault == nil {
-		x.fault = &fault{c.place, fmt.Sprintf("this synchronisation is past the limit of %d transitions from one state", maxMoves), true}
+		x.fault = &fault{c.place, fmt.Sprintf("this synchronisation is past the limit of %d transitions from one state, or fewer in a wide model", maxMoves), true}
 	}
 }
 
@@ -116,7 +113,7 @@ func (x *expander) addChoices(r *rule) {
 			return
 		}
 	}
-	if count+len(x.choices) > maxMoves {
+	if count+len(x.choices) > maxMoves || count*len(r.groups)+len(x.parts) > maxMoveParts {
 		x.tooMany(&x.commands[x.enabled[x.ofGroup[r.groups[0]].from]])
 		return
 	}
@@ -147,7 +144,6 @@ func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 	x.enter(s)
 	x.findChoices()
 	x.deadlock = len(x.choices) == 0
-	x.paying = x.rewards.guards.find(&x.env, x.paying)
 	stateReward := x.earned(onState, rat.Rat{})
 	if x.deadlock {
 		out.Add(s, number.One, stateReward)
@@ -155,7 +151,7 @@ func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 		out.Deadlock = true
 		return x.err()
 	}
-	x.effects, x.changes = x.effects[:0], x.changes[:0]
+	x.effects, x.changes, x.next = x.effects[:0], x.changes[:0], append(x.next[:0], s...)
 	x.ofPart = append(x.ofPart[:0], make([]run, len(x.enabled))...)
 	weight := number.One
 	if x.header.Chain && len(x.choices) > 1 {
@@ -173,84 +169,43 @@ func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 			}
 			count = min(count*int(x.ofPart[part].to-x.ofPart[part].from), maxMoves+1)
 		}
-		if count+len(out.Outcomes) > maxMoves {
+		if count += len(out.Outcomes); count > maxMoves || count*len(s) > maxMoveParts {
 			x.tooMany(&x.commands[x.enabled[parts[0]]])
 		}
 		if x.fault != nil {
 			return x.err()
 		}
-		if need := len(parts) * len(s); len(x.partials) < need {
-			x.partials = make([]uint64, need)
-		}
-		x.combine(out, s, parts, weight, &reward)
+		x.combine(out, parts, weight, &reward)
 		if !x.header.Chain || i == len(x.choices)-1 {
 			out.EndChoice()
 		}
 	}
-	return nil
-}
-
-// evaluate finds the effects of an enabled command.
-func (x *expander) evaluate(part int32) {
-	c, from := &x.commands[x.enabled[part]], int32(len(x.effects))
-	for i, p := range x.probabilities(c) {
-		if p == (rat.Rat{}) {
-			continue
-		}
-		b, first := &c.branches[i], len(x.changes)
-		for _, w := range b.writes {
-			x.changes = append(x.changes, w)
-		}
-		for j := range b.assignments {
-			a := &b.assignments[j]
-			at := first
-			for x.changes[at].word != a.field.word {
-				at++
-			}
-			x.changes[at].bits |= a.field.pack(x.assigned(a))
-		}
-		x.effects = append(x.effects, effect{p, run{int32(first), int32(len(x.changes))}})
-	}
-	x.ofPart[part] = run{from, int32(len(x.effects))}
-}
-
-func (x *expander) assigned(a *assignment) (n int64) {
-	if a.integer != nil {
-		n = a.integer(&x.env)
-	} else {
-		v := a.number(&x.env).x
-		var fits bool
-		if n, fits = v.Int64(); !fits {
-			x.outside(a, v)
-		}
-	}
-	if n < a.field.low || n > a.field.high {
-		x.outside(a, rat.Int(n))
-	}
-	return n
+	return x.err()
 }
 
 // combine adds a transition for every way to pick one effect of each part.
-func (x *expander) combine(out *mdp.Moves, s mdp.State, parts []int32, probability rat.Rat, reward *rat.Rat) {
-	next, r := x.partials[(len(parts)-1)*len(s):][:len(s)], x.ofPart[parts[0]]
-	for i := r.from; i < r.to; i++ {
+// The parts write different variables, so each can undo its own writes.
+func (x *expander) combine(out *mdp.Moves, parts []int32, probability rat.Rat, reward *rat.Rat) {
+	next, r := x.next, x.ofPart[parts[0]]
+	for i := r.from; i < r.to && x.fault == nil; i++ {
 		e := &x.effects[i]
-		for word := range next {
-			next[word] = s[word]
-		}
-		for _, w := range x.changes[e.changes.from:e.changes.to] {
+		changes := x.changes[e.changes.from:e.changes.to]
+		for _, w := range changes {
 			next[w.word] = next[w.word]&^w.mask | w.bits
 		}
 		p := probability
 		if p == number.One {
 			p = e.probability
 		} else if r.to-r.from > 1 {
-			p = p.Mul(e.probability)
+			p = x.bounded(p.Mul(e.probability), x.commands[x.enabled[parts[0]]].place)
 		}
 		if len(parts) == 1 {
 			out.Add(next, p, *reward)
 		} else {
-			x.combine(out, next, parts[1:], p, reward)
+			x.combine(out, parts[1:], p, reward)
+		}
+		for _, w := range changes {
+			next[w.word] = next[w.word]&^w.mask | x.state[w.word]&w.mask
 		}
 	}
 }

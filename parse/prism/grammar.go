@@ -10,10 +10,11 @@ import (
 )
 
 // The grammar needs no lookahead, so the first token that cannot go on is the
-// place of a mistake. Expressions and updates have functions of their own.
+// place of a mistake. Expressions and updates have functions of their own, and
+// the lists without a tag are filled a statement at a time, in parse.go.
 
 type fileNode struct {
-	Items []*itemNode `parser:"@@*"`
+	Items []*itemNode
 }
 
 type itemNode struct {
@@ -23,7 +24,7 @@ type itemNode struct {
 	Formula  *formulaNode  `parser:"| 'formula' @@"`
 	Label    *labelNode    `parser:"| 'label' @@"`
 	Global   *variableNode `parser:"| 'global' @@"`
-	Module   *moduleNode   `parser:"| 'module' @@ 'endmodule'"`
+	Module   *moduleNode   `parser:"| 'module' @@"`
 	Rewards  *rewardsNode  `parser:"| @@"`
 	Init     syntax.Tree   `parser:"| 'init' @@ 'endinit'"`
 	System   *systemNode   `parser:"| 'system' @@ 'endsystem'"`
@@ -61,10 +62,11 @@ type variableNode struct {
 }
 
 type moduleNode struct {
-	Name      nameNode        `parser:"@@"`
-	Copy      *copyNode       `parser:"('=' @@)?"`
-	Variables []*variableNode `parser:"@@*"`
-	Commands  []*commandNode  `parser:"@@*"`
+	Name      nameNode  `parser:"@@"`
+	Copy      *copyNode `parser:"('=' @@)?"`
+	Variables []*variableNode
+	Commands  []*commandNode
+	tokens    int
 }
 
 type copyNode struct {
@@ -86,8 +88,8 @@ type commandNode struct {
 
 type rewardsNode struct {
 	Pos   lexer.Position
-	Name  string        `parser:"'rewards' @String?"`
-	Items []*rewardNode `parser:"((?! 'endrewards') @@)* 'endrewards'"`
+	Name  string `parser:"'rewards' @String?"`
+	Items []*rewardNode
 }
 
 type rewardNode struct {
@@ -135,92 +137,24 @@ type relabelNode struct {
 	To   nameNode `parser:"@@"`
 }
 
-var grammarOptions = []participle.Option{
-	participle.Lexer(syntax.Lexer{}),
-	participle.UseLookahead(0),
-	participle.ParseTypeWith(func(tokens *lexer.PeekingLexer) (syntax.Tree, error) { return syntax.Parse(tokens) }),
-	participle.ParseTypeWith(parseUpdates),
+type statement interface {
+	itemNode | variableNode | commandNode | rewardNode
 }
 
-var grammar = sync.OnceValue(func() *participle.Parser[fileNode] { return participle.MustBuild[fileNode](grammarOptions...) })
-
-type updatesTree interface{ list() updatesNode }
-
-type updatesNode []updateNode
-
-func (u updatesNode) list() updatesNode { return u }
-
-type updateNode struct {
-	Probability *syntax.Expr // nil for the only update of a command
-	Assignments []assignmentNode
+func grammarOf[Node statement]() func() *participle.Parser[Node] {
+	return sync.OnceValue(func() *participle.Parser[Node] {
+		return participle.MustBuild[Node](
+			participle.Lexer(syntax.Lexer{}),
+			participle.UseLookahead(0),
+			participle.ParseTypeWith(func(tokens *lexer.PeekingLexer) (syntax.Tree, error) { return syntax.Parse(tokens) }),
+			participle.ParseTypeWith(parseUpdates),
+		)
+	})
 }
 
-type assignmentNode struct {
-	Offset   int
-	Variable string
-	Value    *syntax.Expr
-}
-
-// parseUpdates looks ahead, since both (1-p) : ... and (x'=1) start with a bracket.
-func parseUpdates(tokens *lexer.PeekingLexer) (updatesTree, error) {
-	ahead := *tokens
-	first, second, third := ahead.Next(), ahead.Next(), ahead.Next()
-	if first.Value == "(" && third.Value == "'" || first.Value == "true" && second.Value != "?" {
-		assignments, err := parseAssignments(tokens)
-		if err == nil && tokens.Peek().Value == "+" {
-			err = &syntax.Error{Offset: first.Pos.Offset, Cause: "each of several updates needs a probability, as in 0.5 : (x'=1) + 0.5 : true"}
-		}
-		return updatesNode{{nil, assignments}}, err
-	}
-	var updates updatesNode
-	for more := true; more; more = syntax.Take(tokens, "+") {
-		start := tokens.Peek()
-		if start.Value == "[" {
-			return nil, &syntax.Error{Offset: start.Pos.Offset, Cause: unsupported("a model with interval probabilities")}
-		}
-		probability, err := syntax.Parse(tokens)
-		if err != nil {
-			return nil, err
-		}
-		if next := tokens.Peek().Value; next == "'" || next != ":" && probability.Op == syntax.Equal {
-			return nil, &syntax.Error{Offset: start.Pos.Offset, Cause: "an update stands in brackets and has a prime, as in (x'=1)"}
-		}
-		if err := syntax.Require(tokens, ":"); err != nil {
-			return nil, err
-		}
-		assignments, err := parseAssignments(tokens)
-		if err != nil {
-			return nil, err
-		}
-		updates = append(updates, updateNode{probability, assignments})
-	}
-	return updates, nil
-}
-
-func parseAssignments(tokens *lexer.PeekingLexer) ([]assignmentNode, error) {
-	if syntax.Take(tokens, "true") {
-		return nil, nil
-	}
-	var assignments []assignmentNode
-	for more := true; more; more = syntax.Take(tokens, "&") {
-		if !syntax.Take(tokens, "(") {
-			return nil, syntax.Expected(tokens.Peek(), "an update such as (x'=1)")
-		}
-		name := tokens.Next()
-		if name.Type != syntax.IdentToken {
-			return nil, syntax.Expected(name, "a variable")
-		}
-		if !syntax.Take(tokens, "'") || !syntax.Take(tokens, "=") {
-			return nil, syntax.Expected(tokens.Peek(), "'= after "+name.Value)
-		}
-		value, err := syntax.Parse(tokens)
-		if err == nil {
-			err = syntax.Require(tokens, ")")
-		}
-		if err != nil {
-			return nil, err
-		}
-		assignments = append(assignments, assignmentNode{name.Pos.Offset, name.Value, value})
-	}
-	return assignments, nil
-}
+var (
+	itemGrammar     = grammarOf[itemNode]()
+	variableGrammar = grammarOf[variableNode]()
+	commandGrammar  = grammarOf[commandNode]()
+	rewardGrammar   = grammarOf[rewardNode]()
+)

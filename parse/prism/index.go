@@ -5,110 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-
-	"categorizer/parse/internal/syntax"
 )
-
-// A guard is a conjunction, taken apart so that an index can decide most of it.
-type guard struct {
-	id     int32
-	ranges []rangeTest
-	sets   []setTest
-	rest   func(*env) bool // nil if nothing is left
-}
-
-type rangeTest struct {
-	variable int32
-	bounds
-}
-
-// A setTest has a bit for each value of a variable with a small range.
-type setTest struct {
-	variable int32
-	low      int64
-	allowed  uint64
-}
-
-// asRange recognises x<3, 3>x, b, !b and their like.
-func (t *term) asRange() (rangeTest, bool) {
-	switch {
-	case t.op == variableOp:
-		return rangeTest{t.index, bounds{1, 1}}, true
-	case t.op == syntax.Not && t.args[0].op == variableOp:
-		return rangeTest{t.args[0].index, bounds{0, 0}}, true
-	case !t.op.Compares() || t.op == syntax.NotEqual:
-		return rangeTest{}, false
-	}
-	v, c, side := t.args[0], t.args[1], 1
-	if v.op != variableOp {
-		v, c, side = c, v, -1
-	}
-	n, ok := c.smallConstant()
-	if !ok || v.op != variableOp || n == math.MaxInt64 {
-		return rangeTest{}, false
-	}
-	r := rangeTest{v.index, bounds{n + 1, n - 1}}
-	if t.op.Holds(0) {
-		r.bounds = bounds{n, n}
-	}
-	if t.op.Holds(-side) {
-		r.low = math.MinInt64
-	}
-	if t.op.Holds(side) {
-		r.high = math.MaxInt64
-	}
-	return r, true
-}
-
-func (m *Model) newGuard(id int, t *term, scratch *env) guard {
-	g := guard{id: int32(id)}
-	var rest []*term
-	for _, part := range t.operands(syntax.And, nil) {
-		if n, known := part.smallConstant(); known && n == 1 {
-			continue
-		}
-		if r, ok := part.asRange(); ok {
-			g.ranges = append(g.ranges, r)
-		} else if s, ok := m.tabulate(part, scratch); ok {
-			g.sets = append(g.sets, s)
-		} else {
-			rest = append(rest, part)
-		}
-	}
-	if rest != nil {
-		g.rest = chain(rest, false)
-	}
-	return g
-}
-
-func (m *Model) tabulate(t *term, e *env) (setTest, bool) {
-	if t.reads < 0 || m.fields[t.reads].mask >= 64 {
-		return setTest{}, false
-	}
-	f, test := &m.fields[t.reads], t.test()
-	s := setTest{variable: t.reads, low: f.low}
-	e.fault = nil
-	for i := range f.high - f.low + 1 {
-		e.vars[t.reads] = f.low + i
-		e.clock++
-		s.allowed |= uint64(truth(test(e))) << i
-	}
-	return s, e.fault == nil
-}
-
-func (g *guard) holds(e *env) bool {
-	for _, r := range g.ranges {
-		if v := e.vars[r.variable]; v < r.low || v > r.high {
-			return false
-		}
-	}
-	for _, s := range g.sets {
-		if s.allowed>>(e.vars[s.variable]-s.low)&1 == 0 {
-			return false
-		}
-	}
-	return g.rest == nil || g.rest(e)
-}
 
 // An index finds the guards that hold in a state. Generated models have a
 // command for each state, so many guards are first split by a variable that
@@ -162,8 +59,8 @@ func bestSplit(guards []guard) (best int32, ok bool) {
 	alike, total, largest := map[fixing]int{}, map[int32]int{}, map[int32]int{}
 	for _, g := range guards {
 		for _, r := range g.ranges {
-			if value, fixed := g.fixes(r.variable); fixed && r.low == r.high {
-				key := fixing{r.variable, value}
+			if r.low == r.high {
+				key := fixing{r.variable, r.low}
 				alike[key]++
 				total[r.variable]++
 				largest[r.variable] = max(largest[r.variable], alike[key])
@@ -211,11 +108,12 @@ func (m *Model) newBlock(guards []guard) block {
 		b.unsettled = math.MaxUint64
 		return b
 	}
+	tableOf := map[int32]int{}
 	restrict := func(bit int, variable int32, allows func(value int64) bool) {
 		f := &m.fields[variable]
-		at := slices.IndexFunc(b.tables, func(t maskTable) bool { return t.variable == variable })
-		if at < 0 {
-			at = len(b.tables)
+		at, known := tableOf[variable]
+		if !known {
+			at, tableOf[variable] = len(b.tables), len(b.tables)
 			b.tables = append(b.tables, maskTable{variable, f.low, slices.Repeat([]uint64{math.MaxUint64}, int(f.high-f.low+1))})
 		}
 		for i := range b.tables[at].masks {

@@ -39,8 +39,8 @@ func (t *term) mentions() map[int32]bool {
 	return found
 }
 
-func (m *Model) narrowStart(condition string) error {
-	if condition != "" {
+func (m *Model) narrowStart(_ *declarations, opt Options) error {
+	if condition := opt.Initial; condition != "" {
 		t, err := m.checkCondition("--initial", condition)
 		if err != nil {
 			return err
@@ -64,7 +64,7 @@ func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error 
 	rest := []*term{constant(boolKind, whole(1))}
 	for _, t := range m.start.operands(syntax.And, nil) {
 		if r, ok := t.asRange(); ok {
-			s.box[r.variable] = bounds{max(r.low, s.box[r.variable].low), min(r.high, s.box[r.variable].high)}
+			s.box[r.variable] = r.within(s.box[r.variable])
 			continue
 		}
 		rest = append(rest, t)
@@ -81,7 +81,7 @@ func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error 
 	}
 	s.constrained, s.order = len(s.order), append(s.order, free...)
 	if !slices.ContainsFunc(s.box, func(b bounds) bool { return b.low > b.high }) {
-		if err := s.search(0, false); err != nil || s.found {
+		if err := s.search(); err != nil || s.found {
 			return err
 		}
 	}
@@ -93,8 +93,6 @@ func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error 
 	}
 	return m.startPlace.error(fmt.Sprintf("none of these initial states satisfies --initial %.60q", m.narrowed))
 }
-
-type bounds struct{ low, high int64 }
 
 type startSearch struct {
 	*expander
@@ -110,48 +108,69 @@ type startSearch struct {
 	found       bool
 }
 
-// search visits the box, in which the variables before order[next] are fixed.
-func (s *startSearch) search(next int, certain bool) error {
-	for next < len(s.order) && s.box[s.order[next]].low == s.box[s.order[next]].high {
-		next++
-	}
-	if s.ctx.Err() != nil {
-		return context.Cause(s.ctx)
-	}
-	if s.work > maxFruitless {
-		return &limit.Error{Cause: "the search for initial states is past its limit of steps without finding one", Advice: "narrow it with --initial"}
-	}
-	switch {
-	case certain:
-	case next >= s.constrained:
-		s.enter(s.corner())
-		s.work += len(s.box)
-		if !s.isStart(&s.env) || s.fault != nil {
-			return s.err()
+// A half is a split whose upper part is still to come, or is being searched.
+type half struct {
+	whole   bounds
+	next    int32
+	certain bool
+	upper   bool
+}
+
+func (b bounds) middle() int64 { return b.low>>1 + b.high>>1 + b.low&b.high&1 }
+
+// search visits the box depth first. The variables before order[next] are
+// fixed, and certain says that the condition holds in all of the box.
+func (s *startSearch) search() error {
+	var path []half
+	for next, certain := 0, false; ; {
+		for next < len(s.order) && s.box[s.order[next]].low == s.box[s.order[next]].high {
+			next++
 		}
-		certain = true
-	default:
-		s.spans = nil
-		verdict := s.enclose(s.condition)
-		if !verdict.canHold() {
-			return nil
+		possible, err := s.judge(next, &certain)
+		if err == nil && possible && next == len(s.order) {
+			s.found, s.work, possible = true, 0, false
+			err = s.visit(s.corner())
 		}
-		certain = !verdict.canFail()
-	}
-	if next == len(s.order) {
-		s.found, s.work = true, 0
-		return s.visit(s.corner())
-	}
-	b := &s.box[s.order[next]]
-	all := *b
-	middle := all.low>>1 + all.high>>1 + all.low&all.high&1
-	for _, *b = range [...]bounds{{all.low, middle}, {middle + 1, all.high}} {
-		if err := s.search(next, certain); err != nil {
+		if err != nil {
 			return err
 		}
+		if possible {
+			b := &s.box[s.order[next]]
+			path = append(path, half{*b, int32(next), certain, false})
+			b.high = b.middle()
+			continue
+		}
+		for ; len(path) > 0 && path[len(path)-1].upper; path = path[:len(path)-1] {
+			s.box[s.order[path[len(path)-1].next]] = path[len(path)-1].whole
+		}
+		if len(path) == 0 {
+			return nil
+		}
+		h := &path[len(path)-1]
+		h.upper, next, certain = true, int(h.next), h.certain
+		s.box[s.order[next]] = bounds{h.whole.middle() + 1, h.whole.high}
 	}
-	*b = all
-	return nil
+}
+
+// judge reports whether the box may hold an initial state, and sets certain if it holds no other.
+func (s *startSearch) judge(next int, certain *bool) (bool, error) {
+	switch {
+	case s.ctx.Err() != nil:
+		return false, context.Cause(s.ctx)
+	case s.work > maxFruitless:
+		return false, &limit.Error{Cause: "the search for initial states is past its limit of steps without finding one", Advice: "narrow it with --initial"}
+	case *certain:
+		return true, nil
+	case next >= s.constrained:
+		s.enter(s.corner())
+		s.work += len(s.box) + int(s.condition.size)
+		*certain = s.isStart(&s.env)
+		return *certain, s.err()
+	}
+	clear(s.spans)
+	verdict := s.enclose(s.condition)
+	*certain = !verdict.canFail()
+	return verdict.canHold(), nil
 }
 
 func (s *startSearch) corner() mdp.State {
@@ -182,5 +201,5 @@ func (s *startSearch) enclose(t *term) span {
 	for i, arg := range t.args {
 		args[i] = s.enclose(arg)
 	}
-	return enclose(t.op, args[0], args[1], args[2])
+	return t.enclose(args[0], args[1], args[2])
 }

@@ -1,8 +1,8 @@
 // Package prism reads a PRISM mdp or dtmc as a successor function with exact
 // probabilities and rewards.
 //
-// Reading has three phases: syntax (grammar.go), names and types (declare.go,
-// check.go), and compilation to closures (eval.go, command.go).
+// Reading has three phases: syntax (grammar.go, parse.go), names and types
+// (declare.go, names.go, check.go), and compilation to closures (eval.go, command.go).
 package prism
 
 import (
@@ -65,7 +65,9 @@ func Read(name string, r io.Reader, opt Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, phase := range []func(*declarations, Options) error{m.layOut, m.compileCommands, m.compose, m.compileLabels, m.compileRewards} {
+	for _, phase := range []func(*declarations, Options) error{
+		m.layOut, m.compileCommands, m.compose, m.compileLabels, m.compileRewards, m.checkUnused, m.narrowStart,
+	} {
 		if err := phase(d, opt); err != nil {
 			return nil, err
 		}
@@ -142,20 +144,21 @@ func (m *Model) warn(at place, text string) {
 	}
 }
 
+const maxWarnings = 5
+
 // Warnings implements mdp.Model. It gives the first few, in the order of the source.
 func (m *Model) Warnings() []string {
-	const most = 5
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	places := slices.SortedFunc(maps.Keys(m.warnings), func(a, b place) int {
 		return cmp.Or(cmp.Compare(a.file.Name, b.file.Name), cmp.Compare(a.offset, b.offset))
 	})
 	var texts []string
-	for _, at := range places[:min(most, len(places))] {
+	for _, at := range places[:min(maxWarnings, len(places))] {
 		texts = append(texts, at.file.Place(at.offset)+": "+m.warnings[at])
 	}
-	if len(places) > most {
-		texts[most-1] += " (more places have warnings like these)"
+	if len(places) > maxWarnings {
+		texts[maxWarnings-1] += " (more places have warnings like these)"
 	}
 	return texts
 }

@@ -7,8 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/alecthomas/participle/v2"
-
 	"categorizer/internal/number"
 	"categorizer/internal/source"
 	"categorizer/parse/internal/syntax"
@@ -21,16 +19,15 @@ type rewards struct {
 	chosen  string
 	actions []string // sorted, so the unlabelled step is 0
 	items   []rewardItem
-	guards  *index
+	guards  []*index // the state's items, then each action's; nil where there are none
 }
 
 // onState is the action of an item that a state earns.
 const onState = -1
 
 type rewardItem struct {
-	action int32
-	value  func(*env) value
-	place  place
+	value func(*env) value
+	place place
 }
 
 type checkedItem struct {
@@ -41,15 +38,16 @@ type checkedItem struct {
 
 func (m *Model) compileRewards(d *declarations, opt Options) error {
 	r, top := &m.rewards, m.checker.top
+	taken := map[string]bool{}
 	for i, node := range d.rewards {
 		name := syntax.Unquote(node.Name)
 		if name == "" {
 			name = strconv.Itoa(i + 1)
 		}
-		if slices.Contains(r.names, name) {
+		if taken[name] {
 			return top.at(node.Pos.Offset).error(fmt.Sprintf("there is already a reward structure %q", name))
 		}
-		r.names = append(r.names, name)
+		r.names, taken[name] = append(r.names, name), true
 	}
 	chosen, err := r.choose(opt)
 	if err != nil {
@@ -72,12 +70,17 @@ func (m *Model) compileRewards(d *declarations, opt Options) error {
 		}
 		items = append(items, checked...)
 	}
-	guards, scratch := make([]guard, len(items)), &env{vars: make([]int64, len(m.fields))}
+	guards, scratch := make([][]guard, 1+len(r.actions)), &env{vars: make([]int64, len(m.fields))}
 	for i, item := range items {
-		guards[i] = m.newGuard(i, item.guard, scratch)
-		r.items = append(r.items, rewardItem{item.action, item.value.number(), item.place})
+		guards[1+item.action] = append(guards[1+item.action], m.newGuard(i, item.guard, scratch))
+		r.items = append(r.items, rewardItem{item.value.number(), item.place})
 	}
-	r.guards = m.newIndex(guards)
+	r.guards = make([]*index, len(guards))
+	for i, some := range guards {
+		if some != nil {
+			r.guards[i] = m.newIndex(some)
+		}
+	}
 	m.boundRewards(items)
 	return nil
 }
@@ -100,10 +103,6 @@ func (r *rewards) choose(opt Options) (int, error) {
 	return 0, fmt.Errorf("--reward %.40q: the model has no such reward structure, only %s%s", opt.Reward, source.List(r.names), source.Suggest(opt.Reward, r.names))
 }
 
-type rewardList struct {
-	Items []*rewardNode `parser:"@@ ((?! EOF) @@)*"`
-}
-
 // checkTypedItems reads items given outside the file. They may use labels, and lack the last semicolon.
 func (m *Model) checkTypedItems(text string) ([]checkedItem, error) {
 	if !strings.HasSuffix(strings.TrimSpace(text), ";") {
@@ -111,11 +110,11 @@ func (m *Model) checkTypedItems(text string) ([]checkedItem, error) {
 	}
 	s := *m.checker.top
 	s.file, s.condition = &source.File{Name: "--reward-item", Text: text}, true
-	list, err := parseWith(participle.MustBuild[rewardList](grammarOptions...), s.file)
+	nodes, err := parseRewardItems(s.file)
 	if err != nil {
 		return nil, err
 	}
-	return m.checkItems(&s, list.Items)
+	return m.checkItems(&s, nodes)
 }
 
 func (m *Model) checkItems(s *scope, nodes []*rewardNode) ([]checkedItem, error) {
@@ -153,7 +152,7 @@ func (m *Model) boundRewards(items []checkedItem) {
 			s = s.with(rat.Rat{})
 		}
 		sum := &sums[1+item.action]
-		sum.lo, sum.hi = sum.lo.Add(s.lo), sum.hi.Add(s.hi)
+		sum.lo, sum.hi = coarse(sum.lo.Add(s.lo), number.RoundDown), coarse(sum.hi.Add(s.hi), number.RoundUp)
 	}
 	var least, most rat.Rat // a deadlock earns no action's reward
 	for _, sum := range sums[1:] {
@@ -162,12 +161,24 @@ func (m *Model) boundRewards(items []checkedItem) {
 	m.header.Bounded, m.header.MinReward, m.header.MaxReward = true, sums[0].lo.Add(least), sums[0].hi.Add(most)
 }
 
+// coarse rounds a bound whose denominator has grown long, as that of a sum of many fractions does.
+func coarse(x rat.Rat, round func(x, step rat.Rat) rat.Rat) rat.Rat {
+	if _, _, small := x.Frac64(); small || number.Bits(number.Denominator(x)) < 128 {
+		return x
+	}
+	return round(x, rat.New(1, 1<<30))
+}
+
 // earned adds up the items that apply in the state and belong to the action.
 func (x *expander) earned(action int32, sum rat.Rat) rat.Rat {
+	guards := x.rewards.guards[1+action]
+	if guards == nil {
+		return sum
+	}
+	x.paying = guards.find(&x.env, x.paying)
 	for _, i := range x.paying {
-		if item := &x.rewards.items[i]; item.action == action {
-			sum = sum.Add(x.finite(item.value(&x.env), item.place, "reward"))
-		}
+		item := &x.rewards.items[i]
+		sum = x.bounded(sum.Add(x.finite(item.value(&x.env), item.place, "reward")), item.place)
 	}
 	return sum
 }

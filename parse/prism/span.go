@@ -34,9 +34,9 @@ func (s span) canFail() bool { return s.lo.Sign() == 0 }
 
 func possibly(holds, fails bool) span { return between(truth(!fails), truth(holds)) }
 
-// enclose is interval arithmetic for an operator on up to three operands.
-func enclose(op syntax.Op, a, b, c span) span {
-	switch {
+// enclose is interval arithmetic for t's operator, on up to three operands.
+func (t *term) enclose(a, b, c span) span {
+	switch op := t.op; {
 	case op == syntax.Not:
 		return possibly(a.canFail(), a.canHold())
 	case op == syntax.And:
@@ -56,8 +56,6 @@ func enclose(op syntax.Op, a, b, c span) span {
 	case op == syntax.If:
 		b.bounded = b.bounded && c.bounded
 		return b.with(c.lo).with(c.hi)
-	case op == modOp && b.bounded && b.hi.Sign() > 0 && (!a.isPoint() || !b.isPoint()):
-		return span{rat.Rat{}, b.hi.Sub(number.One), true}
 	case !a.bounded:
 		return span{}
 	case op == sharedOp:
@@ -68,8 +66,10 @@ func enclose(op syntax.Op, a, b, c span) span {
 		return span{toInteger(op, a.lo), toInteger(op, a.hi), true}
 	case !b.bounded:
 		return span{}
+	case op == syntax.Power && t.kind == intKind:
+		return encloseIntegerPower(a, b)
 	}
-	if s := encloseArithmetic(op, a, b); max(number.Bits(s.lo), number.Bits(s.hi)) <= maxBits {
+	if s := encloseArithmetic(t.op, a, b); max(number.Bits(s.lo), number.Bits(s.hi)) <= maxBits {
 		return s
 	}
 	return span{}
@@ -103,8 +103,10 @@ func encloseArithmetic(op syntax.Op, a, b span) span {
 	case maxOp:
 		return span{number.Max(a.lo, b.lo), number.Max(a.hi, b.hi), true}
 	case modOp:
-		if b.lo.Sign() > 0 {
+		if b.lo.Sign() > 0 && a.isPoint() && b.isPoint() {
 			return point(a.lo.Sub(number.RoundDown(a.lo, b.lo)))
+		} else if b.lo.Sign() > 0 {
+			return span{rat.Rat{}, b.hi.Sub(number.One), true}
 		}
 	case syntax.Power:
 		return enclosePower(a, b)
@@ -112,31 +114,51 @@ func encloseArithmetic(op syntax.Op, a, b span) span {
 	return span{}
 }
 
-func enclosePower(a, b span) span {
-	if b.isPoint() && b.lo.IsInt() && b.lo.Sign() >= 0 {
-		lo, ok1 := exactPower(a.lo, b.lo)
-		hi, ok2 := exactPower(a.hi, b.lo)
-		s := span{lo, lo, ok1 && ok2}.with(hi)
-		if a.lo.Sign() < 0 && a.hi.Sign() > 0 {
-			return s.with(rat.Rat{})
-		}
-		return s
-	}
-	if a.lo.Sign() <= 0 {
-		return span{}
-	}
-	// For a positive base the extremes are at corners. Doubling the greatest covers rounding.
-	s := point(rat.Rat{})
-	for _, base := range []rat.Rat{a.lo, a.hi} {
-		for _, exponent := range []rat.Rat{b.lo.Floor(), b.hi.Ceil()} {
-			x, ok := exactPower(base, exponent)
-			if !ok || number.Bits(x) > 1000 {
+// corners encloses the powers of the ends of a, to the integers around b.
+// It gives up well within the range of a float64.
+func corners(a, b span) span {
+	const most = 1000 // bits
+	var s span
+	for _, base := range [...]rat.Rat{a.lo, a.hi} {
+		for _, exponent := range [...]rat.Rat{b.lo.Floor(), b.hi.Ceil()} {
+			if number.Bits(base) > 1 && number.Abs(exponent).Cmp(rat.Int(most/int64(number.Bits(base)-1))) > 0 {
 				return span{}
 			}
-			s = s.with(x.Add(x))
+			x, ok := exactPower(base, exponent)
+			if !ok || number.Bits(x) > most {
+				return span{}
+			} else if !s.bounded {
+				s = point(x)
+			}
+			s = s.with(x)
 		}
 	}
 	return s
+}
+
+func encloseIntegerPower(a, b span) span {
+	switch {
+	case b.lo.Sign() < 0:
+		return span{}
+	case a.lo.Sign() >= 0:
+		return corners(a, b)
+	case !b.isPoint():
+		most := corners(point(number.Max(a.lo.Neg(), a.hi)), b)
+		return most.with(most.hi.Neg())
+	case a.hi.Sign() > 0:
+		return corners(a, b).with(rat.Rat{})
+	}
+	return corners(a, b)
+}
+
+// enclosePower is for doubles. The extremes are at corners or at 0, and doubling them covers rounding.
+func enclosePower(a, b span) span {
+	natural := b.isPoint() && b.lo.IsInt() && b.lo.Sign() >= 0
+	if !natural && (a.lo.Sign() < 0 || a.lo.Sign() == 0 && b.lo.Sign() < 0) {
+		return span{}
+	}
+	s := corners(a, b).with(rat.Rat{})
+	return span{s.lo.Add(s.lo), s.hi.Add(s.hi), s.bounded}
 }
 
 func toInteger(op syntax.Op, x rat.Rat) rat.Rat {

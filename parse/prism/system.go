@@ -16,8 +16,8 @@ type rule struct {
 	groups []int32
 }
 
-// maxRules bounds the ways to synchronise, which nested ||| and || multiply.
-const maxRules = 1_000_000
+// maxRuleParts bounds the groups in all the ways to synchronise, which nested ||| and || multiply.
+const maxRuleParts = 10_000_000
 
 // A process gives, for each action in its alphabet, the sets of groups that
 // can perform it. An action that has none is blocked. "" is the unlabelled step.
@@ -29,7 +29,9 @@ type composer struct {
 	systems map[string]*systemNode
 	open    map[*systemNode]bool
 	actions map[string]bool // all that the file names
-	rules   int
+	named   []*nameNode     // the actions that a system mentions, which must exist
+	depth   int
+	work    int
 }
 
 func (m *Model) compose(d *declarations, _ Options) error {
@@ -44,6 +46,11 @@ func (m *Model) compose(d *declarations, _ Options) error {
 	all, err := c.whole(d)
 	if err != nil {
 		return err
+	}
+	for _, a := range c.named {
+		if !c.actions[a.Text] {
+			return c.top.at(a.Pos.Offset).error("no command has the action " + a.Text + source.Suggest(a.Text, slices.Collect(maps.Keys(c.actions))))
+		}
 	}
 	c.actions[""] = true
 	m.rewards.actions = slices.Sorted(maps.Keys(c.actions))
@@ -85,7 +92,7 @@ func (c *composer) whole(d *declarations) (all process, err error) {
 		main = d.systems[0]
 	}
 	c.open[main] = true
-	if all, err = c.process(main.Body.First, main.Body.Rest); err != nil {
+	if all, err = c.process(main.Body); err != nil {
 		return nil, err
 	}
 	for _, mod := range d.modules {
@@ -96,86 +103,111 @@ func (c *composer) whole(d *declarations) (all process, err error) {
 	return all, nil
 }
 
-// process groups as PRISM does: |[a]| binds tightest, a run of || groups to the
-// left, and ||| takes all that follows it as its right operand.
-func (c *composer) process(first *operandNode, rest []*parallelNode) (process, error) {
-	var left process // what || has joined so far
-	right, err := c.operand(first)
-	for i := 0; err == nil && i < len(rest); i++ {
+// process binds |[a]| tightest, then ||, then |||. That is how PRISM groups
+// all the mixtures that it accepts without brackets.
+func (c *composer) process(node *processNode) (process, error) {
+	if c.depth++; c.depth > syntax.MaxSystemNesting+1 {
+		return nil, c.top.file.LimitAt(node.First.Pos.Offset, fmt.Sprintf("this is nested too deeply: the limit is %d levels", syntax.MaxSystemNesting))
+	}
+	defer func() { c.depth-- }()
+	var interleaved, parallel process // what ||| and || have joined so far
+	current, err := c.operand(node.First)
+	for _, op := range node.Rest {
 		var next process
-		switch op := rest[i]; {
+		if err == nil {
+			next, err = c.operand(op.Right)
+		}
+		switch {
+		case err != nil:
+			return nil, err
 		case op.On != nil:
-			if next, err = c.operand(op.Right); err == nil {
-				if err = c.known(op.On...); err == nil {
-					right, err = c.parallel(right, next, op.Right, func(action string) bool {
-						return slices.ContainsFunc(op.On, func(n *nameNode) bool { return n.Text == action })
-					})
-				}
+			on := map[string]bool{}
+			for _, name := range op.On {
+				on[name.Text], c.named = true, append(c.named, name)
 			}
-		case op.Interleaved:
-			if right, err = c.full(left, right, first); err == nil {
-				if next, err = c.process(op.Right, rest[i+1:]); err == nil {
-					return c.parallel(right, next, op.Right, func(string) bool { return false })
-				}
-			}
+			current, err = c.join(current, next, on, op.Right)
 		default:
-			if left, err = c.full(left, right, first); err == nil {
-				right, err = c.operand(op.Right)
+			parallel, err = c.join(parallel, current, shared(parallel, current), op.Right)
+			if current = next; op.Interleaved && err == nil {
+				interleaved, err = c.join(interleaved, parallel, nil, op.Right)
+				parallel = nil
 			}
 		}
+	}
+	if err == nil {
+		parallel, err = c.join(parallel, current, shared(parallel, current), node.First)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return c.full(left, right, first)
+	return c.join(interleaved, parallel, nil, node.First)
 }
 
-// full synchronises on the actions that both name.
-func (c *composer) full(a, b process, at *operandNode) (process, error) {
-	return c.parallel(a, b, at, func(action string) bool {
-		_, inA := a[action]
-		_, inB := b[action]
-		return action != "" && inA && inB
-	})
-}
-
-func (c *composer) parallel(a, b process, at *operandNode, together func(action string) bool) (process, error) {
-	both := process{}
-	for _, side := range []process{a, b} {
-		for action := range side {
-			if _, done := both[action]; done {
-				continue
-			}
-			if !together(action) {
-				both[action] = slices.Concat(a[action], b[action])
-				continue
-			}
-			if c.rules += len(a[action]) * len(b[action]); c.rules > maxRules {
-				return nil, c.top.file.LimitAt(at.Pos.Offset, fmt.Sprintf("this system is past the limit of %d ways to synchronise", maxRules))
-			}
-			both[action] = nil
-			for _, x := range a[action] {
-				for _, y := range b[action] {
-					both[action] = append(both[action], slices.Concat(x, y))
-				}
-			}
+// shared returns the actions that both name.
+func shared(a, b process) map[string]bool {
+	if len(a) > len(b) {
+		a, b = b, a
+	}
+	both := map[string]bool{}
+	for action := range a {
+		if _, named := b[action]; named && action != "" {
+			both[action] = true
 		}
 	}
-	return both, nil
+	return both
+}
+
+// join synchronises on the given actions and interleaves the others. It uses up
+// a and b, and moves the smaller into the larger, which keeps a long system linear.
+func (c *composer) join(a, b process, on map[string]bool, at *operandNode) (process, error) {
+	if a == nil || len(a) < len(b) {
+		a, b = b, a
+	}
+	for action := range on {
+		left, inA := a[action]
+		right, inB := b[action]
+		var ways [][]int32
+		for _, x := range left {
+			for _, y := range right {
+				if len(left) > 1 || len(right) > 1 {
+					x, y, c.work = slices.Clip(x), slices.Clip(y), c.work+len(x)+len(y)
+				}
+				if c.work > maxRuleParts {
+					return nil, c.top.file.LimitAt(at.Pos.Offset, fmt.Sprintf("the ways to synchronise this system are past the limit of %d parts", maxRuleParts))
+				}
+				ways = append(ways, merged(x, y))
+			}
+		}
+		if delete(b, action); inA || inB {
+			a[action] = ways
+		}
+	}
+	for action, ways := range b {
+		a[action] = merged(a[action], ways)
+	}
+	return a, nil
+}
+
+// merged appends the shorter list to the longer.
+func merged[T int32 | []int32](a, b []T) []T {
+	if len(a) < len(b) {
+		a, b = b, a
+	}
+	return append(a, b...)
 }
 
 func (c *composer) operand(o *operandNode) (p process, err error) {
 	at := c.top.at(o.Pos.Offset)
 	switch {
 	case o.Group != nil:
-		p, err = c.process(o.Group.First, o.Group.Rest)
+		p, err = c.process(o.Group)
 	case o.Reference != "":
 		s := c.systems[syntax.Unquote(o.Reference)]
 		if s == nil || c.open[s] {
 			return nil, at.error("the system " + o.Reference + " does not exist, or is used twice")
 		}
 		c.open[s] = true
-		p, err = c.process(s.Body.First, s.Body.Rest)
+		p, err = c.process(s.Body)
 	default:
 		var exists bool
 		if p, exists = c.modules[o.Module]; !exists {
@@ -186,36 +218,31 @@ func (c *composer) operand(o *operandNode) (p process, err error) {
 		c.modules[o.Module] = nil
 	}
 	for i := 0; err == nil && i < len(o.Changes); i++ {
-		p, err = c.change(p, o.Changes[i])
+		err = c.change(p, o.Changes[i])
 	}
 	return p, err
 }
 
-// change hides or renames actions. Hiding is renaming to the unlabelled step.
-func (c *composer) change(p process, change *changeNode) (process, error) {
-	to, from := map[string]string{}, slices.Clone(change.Hide)
+// change hides or renames actions, all at once. Hiding is renaming to the unlabelled step.
+func (c *composer) change(p process, change *changeNode) error {
+	renames := slices.Clone(change.Relabel)
 	for _, name := range change.Hide {
-		to[name.Text] = ""
+		renames = append(renames, &relabelNode{From: *name})
 	}
-	for _, r := range change.Relabel {
-		to[r.From.Text], c.actions[r.To.Text], from = r.To.Text, true, append(from, &r.From)
-	}
-	changed := process{}
-	for _, action := range slices.Sorted(maps.Keys(p)) {
-		name, ok := to[action]
-		if !ok {
-			name = action
+	moved, seen := process{}, map[string]bool{}
+	for _, r := range renames {
+		from, to := r.From.Text, r.To.Text
+		if seen[from] {
+			return c.top.at(r.From.Pos.Offset).error("the action " + from + " is in this list twice")
 		}
-		changed[name] = append(changed[name], p[action]...)
-	}
-	return changed, c.known(from...)
-}
-
-func (c *composer) known(actions ...*nameNode) error {
-	for _, a := range actions {
-		if !c.actions[a.Text] {
-			return c.top.at(a.Pos.Offset).error("no command has the action " + a.Text + source.Suggest(a.Text, slices.Collect(maps.Keys(c.actions))))
+		seen[from], c.actions[to], c.named = true, true, append(c.named, &r.From)
+		if ways, named := p[from]; named {
+			moved[to] = merged(moved[to], ways)
+			delete(p, from)
 		}
+	}
+	for action, ways := range moved {
+		p[action] = merged(p[action], ways)
 	}
 	return nil
 }

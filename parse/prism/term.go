@@ -74,6 +74,8 @@ func constant(k kind, v value) *term {
 	return t
 }
 
+var one = constant(intKind, whole(1))
+
 func (t *term) value() value { return value{x: t.span.lo, rounded: t.inexact} }
 
 // smallConstant returns t's value if it is a constant that fits an int64.
@@ -95,7 +97,7 @@ func apply(op syntax.Op, k kind, at place, args ...*term) *term {
 			t.reads = readsMany
 		}
 	}
-	t.span = enclose(op, spans[0], spans[1], spans[2])
+	t.span = t.enclose(spans[0], spans[1], spans[2])
 	t.narrow = k != doubleKind && t.span.fitsInt64()
 	return t.folded()
 }

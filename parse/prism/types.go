@@ -31,6 +31,9 @@ func (s *scope) operator(e *syntax.Expr, at place) (*term, error) {
 	case syntax.Not, syntax.And, syntax.Or, syntax.Implies, syntax.Iff:
 		takes = boolKind
 	}
+	if e.Op.Compares() && e.Args[0].Op.Compares() {
+		return nil, at.error("comparisons do not chain; write a<x & x<b")
+	}
 	args, gives, err := s.operands(e, takes)
 	if err != nil {
 		return nil, err
@@ -93,7 +96,7 @@ func (s *scope) call(e *syntax.Expr, at place) (*term, error) {
 		}
 	}
 	if len(e.Args) < f.least || len(e.Args) > f.most {
-		return nil, at.error(fmt.Sprintf("%s cannot take %d arguments; write %s", e.Text, len(e.Args), f.usage))
+		return nil, at.error(e.Text + " has the wrong number of arguments; write " + f.usage)
 	}
 	takes := doubleKind
 	if f.op == modOp {

@@ -19,7 +19,8 @@ const maxBits = 1 << 16
 type value struct {
 	x       rat.Rat
 	class   class
-	rounded bool // it stems from a result that is not rational
+	rounded bool // it stems from a result in double precision
+	why     flaw // if it is not finite
 }
 
 type class uint8
@@ -30,6 +31,27 @@ const (
 	minusInfinity
 	notANumber
 )
+
+// A flaw is the origin of a value that is not finite. As in PRISM's default
+// engine, such a value may be compared; it is a fault only where a probability,
+// a reward or an update needs it.
+type flaw uint8
+
+const (
+	zeroDivisor flaw = iota
+	badModulus
+	negativeExponent
+	undefined
+)
+
+func (f flaw) String() string {
+	return [...]string{
+		zeroDivisor:      "divides by zero",
+		badModulus:       "takes mod with a divisor that is zero or negative",
+		negativeExponent: "raises an int to a negative power (write the base as a double, such as 2.0)",
+		undefined:        "takes a power or a logarithm that is undefined or out of range",
+	}[f]
+}
 
 func whole(n int64) value { return value{x: rat.Int(n)} }
 
@@ -113,14 +135,19 @@ func exactPower(x, n rat.Rat) (rat.Rat, bool) {
 	return x.Pow(int(k)), true
 }
 
-// power is exact wherever the result is rational. It fails past maxBits.
-func power(a, b value) (v value, ok bool) {
+// power is exact wherever the result is rational and within maxBits. Past that
+// it rounds a double, as PRISM does, and fails for an int or an overflow.
+func power(k kind, a, b value) (v value, ok bool) {
 	rounded := a.rounded || b.rounded
 	if a.class == finite && b.class == finite && a.x.Sign() != 0 {
 		base, exponent := a.x, b.x
 		if root, exact := number.Root(base, number.Denominator(exponent)); exact {
 			x, ok := exactPower(root, exponent.Mul(number.Denominator(exponent)))
-			return value{x: x, rounded: rounded}, ok
+			if ok && number.Bits(x) <= maxBits {
+				return value{x: x, rounded: rounded}, true
+			}
+			v = fromFloat(math.Pow(a.float(), b.float()), true)
+			return v, k == doubleKind && v.class == finite
 		}
 		rounded = true
 	}
@@ -130,7 +157,7 @@ func power(a, b value) (v value, ok bool) {
 // logarithm is exact where the result is a fraction with a denominator up to 12.
 func logarithm(a, base value) value {
 	f := math.Log(a.float()) / math.Log(base.float())
-	if math.Abs(f) < maxBits && a.class == finite && base.class == finite && base.x.Sign() > 0 {
+	if math.Abs(f) < maxBits && number.Bits(a.x) < maxBits/12 && a.class == finite && base.class == finite && base.x.Sign() > 0 {
 		for q := int64(1); q <= 12; q++ {
 			p := math.Round(f * float64(q))
 			if math.Abs(f*float64(q)-p) > 1e-6 {

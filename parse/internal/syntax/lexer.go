@@ -4,14 +4,11 @@ package syntax
 
 import (
 	"fmt"
-	"io"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/alecthomas/participle/v2/lexer"
-
-	"categorizer/internal/source"
 )
 
 // The kinds of token.
@@ -21,6 +18,7 @@ const (
 	NumberToken
 	StringToken
 	SymbolToken
+	invalidToken // a mistake in spelling, with its explanation as the value
 )
 
 // PRISM also reserves the words of its property language, such as P, F and
@@ -34,55 +32,21 @@ func isKeyword(word string) bool {
 	return false
 }
 
-// An Error is a mistake at a byte offset.
-type Error struct {
-	Offset int
-	Cause  string
-	Limit  bool
-}
-
-func (e *Error) Error() string { return e.Cause }
-
-// In places the error in its file.
-func (e *Error) In(f *source.File) error {
-	if e.Limit {
-		return f.LimitAt(e.Offset, e.Cause)
-	}
-	return f.At(e.Offset, e.Cause)
-}
-
-// Lexer is the participle lexer for PRISM. It is written by hand because
-// generated models have millions of tokens.
-type Lexer struct{}
-
-// Symbols implements lexer.Definition.
-func (Lexer) Symbols() map[string]lexer.TokenType {
-	return map[string]lexer.TokenType{
-		"EOF": lexer.EOF, "Ident": IdentToken, "Keyword": KeywordToken, "Number": NumberToken, "String": StringToken, "Symbol": SymbolToken,
-	}
-}
-
-// Lex implements lexer.Definition.
-func (l Lexer) Lex(name string, r io.Reader) (lexer.Lexer, error) {
-	text, err := io.ReadAll(r)
-	if err != nil {
-		return nil, err
-	}
-	return l.LexString(name, string(text))
-}
-
-// LexString implements lexer.StringDefinition.
-func (Lexer) LexString(_, text string) (lexer.Lexer, error) {
-	return &scanner{text: text, line: 1}, nil
-}
-
-type scanner struct {
+// A Scanner cuts a text into tokens. It is written by hand because generated
+// models have millions of them.
+type Scanner struct {
 	text                string
 	at, line, lineStart int
-	open                int // brackets; the grammar of system ... endsystem recurses on them
+	open                int  // brackets
+	inSystem            bool // between system and endsystem
 }
 
-func (s *scanner) Next() (lexer.Token, error) {
+// NewScanner returns a scanner at the start of text.
+func NewScanner(text string) *Scanner { return &Scanner{text: text, line: 1} }
+
+// scan returns the next token. A mistake in spelling is a token too, and the
+// last, so that a parser reports whichever mistake comes first.
+func (s *Scanner) scan() lexer.Token {
 	s.skipBlanks()
 	rest := s.text[s.at:]
 	token := lexer.Token{Type: lexer.EOF, Pos: lexer.Position{Offset: s.at, Line: s.line, Column: s.at - s.lineStart + 1}}
@@ -93,33 +57,41 @@ func (s *scanner) Next() (lexer.Token, error) {
 		for n < len(rest) && (isLetter(rest[n]) || isDigit(rest, n)) {
 			n++
 		}
-		if token.Type = IdentToken; isKeyword(rest[:n]) {
-			token.Type = KeywordToken
+		if r, _ := utf8.DecodeRuneInString(rest[n:]); r >= utf8.RuneSelf && unicode.IsLetter(r) {
+			return s.invalid(token.Pos, strayCharacter(rest[n:]))
 		}
+		if token.Type = IdentToken; isKeyword(rest[:n]) {
+			token.Type, s.inSystem = KeywordToken, rest[:n] == "system"
+		}
+	case strings.HasPrefix(rest, "..."):
+		return s.invalid(token.Pos, "a range has two points, as in [0..9]")
 	case isDigit(rest, 0), rest[0] == '.' && isDigit(rest, 1):
 		token.Type, n = NumberToken, numberLength(rest)
 	case rest[0] == '"':
 		if token.Type, n = StringToken, strings.IndexAny(rest[1:], "\"\n")+2; n == 1 || rest[n-1] != '"' {
-			return token, &Error{Offset: s.at, Cause: "this quotation mark is not closed on its line"}
+			return s.invalid(token.Pos, "this quotation mark is not closed on its line")
 		}
 	default:
 		if token.Type, n = SymbolToken, symbolLength(rest); n == 0 {
-			return token, &Error{Offset: s.at, Cause: strayCharacter(rest)}
+			return s.invalid(token.Pos, strayCharacter(rest))
 		}
-		if rest[0] == ')' {
-			s.open--
-		} else if rest[0] == '(' {
-			if s.open++; s.open > MaxNesting {
-				return token, tooDeep(s.at)
-			}
+		if rest[0] == '(' {
+			s.open++
+		} else if rest[0] == ')' {
+			s.open = max(0, s.open-1)
 		}
 	}
 	token.Value = rest[:n]
 	s.at += n
-	return token, nil
+	return token
 }
 
-func (s *scanner) skipBlanks() {
+func (s *Scanner) invalid(at lexer.Position, cause string) lexer.Token {
+	s.at = len(s.text)
+	return lexer.Token{Type: invalidToken, Value: cause, Pos: at}
+}
+
+func (s *Scanner) skipBlanks() {
 	for s.at < len(s.text) {
 		switch rest := s.text[s.at:]; {
 		case rest[0] == ' ':
@@ -197,21 +169,19 @@ func strayCharacter(text string) string {
 		return cause + `; write a plain "`
 	case '−', '–', '—':
 		return cause + "; write a plain -"
+	case '≤', '≥', '≠':
+		return cause + "; the comparisons are <=, >= and !="
+	case '¬', '~', '∧', '∨':
+		return cause + "; the logical operators are !, & and |"
+	case '→':
+		return cause + "; write ->"
+	case '.':
+		return cause + "; a number has digits after its point, and a range has two points, as in [0..9]"
+	}
+	if unicode.IsLetter(r) {
+		return cause + "; a name has only ASCII letters, digits and _"
 	}
 	return cause
-}
-
-// Quote returns a token for a message.
-func Quote(t *lexer.Token) string {
-	switch t.Type {
-	case lexer.EOF:
-		return "the end of the text"
-	case StringToken:
-		return source.Printable(fmt.Sprintf("%.40s", t.Value))
-	case KeywordToken:
-		return "the keyword " + t.Value
-	}
-	return fmt.Sprintf("%.40q", t.Value)
 }
 
 // Unquote returns the name in a string token.

@@ -16,11 +16,10 @@ const (
 	// MaxHeight bounds a tree, chains such as a+b+c included, so that every
 	// later pass may recurse.
 	MaxHeight = 250_000
+	// MaxSystemNesting bounds the brackets in system ... endsystem, where a
+	// level costs participle far more.
+	MaxSystemNesting = 1000
 )
-
-func tooDeep(offset int) *Error {
-	return &Error{offset, fmt.Sprintf("this is nested too deeply: the limit is %d levels", MaxNesting), true}
-}
 
 // Parse reads one expression from the tokens, by precedence climbing.
 func Parse(tokens *lexer.PeekingLexer) (*Expr, error) {
@@ -30,7 +29,7 @@ func Parse(tokens *lexer.PeekingLexer) (*Expr, error) {
 
 // ParseFile reads a text that is one expression. If temporal, X, F, G, U, W and R are operators.
 func ParseFile(f *source.File, temporal bool) (*Expr, error) {
-	tokens, err := lexer.Upgrade(&scanner{text: f.Text, line: 1})
+	tokens, err := NewScanner(f.Text).Statements()
 	var e *Expr
 	if err == nil {
 		p := parser{tokens: tokens, temporal: temporal}
@@ -42,28 +41,6 @@ func ParseFile(f *source.File, temporal bool) (*Expr, error) {
 		return nil, mistake.In(f)
 	}
 	return e, err
-}
-
-// Expected returns the error for a token that stands where another must.
-func Expected(found *lexer.Token, want string) *Error {
-	return &Error{Offset: found.Pos.Offset, Cause: "expected " + want + ", but found " + Quote(found)}
-}
-
-// Take consumes the next token if it is the given symbol or word.
-func Take(tokens *lexer.PeekingLexer, symbol string) bool {
-	if tokens.Peek().Value != symbol {
-		return false
-	}
-	tokens.Next()
-	return true
-}
-
-// Require is Take for a symbol that must be there.
-func Require(tokens *lexer.PeekingLexer, symbol string) error {
-	if !Take(tokens, symbol) {
-		return Expected(tokens.Peek(), `"`+symbol+`"`)
-	}
-	return nil
 }
 
 type parser struct {
@@ -86,14 +63,18 @@ var infix, prefix = func() (infix, prefix map[string]Op) {
 }()
 
 func (p *parser) operator(table map[string]Op) (Op, bool) {
-	op, ok := table[p.tokens.Peek().Value]
-	return op, ok && (p.temporal || !op.Temporal())
+	t := p.tokens.Peek()
+	if t.Type != SymbolToken && !p.temporal {
+		return 0, false
+	}
+	op, ok := table[t.Value]
+	return op, ok
 }
 
 // expr reads operators that bind at least as tightly as least.
 func (p *parser) expr(least int) (*Expr, error) {
 	if p.depth++; p.depth > MaxNesting {
-		return nil, tooDeep(p.tokens.Peek().Pos.Offset)
+		return nil, tooDeep(p.tokens.Peek().Pos.Offset, MaxNesting)
 	}
 	left, err := p.operand()
 	for err == nil {
@@ -113,16 +94,19 @@ func (p *parser) rest(op Op, before ...*Expr) (*Expr, error) {
 	if len(before) > 0 && !op.groupsRight() {
 		binding++
 	}
-	if next, isInfix := infix[p.tokens.Peek().Value]; isInfix && next.Compares() {
+	if next, isInfix := p.operator(infix); isInfix && next.Compares() {
 		if op.Temporal() {
 			return nil, &Error{Offset: at.Pos.Offset, Cause: "bounds on steps are not supported; spell them out with X"}
 		}
-		if op == Equal && next == Equal {
-			return nil, &Error{Offset: at.Pos.Offset, Cause: "PRISM compares with =, not with =="}
+		if op.Compares() {
+			return nil, &Error{Offset: at.Pos.Offset, Cause: fmt.Sprintf("PRISM compares with =, !=, <, <=, > and >=, not with %s%s", op, next)}
 		}
 	}
 	if (op == And || op == Or) && p.tokens.Peek().Value == op.String() {
 		return nil, &Error{Offset: at.Pos.Offset, Cause: fmt.Sprintf("PRISM writes %[1]s, not %[1]s%[1]s", op)}
+	}
+	if op == Multiply && p.tokens.Peek().Value == "*" {
+		return nil, &Error{Offset: at.Pos.Offset, Cause: "PRISM writes a power with ^, not **"}
 	}
 	if op == If {
 		then, err := p.expr(binding)

@@ -1,0 +1,132 @@
+package prism
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"categorizer/parse/internal/syntax"
+)
+
+// A guard is a conjunction, taken apart so that an index can decide most of it.
+type guard struct {
+	id     int32
+	ranges []rangeTest
+	sets   []setTest
+	rest   func(*env) bool // nil if nothing is left
+}
+
+type bounds struct{ low, high int64 }
+
+func (b bounds) within(other bounds) bounds {
+	return bounds{max(b.low, other.low), min(b.high, other.high)}
+}
+
+type rangeTest struct {
+	variable int32
+	bounds
+}
+
+// A setTest has a bit for each value of a variable with a small range.
+type setTest struct {
+	variable int32
+	low      int64
+	allowed  uint64
+}
+
+// asRange recognises x<3, 3>x, b, !b and their like.
+func (t *term) asRange() (rangeTest, bool) {
+	switch {
+	case t.op == variableOp:
+		return rangeTest{t.index, bounds{1, 1}}, true
+	case t.op == syntax.Not && t.args[0].op == variableOp:
+		return rangeTest{t.args[0].index, bounds{0, 0}}, true
+	case !t.op.Compares() || t.op == syntax.NotEqual:
+		return rangeTest{}, false
+	}
+	v, c, side := t.args[0], t.args[1], 1
+	if v.op != variableOp {
+		v, c, side = c, v, -1
+	}
+	n, ok := c.smallConstant()
+	if !ok || v.op != variableOp || n == math.MaxInt64 {
+		return rangeTest{}, false
+	}
+	r := rangeTest{v.index, bounds{n + 1, n - 1}}
+	if t.op.Holds(0) {
+		r.bounds = bounds{n, n}
+	}
+	if t.op.Holds(-side) {
+		r.low = math.MinInt64
+	}
+	if t.op.Holds(side) {
+		r.high = math.MaxInt64
+	}
+	return r, true
+}
+
+func (m *Model) newGuard(id int, t *term, scratch *env) guard {
+	g := guard{id: int32(id)}
+	var rest []*term
+	for _, part := range t.operands(syntax.And, nil) {
+		if n, known := part.smallConstant(); known && n == 1 {
+			continue
+		}
+		if r, ok := part.asRange(); ok {
+			r.bounds = r.within(bounds{m.fields[r.variable].low, m.fields[r.variable].high})
+			g.ranges = append(g.ranges, r)
+		} else if s, ok := m.tabulate(part, scratch); ok {
+			g.sets = append(g.sets, s)
+		} else {
+			rest = append(rest, part)
+		}
+	}
+	if rest != nil {
+		g.rest = chain(rest, false)
+	}
+	g.ranges = intersect(g.ranges)
+	return g
+}
+
+// intersect leaves one range for each variable, in their order.
+func intersect(ranges []rangeTest) []rangeTest {
+	slices.SortFunc(ranges, func(a, b rangeTest) int { return cmp.Compare(a.variable, b.variable) })
+	kept := ranges[:0]
+	for _, r := range ranges {
+		if n := len(kept) - 1; n >= 0 && kept[n].variable == r.variable {
+			kept[n].bounds = kept[n].within(r.bounds)
+		} else {
+			kept = append(kept, r)
+		}
+	}
+	return kept
+}
+
+func (m *Model) tabulate(t *term, e *env) (setTest, bool) {
+	if t.reads < 0 || m.fields[t.reads].mask >= 64 {
+		return setTest{}, false
+	}
+	f, test := &m.fields[t.reads], t.test()
+	s := setTest{variable: t.reads, low: f.low}
+	e.fault = nil
+	for i := range f.high - f.low + 1 {
+		e.vars[t.reads] = f.low + i
+		e.clock++
+		s.allowed |= uint64(truth(test(e))) << i
+	}
+	return s, e.fault == nil
+}
+
+func (g *guard) holds(e *env) bool {
+	for _, r := range g.ranges {
+		if v := e.vars[r.variable]; v < r.low || v > r.high {
+			return false
+		}
+	}
+	for _, s := range g.sets {
+		if s.allowed>>(e.vars[s.variable]-s.low)&1 == 0 {
+			return false
+		}
+	}
+	return g.rest == nil || g.rest(e)
+}
