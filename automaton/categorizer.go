@@ -73,6 +73,12 @@ func (c *Categorizer) Start() State {
 // Step returns the state after a reward, which may be any number from the
 // least letter to the greatest. It takes time logarithmic in the number of bins.
 func (c *Categorizer) Step(s State, reward rat.Rat) State {
+	return c.resettle(c.advance(s, reward))
+}
+
+// advance is Step up to the rounding of the gap. The rewards that take s to
+// one result are an interval, since every part of it is monotone in the reward.
+func (c *Categorizer) advance(s State, reward rat.Rat) State {
 	if s.First == s.End {
 		return s
 	}
@@ -88,6 +94,14 @@ func (c *Categorizer) Step(s State, reward rat.Rat) State {
 		s.Gap = number.RoundDown(s.Gap, c.grid)
 	} else {
 		s.Gap = number.RoundUp(s.Gap, c.grid)
+	}
+	return s
+}
+
+// resettle completes advance: rounding may have moved gaps out of range.
+func (c *Categorizer) resettle(s State) State {
+	if c.grid.Sign() == 0 {
+		return s
 	}
 	return c.settle(s)
 }

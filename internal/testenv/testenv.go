@@ -4,6 +4,7 @@
 package testenv
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -64,12 +65,14 @@ var findShared = sync.OnceValues(func() (string, error) {
 	return dir, err
 })
 
+// findStormpy tries every Python on the PATH, since Spot's package brings one of its own.
 var findStormpy = sync.OnceValues(func() (string, error) {
-	python := exec.Command("python3", "-c", "import stormpy")
-	if err := python.Run(); err != nil {
-		return "", fmt.Errorf("python3 cannot import stormpy: %w", err)
+	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
+		if python := filepath.Join(dir, "python3"); filepath.IsAbs(dir) && exec.Command(python, "-c", "import stormpy").Run() == nil {
+			return python, nil
+		}
 	}
-	return python.Path, nil
+	return "", errors.New("no python3 on the PATH can import stormpy")
 })
 
 // Scripts runs the testscript files in dir. They can ask for what Need and

@@ -108,6 +108,7 @@ type Call struct {
 	Path    string
 	Args    []string
 	Dir     string        // the working directory, if not the current one
+	Env     []string      // NAME=VALUE, on top of the environment
 	Stdin   io.Reader     // empty if nil
 	Timeout time.Duration // none if 0
 }
@@ -132,6 +133,7 @@ func (c Call) Run(ctx context.Context) ([]byte, error) {
 	var stdout, stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, c.Path, c.Args...)
 	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = c.Dir, c.Stdin, &stdout, &stderr
+	cmd.Env = append(cmd.Environ(), c.Env...)
 	cmd.WaitDelay = time.Second // a stray child may hold the pipes open
 	cancelAsGroup(cmd)
 	err := cmd.Run()

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"categorizer/automaton"
+	"categorizer/internal/command"
+	"categorizer/internal/number"
+	"categorizer/internal/source"
+	"categorizer/rat"
+)
+
+// readSpec reads the file, if there is one, and lays the flags over it.
+func readSpec(r *command.Run) (spec automaton.Spec, err error) {
+	letters, err := readLetters(r)
+	if err != nil {
+		return spec, err
+	}
+	if spec, err = readFile(r); err != nil {
+		return spec, err
+	}
+	if letters.Len() > 0 {
+		spec.Letters = letters
+	}
+	if r.Flags.IsSet("discount") {
+		if spec.Discount, err = r.Discount(); err != nil {
+			return spec, err
+		}
+	}
+	if r.HasBins() {
+		spec.Bins, spec.Accept, err = r.Bins(func() (lo, hi rat.Rat, err error) {
+			lo, hi = spec.Range()
+			return lo, hi, nil
+		})
+		if err != nil {
+			return spec, err
+		}
+	}
+	if r.Flags.IsSet("accept") {
+		if spec.Accept, err = parseBinNumbers(r.Flags.String("accept")); err != nil {
+			return spec, command.FlagError("accept", err)
+		}
+	}
+	if err := r.Margin(&spec); err != nil {
+		return spec, err
+	}
+	return spec, spec.Finite()
+}
+
+func readLetters(r *command.Run) (automaton.Alphabet, error) {
+	name, err := r.OneOf("mu", "letters")
+	if err != nil {
+		return automaton.Alphabet{}, err
+	} else if name != "mu" {
+		return r.Letters()
+	}
+	mu, err := r.Number("mu")
+	if err != nil {
+		return automaton.Alphabet{}, err
+	} else if !mu.IsInt() || mu.Sign() < 0 {
+		return automaton.Alphabet{}, fmt.Errorf("--mu must be a whole number, 0 or more, not %s; for other rewards use --letters", number.Short(mu))
+	}
+	letters, err := automaton.ParseLetters(fmt.Sprintf("%v:%v", mu.Neg(), mu))
+	return letters, command.FlagError("mu", err)
+}
+
+// readFile returns an empty spec if no file is named and the flags are enough.
+func readFile(r *command.Run) (spec automaton.Spec, err error) {
+	path, lacking := "-", missingFlags(r)
+	switch files := r.Flags.Args().Slice(); {
+	case len(files) > 1:
+		return spec, fmt.Errorf("expected one .cat file, not %s; put a value that has spaces in quotes", source.Printable(source.List(files)))
+	case len(files) == 1:
+		path, lacking = files[0], nil
+	case lacking == nil || command.StdinIsTerminal():
+		return spec, lacking
+	}
+	file, err := source.Open(path)
+	if err != nil {
+		return spec, err
+	}
+	if lacking != nil && strings.TrimSpace(file.Text) == "" {
+		return spec, lacking
+	}
+	return automaton.ReadSpec(file.Name, strings.NewReader(file.Text))
+}
+
+func missingFlags(r *command.Run) error {
+	var missing []string
+	if !r.Flags.IsSet("mu") && !r.Flags.IsSet("letters") {
+		missing = append(missing, "the letters (--mu or --letters)")
+	}
+	if !r.Flags.IsSet("discount") {
+		missing = append(missing, "the discount (--discount)")
+	}
+	if !r.HasBins() {
+		missing = append(missing, "the bins (--cuts, --bins, --bin-width or --threshold)")
+	}
+	if missing == nil {
+		return nil
+	}
+	return errors.New("give a .cat file, or else " + strings.Join(missing, " and ") + "; see cat2hoa --help")
+}
+
+func parseBinNumbers(text string) ([]int, error) {
+	list, err := number.ParseList(text)
+	bins := make([]int, len(list))
+	for i, x := range list {
+		n, ok := x.Int64()
+		if bins[i] = int(n); !ok || int64(bins[i]) != n {
+			return nil, fmt.Errorf("%s is not the number of a bin", number.Short(x))
+		}
+	}
+	return bins, err
+}

@@ -1,0 +1,149 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"math/big"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+
+	"categorizer/automaton"
+	"categorizer/internal/command"
+	"categorizer/internal/number"
+	"categorizer/rat"
+)
+
+// A setting is what every report ends with.
+type setting struct {
+	Discount rat.Rat `json:"discount"`
+	Gamma    rat.Rat `json:"gamma"`
+	Margin   string  `json:"margin,omitempty"`
+	Bias     string  `json:"bias,omitempty"`
+}
+
+func settingOf(spec automaton.Spec) setting {
+	s := setting{Discount: spec.Discount, Gamma: spec.Discount.Inv()}
+	if spec.Margin.Sign() > 0 {
+		s.Margin, s.Bias = spec.Margin.String(), spec.Bias.String()
+	}
+	return s
+}
+
+func (s setting) text() string {
+	text := line("discount", fmt.Sprintf("d = %s, gamma = %s", number.Short(s.Discount), number.Show(s.Gamma)))
+	if s.Margin != "" {
+		text += line("margin", fmt.Sprintf("within %s of an endpoint, the bin may be too %s", s.Margin, s.Bias))
+	}
+	return text
+}
+
+func line(name, value string) string { return fmt.Sprintf("%-9s %s\n", name, value) }
+
+type wordReport struct {
+	Bin      int                `json:"bin"`
+	Interval automaton.Interval `json:"interval"`
+	Sum      rat.Rat            `json:"sum"`
+	Accepted *bool              `json:"accepted,omitempty"`
+	setting
+}
+
+func runWord(r *command.Run, spec automaton.Spec) error {
+	word, err := automaton.ParseWord(r.Flags.String("word"))
+	if err != nil {
+		return command.FlagError("word", err)
+	}
+	bin, err := binOf(r, spec, word)
+	if err != nil {
+		return err
+	}
+	report := wordReport{Bin: bin, Interval: spec.Bins.At(bin), Sum: word.Sum(spec.Discount), setting: settingOf(spec)}
+	verdict := fmt.Sprintf("%d: %v", bin, report.Interval)
+	if spec.Accept != nil {
+		if report.Accepted = new(slices.Contains(spec.Accept, bin)); *report.Accepted {
+			verdict += ", accepted"
+		} else {
+			verdict += ", rejected"
+		}
+	}
+	sum := number.Show(report.Sum)
+	if truth := spec.Bins.Of(report.Sum); truth != bin {
+		sum += fmt.Sprintf(", which is in bin %d but within the margin", truth)
+	}
+	if r.Flags.Bool("json") {
+		return r.Output(func(w io.Writer) error { return json.NewEncoder(w).Encode(report) })
+	}
+	return r.Print(line("bin", verdict) + line("sum", sum) + report.text())
+}
+
+// binOf lists the automaton only to minimise it, and then keeps all its bins.
+func binOf(r *command.Run, spec automaton.Spec, word automaton.Word) (bin int, err error) {
+	c, err := automaton.New(spec)
+	if err != nil {
+		return 0, err
+	}
+	if bin, err = c.Run(r.Context, word); err != nil || !r.Flags.Bool("minimize") {
+		return bin, err
+	}
+	spec.Accept = nil
+	if c, err = automaton.New(spec); err != nil {
+		return 0, err
+	}
+	err = build(r, c, false, func(g *automaton.Graph) error {
+		q, err := g.Run(r.Context, word)
+		bin = g.Bin(q)
+		return err
+	})
+	return bin, err
+}
+
+type statsReport struct {
+	States  int      `json:"states"`
+	Edges   int64    `json:"edges"`
+	Letters int      `json:"num_letters"`
+	Bins    int      `json:"num_bins"`
+	Bound   *big.Int `json:"bound"`
+	Accept  []int    `json:"accept,omitzero"`
+	setting
+}
+
+func printStats(r *command.Run, spec automaton.Spec) error {
+	c, err := automaton.New(spec)
+	if err != nil {
+		return err
+	}
+	split := r.Flags.Bool("split")
+	report := statsReport{Letters: spec.Letters.Len(), Bins: spec.Bins.Len(), Bound: c.Bound(), setting: settingOf(spec)}
+	return r.Output(func(w io.Writer) error {
+		sizes := ""
+		err := build(r, c, split, func(g *automaton.Graph) error {
+			report.States, report.Edges, report.Accept = g.Len(), g.NumEdges(), g.Spec().Accept
+			if r.Flags.Bool("json") {
+				return json.NewEncoder(w).Encode(report)
+			}
+			sizes += report.sizes(spec, split)
+			return nil
+		})
+		if err != nil || r.Flags.Bool("json") {
+			return err
+		}
+		letters := fmt.Sprintf("%s, from %s to %s", humanize.Comma(int64(report.Letters)),
+			number.Short(spec.Letters.At(0)), number.Short(spec.Letters.At(report.Letters-1)))
+		_, err = io.WriteString(w, sizes+line("letters", letters)+line("bins", humanize.Comma(int64(report.Bins)))+report.text())
+		return err
+	})
+}
+
+func (s statsReport) sizes(spec automaton.Spec, split bool) string {
+	states, edges := humanize.Comma(int64(s.States)), humanize.Comma(s.Edges)
+	if split {
+		return line(fmt.Sprint("bin ", s.Accept[0]), fmt.Sprintf("states %s, edges %s, for %v", states, edges, spec.Bins.At(s.Accept[0])))
+	}
+	if s.Bound != nil && s.Bound.IsInt64() {
+		states += " (the paper's bound is " + humanize.Comma(s.Bound.Int64()) + ")"
+	} else if s.Bound != nil {
+		states += " (the paper's bound is about " + number.Decimal(number.FromInt(s.Bound)) + ")"
+	}
+	return line("states", states) + line("edges", edges)
+}
