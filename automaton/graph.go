@@ -38,7 +38,7 @@ func (g *Graph) Len() int {
 	if g.class != nil {
 		return len(g.member)
 	}
-	return len(g.set.states)
+	return g.set.len
 }
 
 // NumEdges returns the number of edges that Edges gives for all the states.
@@ -49,7 +49,7 @@ func (g *Graph) State(q int) State {
 	if g.class != nil {
 		q = int(g.member[q])
 	}
-	return g.set.states[q]
+	return *g.set.at(q)
 }
 
 // Bin returns the bin of the words whose runs visit q for ever. It is -1 in a

@@ -28,8 +28,8 @@ func (c *Categorizer) List(ctx context.Context, opt limit.Options) (*Graph, erro
 		l.room = min(l.room, opt.MaxEdges)
 	}
 	l.discover(c.Start())
-	for q := 0; q < len(g.set.states) && l.err == nil; q++ {
-		s := g.set.states[q]
+	for q := 0; q < g.set.len && l.err == nil; q++ {
+		s := *g.set.at(q)
 		l.promised -= l.fewestEdges(s)
 		g.walk(s, l.discover, func(Edge) bool {
 			if g.edges++; g.edges%256 == 0 {
@@ -72,7 +72,7 @@ func (l *lister) check() {
 			Advice: "raise --max-edges, or take fewer letters or endpoints with smaller denominators",
 		}
 	default:
-		l.err = l.meter.States("the automaton", len(l.set.states))
+		l.err = l.meter.States("the automaton", l.set.len)
 	}
 }
 

@@ -19,7 +19,7 @@ import (
 func Write(ctx context.Context, w io.Writer, g *automaton.Graph) error {
 	p := picture{g, g.Spec()}
 	out := bufio.NewWriter(w)
-	text := draw.Preamble + p.legend() + "  start -> 0\n"
+	text := draw.Preamble + draw.Effort(g.NumEdges()) + p.legend() + "  start -> 0\n"
 	for q := range g.Len() {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
@@ -53,9 +53,9 @@ func (p picture) node(q int) string {
 		}
 		attributes = `, shape=box, style="filled,rounded", margin="0.1,0.03"`
 	case open > 1:
-		label += beneath(fmt.Sprintf("to %s … %s", show(endpoints[s.First]), show(endpoints[s.End-1])))
+		label += beneath(fmt.Sprintf("for %s … %s<br/>step %d", show(endpoints[s.First]), show(endpoints[s.End-1]), s.Depth))
 	case len(endpoints) > 1:
-		label += beneath("to " + show(endpoints[s.First]))
+		label += beneath("for " + show(endpoints[s.First]))
 	}
 	if s.End-s.First <= 1 {
 		attributes += fmt.Sprintf(", fillcolor=%q", p.colour(q))

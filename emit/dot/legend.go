@@ -30,7 +30,7 @@ func (p picture) legend() string {
 	default:
 		lines = append(lines, "A round state shows its gap: what the rest must sum to for the total under it.")
 		if start.End-start.First > 1 {
-			lines = append(lines, "In a white state several endpoints are open, and the gap is to the first.")
+			lines = append(lines, "In a white state several endpoints are open, and the gap is for the first.")
 		}
 	}
 	if s.Accept == nil {

@@ -14,8 +14,17 @@ import (
 // Past these sizes nobody can read a picture, and Graphviz can take minutes to lay it out.
 const (
 	maxStates = 200
-	maxEdges  = 800
+	maxEdges  = 600
 )
+
+// Effort returns a statement that cuts short the layout of a graph with many
+// edges, which would take several times as long and look no better.
+func Effort(edges int64) string {
+	if edges <= 200 {
+		return ""
+	}
+	return "  graph [nslimit=1, mclimit=0.5]\n"
+}
 
 // Rendered reports whether a format is made by Graphviz.
 func Rendered(format string) bool { return format == "svg" || format == "png" || format == "pdf" }

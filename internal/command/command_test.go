@@ -1,0 +1,67 @@
+package command
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/urfave/cli/v2"
+
+	"categorizer/internal/testenv"
+)
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"demo": func() { os.Exit(Main(demo(), os.Args)) }})
+}
+
+func TestScripts(t *testing.T) { testenv.Scripts(t, "testdata") }
+
+// demo has a command for each way that work can end.
+func demo() *cli.App {
+	common := func(more ...cli.Flag) []cli.Flag { return slices.Concat(more, OutputFlags(), LimitFlags()) }
+	echo := func(r *Run) error {
+		return r.Print(fmt.Sprintln(r.Flags.Args().Slice(), r.Flags.String("values"), r.Flags.StringSlice("const"), r.Flags.Bool("json")))
+	}
+	midWrite := func(do func(*Run) error) cli.ActionFunc {
+		return Action(func(r *Run) error {
+			return r.Output(func(w io.Writer) error {
+				_, err := w.Write(make([]byte, 1<<17))
+				return errors.Join(err, do(r))
+			})
+		})
+	}
+	return &cli.App{Name: "demo", Flags: common(), Action: Action(echo), Commands: []*cli.Command{
+		{Name: "echo", Flags: common(&cli.StringFlag{Name: "values"}, &cli.StringSliceFlag{Name: "const"}), Action: Action(echo)},
+		{Name: "fail", Flags: common(), Action: midWrite(func(*Run) error { return No.With(errors.New("it disagrees")) })},
+		{Name: "deaf", Flags: common(), Action: midWrite(func(*Run) error {
+			time.Sleep(time.Minute)
+			return nil
+		})},
+		{Name: "interrupt", Flags: common(), Action: midWrite(func(r *Run) error {
+			self, _ := os.FindProcess(os.Getpid())
+			if err := self.Signal(os.Interrupt); err != nil {
+				return err
+			}
+			<-r.Context.Done()
+			return r.Context.Err()
+		})},
+		{Name: "bounds", Flags: common(), Action: Action(func(r *Run) error {
+			<-r.Context.Done()
+			return errors.Join(r.Print("so far\n"), context.Cause(r.Context))
+		})},
+		{Name: "hog", Flags: common(), Action: Action(func(r *Run) error {
+			var kept [][]byte
+			for range 500 {
+				kept = append(kept, make([]byte, 1<<20))
+				time.Sleep(time.Millisecond)
+			}
+			return r.Print(fmt.Sprintln(len(kept)))
+		})},
+	}}
+}
