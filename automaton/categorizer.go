@@ -9,7 +9,9 @@
 package automaton
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -37,6 +39,7 @@ type Categorizer struct {
 	spec   Spec
 	lo, hi rat.Rat // the least and the greatest sum of a word
 	grid   rat.Rat // with a margin, gaps are rounded to its multiples; otherwise 0
+	logD   float64
 	powers [1024]atomic.Pointer[rat.Rat]
 }
 
@@ -46,7 +49,7 @@ func New(spec Spec) (*Categorizer, error) {
 	if err := spec.check(); err != nil {
 		return nil, err
 	}
-	c := &Categorizer{spec: spec}
+	c := &Categorizer{spec: spec, logD: math.Log1p(spec.Discount.Sub(number.One).Float64())}
 	c.lo, c.hi = spec.Range()
 	// Rounding a gap by less than h after step k moves the sum by less than
 	// h/d^k, and all the steps together by less than h/(d-1).
@@ -135,17 +138,40 @@ func (c *Categorizer) Open(s State, lo, hi rat.Rat) (first, end int32) {
 	default:
 		return s.First, s.End
 	}
-	// Two gaps differ by d^Depth times the difference of their endpoints.
-	open, shrink := c.spec.Bins.endpoints[s.First:s.End], c.power(s.Depth).Inv()
-	search := func(gap rat.Rat) (int, bool) {
-		return slices.BinarySearchFunc(open, open[0].Add(gap.Sub(s.Gap).Mul(shrink)), rat.Rat.Cmp)
-	}
-	below, _ := search(lo)
-	upTo, found := search(hi)
+	first, _ = c.search(s, lo)
+	end, found := c.search(s, hi)
 	if found {
-		upTo++
+		end++
 	}
-	return s.First + int32(below), s.First + int32(upTo)
+	return first, end
+}
+
+// search returns the first open endpoint of s whose gap is at least x, and
+// whether it is x. Two gaps differ by d^Depth times the difference of their endpoints.
+func (c *Categorizer) search(s State, x rat.Rat) (j int32, found bool) {
+	if order := s.Gap.Cmp(x); order >= 0 {
+		return s.First, order == 0
+	}
+	open, slack := c.spec.Bins.endpoints[s.First:s.End], x.Sub(s.Gap)
+	var i int
+	if int(s.Depth)*number.Bits(c.spec.Discount) <= 48 {
+		i, found = slices.BinarySearchFunc(open[1:], open[0].Add(slack.Quo(c.power(s.Depth))), rat.Rat.Cmp)
+	} else { // the power is a long fraction, and to divide by it would take most of the time
+		i, found = slices.BinarySearchFunc(open[1:], slack, func(t, slack rat.Rat) int {
+			return c.comparePower(s.Depth, slack.Quo(t.Sub(open[0])))
+		})
+	}
+	return s.First + 1 + int32(i), found
+}
+
+// comparePower compares d^k with a positive x. Logarithms in floating point
+// decide only where they differ by a million times their error.
+func (c *Categorizer) comparePower(k int32, x rat.Rat) int {
+	a, b := float64(k)*c.logD, math.Log(x.Float64())
+	if math.Abs(a-b) > 1e-9*(1+a+math.Abs(b)) { // false if either overflowed
+		return cmp.Compare(a, b)
+	}
+	return c.power(k).Cmp(x)
 }
 
 // power returns d^k.

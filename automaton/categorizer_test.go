@@ -94,6 +94,25 @@ func TestStatesMatchTheClosedForm(t *testing.T) {
 	})
 }
 
+// With d = 100/99, the second endpoint's gap is on the edge of the range after 1,500 zeros.
+func TestLongPowersAreExact(t *testing.T) {
+	d, hair := rat.New(100, 99), rat.Int(10).Pow(-40)
+	edge := rat.Int(100).Quo(d.Pow(1500))
+	for _, c := range []struct {
+		endpoint rat.Rat
+		steps    int
+	}{{edge, 1501}, {edge.Sub(hair), 1501}, {edge.Add(hair), 1500}} {
+		a := must(New(Spec{Discount: d, Letters: must(ParseLetters("0,1")), Bins: must(Cuts([]rat.Rat{{}, c.endpoint}))}))
+		steps := 0
+		for s := a.Start(); s.End == 2; s = a.Step(s, rat.Rat{}) {
+			steps++
+		}
+		if steps != c.steps {
+			t.Errorf("settled after %d steps, want %d", steps, c.steps)
+		}
+	}
+}
+
 func TestMarginKeepsItsGuarantee(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := drawApproximate(t)

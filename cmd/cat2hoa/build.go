@@ -11,11 +11,10 @@ import (
 	"categorizer/limit"
 )
 
-// The default limits are reached in well under a minute. At either, the HOA
-// file would take gigabytes.
+// At either default limit, the HOA file would take a gigabyte or more.
 const (
 	defaultMaxEdges  = 100_000_000
-	defaultMaxStates = 20_000_000
+	defaultMaxStates = 10_000_000
 )
 
 // build lists the automaton, or with split that of each bin, and hands each to use.
