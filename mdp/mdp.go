@@ -125,9 +125,7 @@ func (m *Moves) Reset() {
 
 // Add adds a transition to the current choice.
 func (m *Moves) Add(to State, probability, reward rat.Rat) {
-	for _, word := range to { // faster than a copy, for the usual word or two
-		m.Targets = append(m.Targets, word)
-	}
+	m.Targets = append(m.Targets, to...)
 	m.Outcomes = append(m.Outcomes, Outcome{probability, reward})
 }
 

@@ -99,9 +99,7 @@ next:
 		}
 		kept++
 		b.hashes = append(b.hashes, h)
-		for _, word := range target {
-			b.targets = append(b.targets, word)
-		}
+		b.targets = append(b.targets, target...)
 	}
 	for i := range kept {
 		b.labels = append(b.labels, w.index(&outcomes[i]))
@@ -119,6 +117,17 @@ func (w *worker) index(o *mdp.Outcome) int32 {
 		w.last = *entry
 	}
 	return w.last.index
+}
+
+// reserve asks for the memory that merging b may allocate, since one doubling
+// can go from within the limit to far past it.
+func (s *Space) reserve(m *meter.Meter, b *batch) error {
+	n := len(b.labels)
+	bytes := s.states.growth(n) + 4*(regrown(s.First, len(b.stateEnds))+regrown(s.Start, len(b.choiceEnds))+regrown(s.Label, n)+regrown(s.To, n))
+	if bytes == 0 {
+		return nil
+	}
+	return m.Reserve(bytes)
 }
 
 func (s *Space) merge(b *batch) {

@@ -105,6 +105,9 @@ func (p *pipeline) mergeOldest() {
 	p.mu.Unlock()
 	err := b.err
 	if err == nil {
+		err = s.reserve(p.meter, b)
+	}
+	if err == nil {
 		s.merge(b)
 		if err = p.meter.States("the model", int(s.states.Len())); err == nil {
 			err = p.meter.Transitions("the model", len(s.To))

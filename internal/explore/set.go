@@ -57,10 +57,7 @@ func (s *Set) add(key []uint64, h uint64) int32 {
 	if *slot != 0 {
 		return int32(*slot&mask) - 1
 	}
-	s.keys = room(s.keys, len(key))
-	for _, word := range key {
-		s.keys = append(s.keys, word)
-	}
+	s.keys = append(room(s.keys, len(key)), key...)
 	s.n++
 	*slot = uint32(h>>32)&^mask | uint32(s.n)
 	if int(s.n) > len(s.slots)/4*3 {
@@ -112,8 +109,25 @@ func (s *Set) grow() {
 // room makes room for n more elements. It doubles, where append would add a
 // quarter and so copy a large array five times over.
 func room[T int32 | uint64](xs []T, n int) []T {
-	if len(xs)+n <= cap(xs) {
-		return xs
+	if size := regrown(xs, n); size > 0 {
+		return append(make([]T, 0, size), xs...)
 	}
-	return append(make([]T, 0, 2*(len(xs)+n)), xs...)
+	return xs
+}
+
+// regrown returns the elements that room would allocate.
+func regrown[T int32 | uint64](xs []T, n int) int64 {
+	if len(xs)+n <= cap(xs) {
+		return 0
+	}
+	return 2 * int64(len(xs)+n)
+}
+
+// growth returns about the bytes that n more keys would allocate.
+func (s *Set) growth(n int) int64 {
+	bytes := 8 * regrown(s.keys, n*s.words)
+	if int(s.n)+n > len(s.slots)/4*3 {
+		bytes += 4 * 2 * int64(len(s.slots))
+	}
+	return bytes
 }

@@ -45,6 +45,11 @@ type Space struct {
 func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 	s := &Space{Graph: Graph{MDP: graph.New(), Numbers: NewNumbers()}, Model: model, states: NewSet(model.Header().Words)}
 	err := model.Initial(m.Context(), func(state mdp.State) error {
+		if bytes := s.states.growth(1); bytes > 0 {
+			if err := m.Reserve(bytes); err != nil {
+				return err
+			}
+		}
 		if s.states.Add(state) > 0 && onlyOne {
 			return fmt.Errorf("the model has several initial states, such as (%.500s) and (%.500s); choose one with --initial", s.Describe(0), s.Describe(1))
 		}

@@ -37,7 +37,7 @@ func Open(path string) (*File, error) {
 	if err != nil {
 		return nil, unreadable(path, err)
 	}
-	defer f.Close()
+	defer func() { _ = f.Close() }()
 	return Read(path, f)
 }
 

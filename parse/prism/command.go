@@ -54,10 +54,12 @@ func (m *Model) compileCommands(d *declarations, _ Options) error {
 	for _, mod := range d.modules {
 		count += len(mod.body.Commands)
 	}
-	guards := make([]guard, 0, count)
+	var guards []guard
+	var large []*index // a module's guards test its own variables, so a large one is split alone
 	m.commands = make([]command, 0, count)
 	scratch := &env{vars: make([]int64, len(m.fields))}
 	for _, mod := range d.modules {
+		own := make([]guard, 0, len(mod.body.Commands))
 		byAction, order := map[string][]*commandNode{}, []string(nil)
 		for _, node := range mod.body.Commands {
 			action := mod.scope.rename(node.Action)
@@ -77,12 +79,18 @@ func (m *Model) compileCommands(d *declarations, _ Options) error {
 				if err != nil {
 					return err
 				}
-				guards = append(guards, m.newGuard(len(m.commands), t, scratch))
+				own = m.appendGuards(own, len(m.commands), t, scratch)
 				m.commands = append(m.commands, c)
 			}
 		}
+		if len(own) > 8*splitAbove {
+			large = append(large, m.newIndex(own))
+		} else {
+			guards = append(guards, own...)
+		}
 	}
 	m.guards = m.newIndex(guards)
+	m.guards.parts = append(m.guards.parts, large...)
 	return nil
 }
 

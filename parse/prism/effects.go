@@ -21,9 +21,7 @@ func (x *expander) evaluate(part int32) {
 			continue
 		}
 		b, first := &c.branches[i], len(x.changes)
-		for j := range b.writes { // faster than a copy, for the usual word or two
-			x.changes = append(x.changes, b.writes[j])
-		}
+		x.changes = append(x.changes, b.writes...)
 		for j := range b.assignments {
 			a := &b.assignments[j]
 			x.changes[first+int(a.write)].bits |= a.field.pack(x.assigned(a))

@@ -219,6 +219,9 @@ func (t *term) number() func(*env) value {
 
 func (e *env) binary(op syntax.Op, k kind, at place, x, y value) value {
 	var v value
+	if e.fault != nil {
+		return v
+	}
 	switch op {
 	case minOp, maxOp:
 		if x.class == notANumber || y.class != notANumber && compare(syntax.Less, x, y) == (op == minOp) {

@@ -63,6 +63,8 @@ func (x *expander) err() error {
 	values := mdp.Describe(x.header.Variables, x.vars)
 	if len(values) > 2000 {
 		values = values[:2000] + "..."
+	} else if values == "" {
+		return x.fault.error("")
 	}
 	return x.fault.error(", in state (" + values + ")")
 }

@@ -9,6 +9,7 @@ import (
 )
 
 // A guard is a conjunction, taken apart so that an index can decide most of it.
+// The alternatives of a disjunction are guards with one id.
 type guard struct {
 	id     int32
 	ranges []rangeTest
@@ -21,6 +22,8 @@ type bounds struct{ low, high int64 }
 func (b bounds) within(other bounds) bounds {
 	return bounds{max(b.low, other.low), min(b.high, other.high)}
 }
+
+func (b bounds) empty() bool { return b.low > b.high }
 
 type rangeTest struct {
 	variable int32
@@ -65,10 +68,20 @@ func (t *term) asRange() (rangeTest, bool) {
 	return r, true
 }
 
+// appendGuards adds the alternatives of t, except for those that no value of some variable satisfies.
+func (m *Model) appendGuards(guards []guard, id int, t *term, scratch *env) []guard {
+	for _, alternative := range t.operands(syntax.Or, make([]*term, 0, 4)) {
+		if g := m.newGuard(id, alternative, scratch); !slices.ContainsFunc(g.ranges, rangeTest.empty) {
+			guards = append(guards, g)
+		}
+	}
+	return guards
+}
+
 func (m *Model) newGuard(id int, t *term, scratch *env) guard {
 	g := guard{id: int32(id)}
 	var rest []*term
-	for _, part := range t.operands(syntax.And, nil) {
+	for _, part := range t.operands(syntax.And, make([]*term, 0, 8)) {
 		if n, known := part.smallConstant(); known && n == 1 {
 			continue
 		}

@@ -1,21 +1,23 @@
 package prism
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"math/bits"
+	"math/rand/v2"
 	"slices"
 )
 
 // An index finds the guards that hold in a state. Generated models have a
-// command for each state, so many guards are first split by a variable that
-// they fix. A few are then decided 64 at a time, by tables of bit masks.
+// command for each state, so many guards are first halved by the ranges that
+// they allow a variable. A few are then decided 64 at a time, by tables of bit masks.
 type index struct {
-	variable int32
-	byValue  map[int64]*index
-	others   *index // the guards that do not fix the variable
-
-	blocks []block
+	variable     int32
+	pivot        int64
+	below, above *index   // the guards that need the variable below the pivot, or from it on
+	parts        []*index // other guards
+	blocks       []block
 }
 
 type block struct {
@@ -32,15 +34,17 @@ type maskTable struct {
 }
 
 const (
-	splitAbove    = 256  // guards
+	splitAbove    = 128  // guards
 	tableAbove    = 3    // guards
 	tableMaxValue = 1024 // values of a variable
 )
 
+// newIndex takes over guards. Unless it splits them, they keep their order.
 func (m *Model) newIndex(guards []guard) *index {
 	if len(guards) > splitAbove {
-		if v, ok := bestSplit(guards); ok {
-			return m.split(guards, v)
+		if x := bestSplit(guards); x != nil {
+			m.split(x, guards)
+			return x
 		}
 	}
 	x := &index{}
@@ -50,56 +54,55 @@ func (m *Model) newIndex(guards []guard) *index {
 	return x
 }
 
-// bestSplit finds the variable that spares a state the most guards, if that is an eighth or more.
-func bestSplit(guards []guard) (best int32, ok bool) {
-	type fixing struct {
-		variable int32
-		value    int64
+// bestSplit finds the variable and the pivot that spare a state the most
+// guards, if that is an eighth or more. It judges by a sample.
+func bestSplit(guards []guard) (best *index) {
+	const sampled = 256
+	ranges, random := map[int32][]bounds{}, rand.New(rand.NewPCG(1, 1))
+	for range sampled {
+		some := guards[random.IntN(len(guards))].ranges
+		for _, r := range some[:min(len(some), 64)] {
+			ranges[r.variable] = append(ranges[r.variable], r.bounds)
+		}
 	}
-	alike, total, largest := map[fixing]int{}, map[int32]int{}, map[int32]int{}
-	for _, g := range guards {
-		for _, r := range g.ranges {
-			if r.low == r.high {
-				key := fixing{r.variable, r.low}
-				alike[key]++
-				total[r.variable]++
-				largest[r.variable] = max(largest[r.variable], alike[key])
+	most := sampled / 8
+	for _, v := range slices.Sorted(maps.Keys(ranges)) {
+		var lows, highs []int64
+		for _, r := range ranges[v] {
+			lows, highs = append(lows, r.low), append(highs, r.high)
+		}
+		slices.Sort(lows)
+		slices.Sort(highs)
+		for i, pivot := range lows {
+			below, _ := slices.BinarySearch(highs, pivot)
+			if spared := min(below, len(lows)-i); spared > most {
+				best, most = &index{variable: v, pivot: pivot}, spared
 			}
 		}
 	}
-	most := len(guards) / 8
-	for _, v := range slices.Sorted(maps.Keys(total)) {
-		if spared := total[v] - largest[v]; spared > most {
-			best, most, ok = v, spared, true
-		}
-	}
-	return best, ok
+	return best
 }
 
-func (g *guard) fixes(variable int32) (int64, bool) {
-	for _, r := range g.ranges {
-		if r.variable == variable && r.low == r.high {
-			return r.low, true
+func (m *Model) split(x *index, guards []guard) {
+	below, above := 0, len(guards) // the others end up between these
+	for next := 0; next < above; {
+		g := guards[next]
+		i, tested := slices.BinarySearchFunc(g.ranges, x.variable, func(r rangeTest, v int32) int { return cmp.Compare(r.variable, v) })
+		switch {
+		case tested && g.ranges[i].high < x.pivot:
+			guards[next], guards[below] = guards[below], g
+			below, next = below+1, next+1
+		case tested && g.ranges[i].low >= x.pivot:
+			above--
+			guards[next], guards[above] = guards[above], g
+		default:
+			next++
 		}
 	}
-	return 0, false
-}
-
-func (m *Model) split(guards []guard, variable int32) *index {
-	var others []guard
-	parts := map[int64][]guard{}
-	for _, g := range guards {
-		if value, ok := g.fixes(variable); ok {
-			parts[value] = append(parts[value], g)
-		} else {
-			others = append(others, g)
-		}
+	x.below, x.above = m.newIndex(guards[:below]), m.newIndex(guards[above:])
+	if below < above {
+		x.parts = []*index{m.newIndex(guards[below:above])}
 	}
-	x := &index{variable: variable, byValue: make(map[int64]*index, len(parts)), others: m.newIndex(others)}
-	for value, part := range parts {
-		x.byValue[value] = m.newIndex(part)
-	}
-	return x
 }
 
 func (m *Model) newBlock(guards []guard) block {
@@ -144,17 +147,21 @@ func (m *Model) newBlock(guards []guard) block {
 // find returns the ids of the guards that hold, in order, reusing the buffer.
 func (x *index) find(e *env, buffer []int32) []int32 {
 	ids := x.collect(e, buffer[:0])
-	if x.byValue != nil {
+	if x.parts != nil || x.below != nil {
 		slices.Sort(ids)
 	}
-	return ids
+	return slices.Compact(ids)
 }
 
 func (x *index) collect(e *env, ids []int32) []int32 {
-	for ; x.byValue != nil; x = x.others {
-		if part := x.byValue[e.vars[x.variable]]; part != nil {
-			ids = part.collect(e, ids)
+	for _, part := range x.parts {
+		ids = part.collect(e, ids)
+	}
+	if x.below != nil {
+		if e.vars[x.variable] < x.pivot {
+			return x.below.collect(e, ids)
 		}
+		return x.above.collect(e, ids)
 	}
 	for i := range x.blocks {
 		b := &x.blocks[i]

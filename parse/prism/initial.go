@@ -6,86 +6,70 @@ import (
 	"fmt"
 	"slices"
 
+	"categorizer/internal/explore"
 	"categorizer/limit"
 	"categorizer/mdp"
 	"categorizer/parse/internal/syntax"
 	"categorizer/rat"
 )
 
-// maxFruitless bounds the operators evaluated between one initial state and the next.
+// maxFruitless bounds the work between one initial state and the next: a few seconds.
 const maxFruitless = 200_000_000
 
-// deadlockIndex stands for the label "deadlock" among the variables that a term mentions.
-const deadlockIndex = -1
-
-func (t *term) mentions() map[int32]bool {
-	found, seen := map[int32]bool{}, map[*term]bool{}
-	var walk func(*term)
-	walk = func(t *term) {
-		switch t.op {
-		case variableOp, deadlockOp:
-			found[t.index] = true
-		case sharedOp:
-			if seen[t] {
-				return
-			}
-			seen[t] = true
-		}
-		for _, arg := range t.args {
-			walk(arg)
-		}
-	}
-	walk(t)
-	return found
+// A startCase is one alternative of the initial condition.
+type startCase struct {
+	ranges    []rangeTest
+	condition *term // what the ranges do not ensure
+	holds     func(*env) bool
 }
 
-func (m *Model) narrowStart(_ *declarations, opt Options) error {
-	if condition := opt.Initial; condition != "" {
-		t, err := m.checkCondition("--initial", condition)
+func (m *Model) compileStart(_ *declarations, opt Options) error {
+	narrowing := []*term{constant(boolKind, whole(1))}
+	if m.narrowed = opt.Initial; m.narrowed != "" {
+		t, err := m.checkCondition("--initial", m.narrowed)
 		if err != nil {
 			return err
 		}
 		if t.mentions()[deadlockIndex] {
 			return errors.New(`--initial cannot use the label "deadlock"`)
 		}
-		m.start, m.narrowed = apply(syntax.And, boolKind, place{}, m.start, t), condition
+		narrowing = t.operands(syntax.And, narrowing)
 	}
-	m.isStart = m.start.test()
+	start := m.start
+	if start.op == sharedOp {
+		start = start.args[0]
+	}
+	for _, alternative := range start.operands(syntax.Or, nil) {
+		var c startCase
+		var rest []*term
+		for _, t := range alternative.operands(syntax.And, slices.Clip(narrowing)) {
+			if r, ok := t.asRange(); ok {
+				c.ranges = append(c.ranges, r)
+			} else {
+				rest = append(rest, t)
+			}
+		}
+		c.condition = balanced(syntax.And, place{}, rest)
+		c.holds = c.condition.test()
+		m.starts = append(m.starts, c)
+	}
 	return nil
 }
 
 // Initial implements mdp.Model. It halves the variables' ranges, and drops
 // each box in which interval arithmetic shows that the condition fails.
 func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error {
-	s := &startSearch{expander: m.newExpander(), ctx: ctx, visit: visit, state: make(mdp.State, m.header.Words)}
-	for _, f := range m.fields {
-		s.box = append(s.box, bounds{f.low, f.high})
-	}
-	rest := []*term{constant(boolKind, whole(1))}
-	for _, t := range m.start.operands(syntax.And, nil) {
-		if r, ok := t.asRange(); ok {
-			s.box[r.variable] = r.within(s.box[r.variable])
-			continue
-		}
-		rest = append(rest, t)
-	}
-	s.condition = balanced(syntax.And, place{}, rest)
-	// Variables that the condition constrains are split first, so that a dead end is met once.
-	mentioned, free := s.condition.mentions(), []int32(nil)
-	for v := range int32(len(m.fields)) {
-		if mentioned[v] {
-			s.order = append(s.order, v)
-		} else {
-			free = append(free, v)
-		}
-	}
-	s.constrained, s.order = len(s.order), append(s.order, free...)
-	if !slices.ContainsFunc(s.box, func(b bounds) bool { return b.low > b.high }) {
-		if err := s.search(); err != nil || s.found {
-			return err
+	s := &startSearch{expander: m.newExpander(), ctx: ctx, visit: visit, state: make(mdp.State, m.header.Words), seen: explore.NewSet(m.header.Words)}
+	for _, s.startCase = range m.starts {
+		if s.prepare() {
+			if err := s.search(); err != nil {
+				return err
+			}
 		}
 	}
 	switch {
+	case s.found:
+		return nil
 	case m.narrowed == "":
 		return m.startPlace.error("no state satisfies the initial condition")
 	case m.startPlace.file == nil:
@@ -96,16 +80,49 @@ func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error 
 
 type startSearch struct {
 	*expander
+	startCase
 	ctx         context.Context
 	visit       func(mdp.State) error
-	condition   *term // what the first box does not already ensure
 	box         []bounds
 	order       []int32
 	constrained int // the condition mentions this many variables of order
 	state       mdp.State
 	spans       map[*term]span
+	seen        *explore.Set // if there are several cases, which may overlap
 	work        int
 	found       bool
+}
+
+// prepare sets the box of a case, and reports whether there is anything in it.
+func (s *startSearch) prepare() bool {
+	s.box, s.order = s.box[:0], s.order[:0]
+	for _, f := range s.fields {
+		s.box = append(s.box, bounds{f.low, f.high})
+	}
+	for _, r := range s.ranges {
+		s.box[r.variable] = r.within(s.box[r.variable])
+	}
+	// Variables that the condition constrains are split first, so that a dead end is met once.
+	mentioned, free := s.condition.mentions(), []int32(nil)
+	for v := range int32(len(s.fields)) {
+		if mentioned[v] {
+			s.order = append(s.order, v)
+		} else {
+			free = append(free, v)
+		}
+	}
+	s.constrained, s.order = len(s.order), append(s.order, free...)
+	return !slices.ContainsFunc(s.box, bounds.empty)
+}
+
+// emit visits the box's one state, unless an earlier case had it.
+func (s *startSearch) emit() error {
+	state, before := s.corner(), s.seen.Len()
+	if len(s.starts) > 1 && s.seen.Add(state) < before {
+		return nil
+	}
+	s.found, s.work = true, 0
+	return s.visit(state)
 }
 
 // A half is a split whose upper part is still to come, or is being searched.
@@ -128,8 +145,7 @@ func (s *startSearch) search() error {
 		}
 		possible, err := s.judge(next, &certain)
 		if err == nil && possible && next == len(s.order) {
-			s.found, s.work, possible = true, 0, false
-			err = s.visit(s.corner())
+			possible, err = false, s.emit()
 		}
 		if err != nil {
 			return err
@@ -164,7 +180,7 @@ func (s *startSearch) judge(next int, certain *bool) (bool, error) {
 	case next >= s.constrained:
 		s.enter(s.corner())
 		s.work += len(s.box) + int(s.condition.size)
-		*certain = s.isStart(&s.env)
+		*certain = s.holds(&s.env)
 		return *certain, s.err()
 	}
 	clear(s.spans)
@@ -199,7 +215,9 @@ func (s *startSearch) enclose(t *term) span {
 	}
 	var args [3]span
 	for i, arg := range t.args {
-		args[i] = s.enclose(arg)
+		if args[i] = s.enclose(arg); args[i].bits() >= 63 {
+			s.work += 200 // math/big is that much slower
+		}
 	}
 	return t.enclose(args[0], args[1], args[2])
 }

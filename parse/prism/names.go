@@ -82,6 +82,9 @@ func (s *scope) definition(name string, sym *symbol, at place) (t *term, err err
 	if sym.body == nil {
 		return nil, at.error("a constant, a range or a start value cannot depend on the variable " + name)
 	}
+	if len(s.open) == syntax.MaxNesting {
+		return nil, at.file.LimitAt(at.offset, fmt.Sprintf("these definitions are nested too deeply: the limit is %d levels", syntax.MaxNesting))
+	}
 	s.open, s.formulas[sym] = append(s.open, name), nil
 	if sym.what == "formula" {
 		t, err = s.check(sym.body)

@@ -1,18 +1,16 @@
 package prism
 
 import (
-	"bufio"
 	"fmt"
-	"io"
 	"strings"
 
 	"categorizer/parse/internal/syntax"
 )
 
-// print writes the tree as PRISM source, in a form that depends on neither
+// String writes the tree as PRISM source, in a form that depends on neither
 // the layout nor the comments of the original.
-func (f *fileNode) print(w io.Writer) error {
-	b := bufio.NewWriter(w)
+func (f *fileNode) String() string {
+	b := &strings.Builder{}
 	for _, item := range f.Items {
 		switch {
 		case item.Constant != nil:
@@ -44,7 +42,7 @@ func (f *fileNode) print(w io.Writer) error {
 			fmt.Fprintln(b, item.Type)
 		}
 	}
-	return b.Flush()
+	return b.String()
 }
 
 func optional(before string, e syntax.Tree) string {
@@ -70,7 +68,7 @@ func joined[T *renameNode | *relabelNode | *nameNode | assignmentNode](items []T
 	return strings.Join(parts, separator)
 }
 
-func (m *moduleNode) print(b *bufio.Writer) {
+func (m *moduleNode) print(b *strings.Builder) {
 	b.WriteString("module " + m.Name.Text)
 	if m.Copy != nil {
 		fmt.Fprintf(b, " = %s [%s]", m.Copy.Base.Text,
@@ -103,7 +101,7 @@ func names(list []*nameNode) string {
 	return joined(list, ",", func(n *nameNode) string { return n.Text })
 }
 
-func (p *processNode) print(b *bufio.Writer) {
+func (p *processNode) print(b *strings.Builder) {
 	p.First.print(b)
 	for _, next := range p.Rest {
 		switch {
@@ -118,7 +116,7 @@ func (p *processNode) print(b *bufio.Writer) {
 	}
 }
 
-func (o *operandNode) print(b *bufio.Writer) {
+func (o *operandNode) print(b *strings.Builder) {
 	if b.WriteString(o.Module + o.Reference); o.Group != nil {
 		b.WriteByte('(')
 		o.Group.print(b)

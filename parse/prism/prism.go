@@ -42,7 +42,7 @@ type Model struct {
 	start      *term
 	startPlace place  // of init ... endinit, if there is one
 	narrowed   string // Options.Initial
-	isStart    func(*env) bool
+	starts     []startCase
 	digest     string
 
 	mu       sync.Mutex // guards what follows
@@ -66,16 +66,15 @@ func Read(name string, r io.Reader, opt Options) (*Model, error) {
 		return nil, err
 	}
 	for _, phase := range []func(*declarations, Options) error{
-		m.layOut, m.compileCommands, m.compose, m.compileLabels, m.compileRewards, m.checkUnused, m.narrowStart,
+		m.layOut, m.compileCommands, m.compose, m.compileLabels, m.compileRewards, m.checkUnused, m.compileStart,
 	} {
 		if err := phase(d, opt); err != nil {
 			return nil, err
 		}
 	}
-	hash := sha256.New()
-	err = tree.print(hash)
-	m.digest = hex.EncodeToString(hash.Sum(nil)[:8])
-	return m, err
+	hash := sha256.Sum256([]byte(tree.String()))
+	m.digest = hex.EncodeToString(hash[:8])
+	return m, nil
 }
 
 // Header implements mdp.Model.

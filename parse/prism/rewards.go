@@ -72,7 +72,7 @@ func (m *Model) compileRewards(d *declarations, opt Options) error {
 	}
 	guards, scratch := make([][]guard, 1+len(r.actions)), &env{vars: make([]int64, len(m.fields))}
 	for i, item := range items {
-		guards[1+item.action] = append(guards[1+item.action], m.newGuard(i, item.guard, scratch))
+		guards[1+item.action] = m.appendGuards(guards[1+item.action], i, item.guard, scratch)
 		r.items = append(r.items, rewardItem{item.value.number(), item.place})
 	}
 	r.guards = make([]*index, len(guards))

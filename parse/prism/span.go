@@ -24,6 +24,11 @@ func (s span) fitsInt64() bool {
 	return s.bounded && lo && hi
 }
 
+// maxSpanBits keeps spans cheap. Past it, nothing is known of a result.
+const maxSpanBits = 2048
+
+func (s span) bits() int { return max(number.Bits(s.lo), number.Bits(s.hi)) }
+
 func (s span) isPoint() bool { return s.bounded && s.lo.Equal(s.hi) }
 
 func (s span) with(x rat.Rat) span { return span{number.Min(s.lo, x), number.Max(s.hi, x), s.bounded} }
@@ -66,13 +71,12 @@ func (t *term) enclose(a, b, c span) span {
 		return span{toInteger(op, a.lo), toInteger(op, a.hi), true}
 	case !b.bounded:
 		return span{}
+	case max(a.bits(), b.bits()) > maxSpanBits:
+		return span{}
 	case op == syntax.Power && t.kind == intKind:
 		return encloseIntegerPower(a, b)
 	}
-	if s := encloseArithmetic(t.op, a, b); max(number.Bits(s.lo), number.Bits(s.hi)) <= maxBits {
-		return s
-	}
-	return span{}
+	return encloseArithmetic(t.op, a, b)
 }
 
 func encloseComparison(op syntax.Op, a, b span) span {

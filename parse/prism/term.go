@@ -138,3 +138,27 @@ func (t *term) operands(op syntax.Op, list []*term) []*term {
 	}
 	return t.args[1].operands(op, t.args[0].operands(op, list))
 }
+
+// deadlockIndex stands for the label "deadlock" among the variables that a term mentions.
+const deadlockIndex = -1
+
+func (t *term) mentions() map[int32]bool {
+	found, seen := map[int32]bool{}, map[*term]bool{}
+	var walk func(*term)
+	walk = func(t *term) {
+		switch t.op {
+		case variableOp, deadlockOp:
+			found[t.index] = true
+		case sharedOp:
+			if seen[t] {
+				return
+			}
+			seen[t] = true
+		}
+		for _, arg := range t.args {
+			walk(arg)
+		}
+	}
+	walk(t)
+	return found
+}

@@ -75,9 +75,10 @@ func (s *Scanner) scan() lexer.Token {
 		if token.Type, n = SymbolToken, symbolLength(rest); n == 0 {
 			return s.invalid(token.Pos, strayCharacter(rest))
 		}
-		if rest[0] == '(' {
+		switch rest[0] {
+		case '(':
 			s.open++
-		} else if rest[0] == ')' {
+		case ')':
 			s.open = max(0, s.open-1)
 		}
 	}

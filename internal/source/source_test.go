@@ -1,0 +1,90 @@
+package source
+
+import (
+	"encoding/binary"
+	"errors"
+	"path/filepath"
+	"strings"
+	"testing"
+	"unicode/utf16"
+
+	"github.com/google/go-cmp/cmp"
+
+	"categorizer/limit"
+)
+
+func wide(text string, order binary.AppendByteOrder) string {
+	var data []byte
+	for _, unit := range utf16.Encode([]rune(text)) {
+		data = order.AppendUint16(data, unit)
+	}
+	return string(data)
+}
+
+func TestEncodings(t *testing.T) {
+	const want = "// Löding’s\nmdp\n"
+	for name, data := range map[string]string{
+		"UTF-8":            want,
+		"byte-order mark":  "\ufeff" + want,
+		"CRLF":             strings.ReplaceAll(want, "\n", "\r\n"),
+		"CR":               strings.ReplaceAll(want, "\n", "\r"),
+		"converted twice":  strings.ReplaceAll(want, "\n", "\r\r\n"),
+		"DOS":              want + "\x1a",
+		"Windows-1252":     "// L\xf6ding\x92s\nmdp\n",
+		"UTF-16LE":         wide("\ufeff"+strings.ReplaceAll(want, "\n", "\r\n"), binary.LittleEndian),
+		"UTF-16BE":         wide("\ufeff"+want, binary.BigEndian),
+		"UTF-16LE no mark": wide(want, binary.LittleEndian),
+		"UTF-16BE no mark": wide(want, binary.BigEndian),
+	} {
+		f, err := Read("m.nm", strings.NewReader(data))
+		if err != nil {
+			t.Fatal(name, err)
+		}
+		if diff := cmp.Diff(want, f.Text); diff != "" {
+			t.Error(name, diff)
+		}
+	}
+}
+
+func TestUnreadable(t *testing.T) {
+	if _, err := Read("m.gz", strings.NewReader("\x1f\x8b\x08\x00\x00\x00\x00\x00")); err == nil || !strings.HasPrefix(err.Error(), "m.gz:1:1: this is a binary file") {
+		t.Error(err)
+	}
+	path := filepath.Join(t.TempDir(), "gone.nm")
+	if _, err := Open(path); err == nil || !strings.HasPrefix(err.Error(), "cannot read "+path+": ") || strings.Count(err.Error(), path) != 1 {
+		t.Error(err)
+	}
+}
+
+func TestCaret(t *testing.T) {
+	long := strings.Repeat("a", 70)
+	for text, want := range map[string]string{
+		"one\n\tö = @x;\nthree": "m:2:6: no\n   2 |  ö = @x;\n     |      ^",
+		"\x1b[2J@":              "m:1:5: no\n   1 |  [2J@\n     |     ^",
+		"b" + long + "@" + long: "m:1:72: no\n   1 | …" + long + "@" + long[1:] + "…\n     | " + strings.Repeat(" ", 71) + "^",
+	} {
+		f := &File{"m", text}
+		if diff := cmp.Diff(want, f.At(strings.Index(text, "@"), "no").Error()); diff != "" {
+			t.Error(diff)
+		}
+	}
+}
+
+func TestOnlyLimitsUnwrap(t *testing.T) {
+	f := &File{"m", "text"}
+	_, mistake := errors.AsType[*limit.Error](f.At(0, "wrong"))
+	_, tooLarge := errors.AsType[*limit.Error](f.LimitAt(0, "too large"))
+	if mistake || !tooLarge {
+		t.Error(mistake, tooLarge)
+	}
+}
+
+func TestSuggest(t *testing.T) {
+	for name, want := range map[string]string{
+		"cuont": "; did you mean count?", "COUNT": "; did you mean count?", "x3": "; did you mean x1?", "q": "", "elsewhere": "", "": "",
+	} {
+		if got := Suggest(name, []string{"x2", "count", "x1", "y"}); got != want {
+			t.Errorf("%s: got %q, want %q", name, got, want)
+		}
+	}
+}
