@@ -1,0 +1,153 @@
+package optimum
+
+import (
+	"math"
+
+	"categorizer/internal/linear"
+	"categorizer/internal/number"
+)
+
+// After this many proposals, plain policy iteration takes over, which is sure to end.
+const maxProposals = 8
+
+// solvePart improves a policy for a cyclic part until no choice is strictly better.
+func (s *Solution) solvePart(members []int32) error {
+	p, part := s.problem, s.parts.Of[members[0]]
+	outside := func(to int32) bool { return s.parts.Of[to] != part }
+	// gains has, for each choice in the order of members, first what it earns outside
+	// the part, and later its advantage over the policy. Both give the same optimal
+	// policies, but the latter lets floats see differences far below their precision.
+	var gains []linear.Value
+	for i, state := range members {
+		s.local[state], s.Choice[state] = int32(i), p.First[state]
+		for c := p.First[state]; c < p.First[state+1]; c++ {
+			gains = append(gains, s.worth(c, outside))
+		}
+	}
+	if len(gains) > len(members) {
+		s.propose(members, gains)
+	}
+	for round := 1; ; round++ {
+		var system linear.System
+		for _, state := range members {
+			c := s.Choice[state]
+			for t := p.Start[c]; t < p.Start[c+1]; t++ {
+				if !outside(p.To[t]) {
+					system.Add(s.local[p.To[t]], p.Weight(t))
+				}
+			}
+			system.EndRow(s.worth(c, outside))
+		}
+		values, err := s.calc.Solve(s.meter, &system)
+		if err != nil {
+			return err
+		}
+		for i, state := range members {
+			s.Value[state] = values[i]
+		}
+		if !s.improve(members, gains[:0]) {
+			return nil
+		}
+		if round < maxProposals {
+			s.propose(members, gains)
+		}
+	}
+}
+
+// improve switches each state to its best choice, and reports whether one changed.
+// It appends the advantages.
+func (s *Solution) improve(members []int32, advantages []linear.Value) (changed bool) {
+	p := s.problem
+	for _, state := range members {
+		var best linear.Value
+		current := s.Choice[state]
+		for c := p.First[state]; c < p.First[state+1]; c++ {
+			var advantage linear.Value
+			if c != current {
+				worth := s.worth(c, func(int32) bool { return true })
+				advantage = s.calc.Sum([]linear.Term{{Factor: number.One, Value: worth}, {Factor: number.One.Neg(), Value: s.Value[state]}})
+			}
+			if s.better(advantage, best) {
+				best, s.Choice[state], changed = advantage, c, true
+			}
+			advantages = append(advantages, advantage)
+		}
+	}
+	return changed
+}
+
+// propose runs Gauss-Seidel value iteration in floats, and takes its choices.
+func (s *Solution) propose(members []int32, exactGains []linear.Value) {
+	p, part := s.problem, s.parts.Of[members[0]]
+	gains := scaled(exactGains, p.Minimize)
+	type edge struct {
+		to     int32
+		weight float64
+	}
+	var edges []edge
+	ends := make([]int, 1, len(gains)+1)
+	for _, state := range members {
+		for c := p.First[state]; c < p.First[state+1]; c++ {
+			for t := p.Start[c]; t < p.Start[c+1]; t++ {
+				if to := p.To[t]; s.parts.Of[to] == part {
+					edges = append(edges, edge{s.local[to], p.Weight(t).Float64()})
+				}
+			}
+			ends = append(ends, len(edges))
+		}
+	}
+	const noise = 1e-15
+	values := make([]float64, len(members))
+	// A small part is cheaper to solve again than to iterate to the last bit.
+	for sweep, moved := 0, true; moved && sweep < min(30+8*len(members), 10_000) && s.meter.Context().Err() == nil; sweep++ {
+		moved = false
+		k := 0
+		for i, state := range members {
+			best, current, choice := math.Inf(-1), 0.0, s.Choice[state]
+			for c := p.First[state]; c < p.First[state+1]; c, k = c+1, k+1 {
+				q := gains[k]
+				for _, e := range edges[ends[k]:ends[k+1]] {
+					q += float64(e.weight * values[e.to]) // not fused, so every machine proposes alike
+				}
+				if c == s.Choice[state] {
+					current = q
+				}
+				if q > best {
+					best, choice = q, c
+				}
+			}
+			if best > current+noise*math.Abs(best) {
+				s.Choice[state] = choice
+			}
+			moved = moved || math.Abs(best-values[i]) > noise*math.Abs(best)
+			values[i] = best
+		}
+	}
+}
+
+// scaled returns the gains as floats to be maximised, with the best of them near 1.
+func scaled(gains []linear.Value, minimize bool) []float64 {
+	sign := 1.0
+	if minimize {
+		sign = -1
+	}
+	floats, exponents := make([]float64, len(gains)), make([]int, len(gains))
+	best, largest := math.MinInt, math.MinInt
+	for i, gain := range gains {
+		floats[i], exponents[i] = gain.Frexp()
+		if floats[i] *= sign; floats[i] > 0 {
+			best = max(best, exponents[i])
+		} else if floats[i] < 0 {
+			largest = max(largest, exponents[i])
+		}
+	}
+	if best == math.MinInt {
+		best = largest
+	}
+	for i := range floats {
+		if floats[i] != 0 {
+			floats[i] = math.Ldexp(floats[i], min(exponents[i]-best, 500))
+		}
+	}
+	return floats
+}
