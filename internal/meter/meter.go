@@ -160,3 +160,19 @@ func (m *Meter) Parallel(n int, do func(worker, task int)) {
 	work(0)
 	group.Wait()
 }
+
+// WithThreads returns a meter for a part of the work that has that many threads.
+func (m *Meter) WithThreads(n int) *Meter {
+	part := *m
+	part.opt.Threads = n
+	return &part
+}
+
+// Prefixed returns a meter whose lines of progress start with the prefix.
+func (m *Meter) Prefixed(prefix string) *Meter {
+	part := *m
+	if show := m.opt.Progress; show != nil {
+		part.opt.Progress = func(status string) { show(prefix + status) }
+	}
+	return &part
+}

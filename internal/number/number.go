@@ -66,7 +66,12 @@ func Bits(x rat.Rat) int {
 }
 
 // FromFloat returns the exact value of a finite f.
-func FromFloat(f float64) rat.Rat { return rat.FromBig(new(big.Rat).SetFloat64(f)) }
+func FromFloat(f float64) rat.Rat {
+	if fraction, exponent := math.Frexp(f); exponent > -9 && exponent <= 53 {
+		return rat.New(int64(fraction*(1<<53)), 1<<(53-exponent))
+	}
+	return rat.FromBig(new(big.Rat).SetFloat64(f))
+}
 
 // Enclose returns floats with lo <= x <= hi. They are equal for small dyadic x.
 func Enclose(x rat.Rat) (lo, hi float64) {
@@ -131,5 +136,30 @@ func integerRoot(n *big.Int, k int64) rat.Rat {
 			return FromInt(x)
 		}
 		x = next
+	}
+}
+
+// PowerOfTwo returns the greatest power of two that is at most a positive x.
+func PowerOfTwo(x rat.Rat) rat.Rat {
+	p := rat.Int(2).Pow(x.Big().Num().BitLen() - x.Big().Denom().BitLen())
+	if p.Cmp(x) > 0 {
+		return p.Mul(rat.New(1, 2))
+	}
+	return p
+}
+
+// Simplest returns the fraction with the least denominator strictly between lo and a greater hi.
+func Simplest(lo, hi rat.Rat) rat.Rat {
+	switch whole := lo.Floor(); {
+	case lo.Sign() < 0 && hi.Sign() > 0:
+		return rat.Rat{}
+	case lo.Sign() < 0:
+		return Simplest(hi.Neg(), lo.Neg()).Neg()
+	case whole.Add(One).Cmp(hi) < 0:
+		return whole.Add(One)
+	case whole.Equal(lo):
+		return whole.Add(hi.Sub(whole).Inv().Floor().Add(One).Inv())
+	default:
+		return whole.Add(Simplest(hi.Sub(whole).Inv(), lo.Sub(whole).Inv()).Inv())
 	}
 }

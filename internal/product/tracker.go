@@ -1,0 +1,83 @@
+package product
+
+import (
+	"categorizer/automaton"
+	"categorizer/internal/arena"
+	"categorizer/internal/explore"
+	"categorizer/internal/number"
+	"categorizer/rat"
+)
+
+// A Tracker numbers the states of a categorizer as a product meets them, and
+// remembers its steps.
+type Tracker struct {
+	*automaton.Categorizer
+	Bins   automaton.Bins
+	States []automaton.State
+
+	// Blur, if set, may name a bin to stand for the bins from first to last,
+	// which ends a play before it is settled.
+	Blur func(first, last int) (bin int, ok bool)
+
+	// Prune settles a bin as soon as the node's own range of payoffs does. By default
+	// an approximate automaton's verdict is left its own, though this is no less true.
+	Prune bool
+
+	arena  *arena.Arena
+	gaps   number.Table
+	index  *explore.Set
+	steps  *explore.Set
+	next   []int32
+	checks int
+}
+
+// NewTracker takes the bins, margin and bias of spec, and the rest from the arena.
+func NewTracker(a *arena.Arena, spec automaton.Spec) (_ *Tracker, err error) {
+	least, most := a.Space.RewardRange()
+	spec.Discount = a.Discount
+	if spec.Letters, err = automaton.Letters([]rat.Rat{least, most}); err != nil {
+		return nil, err
+	}
+	c, err := automaton.New(spec)
+	return &Tracker{Categorizer: c, Bins: spec.Bins, arena: a, Prune: spec.Margin.Sign() == 0, index: explore.NewSet(2), steps: explore.NewSet(1)}, err
+}
+
+// Memory returns the number of a state.
+func (t *Tracker) Memory(s automaton.State) int32 {
+	i := t.index.Add([]uint64{uint64(s.First)<<32 | uint64(s.End), uint64(s.Depth)<<32 | uint64(t.gaps.Index(s.Gap))})
+	if int(i) == len(t.States) {
+		t.States = append(t.States, s)
+	}
+	return i
+}
+
+// Next returns the memory after a reward, given by its index in the arena.
+func (t *Tracker) Next(memory, reward int32) int32 {
+	i := t.steps.AddPair(memory, reward)
+	if int(i) == len(t.next) {
+		t.next = append(t.next, t.Memory(t.Step(t.States[memory], t.arena.Rewards.Values[reward])))
+	}
+	return t.next[i]
+}
+
+// OpenAt returns the endpoints that a play from the node can still meet.
+func (t *Tracker) OpenAt(node, memory int32) (first, end int32) {
+	s := t.States[memory]
+	if s.First == s.End || !t.Prune {
+		return s.First, s.End
+	}
+	low, high := t.arena.Range(node)
+	return t.Open(s, low, high)
+}
+
+// settled returns the bin of every play from the pair, if they share one.
+func (t *Tracker) settled(node, memory int32) (bin int, ok bool) {
+	first, end := t.OpenAt(node, memory)
+	if first == end {
+		return t.Bins.Below(int(first)), true
+	}
+	if t.Blur != nil {
+		return t.Blur(t.Bins.Below(int(first)), t.Bins.Below(int(end)))
+	}
+	return 0, false
+}
