@@ -1,0 +1,32 @@
+// Package envelope bounds a utility on intervals of payoffs, and finds its jumps.
+package envelope
+
+import (
+	"categorizer/internal/number"
+	"categorizer/rat"
+)
+
+// A Function is a utility that can bound itself. It is safe for concurrent use.
+type Function interface {
+	// On bounds the function on the open interval (lo, hi), or at the point if lo equals hi.
+	// No cut lies inside the interval. It fails if the function may be undefined or unbounded there.
+	On(lo, hi rat.Rat) (Range, error)
+	// Cuts returns, in order, payoffs at which the function is known to change its form.
+	Cuts() []rat.Rat
+	// String describes the function, as in "u(x) = 1-exp(-x)".
+	String() string
+}
+
+// A Range encloses a function's values on an interval.
+type Range struct {
+	Lo, Hi rat.Rat
+	// Smooth says that the function is proven to have no jump in the interval.
+	Smooth bool
+}
+
+// Width returns Hi - Lo.
+func (r Range) Width() rat.Rat { return r.Hi.Sub(r.Lo) }
+
+func (r Range) hull(s Range) Range {
+	return Range{Lo: number.Min(r.Lo, s.Lo), Hi: number.Max(r.Hi, s.Hi)}
+}
