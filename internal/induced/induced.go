@@ -1,0 +1,241 @@
+// Package induced makes a model of a model under a fixed policy.
+package induced
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/internal/source"
+	"categorizer/mdp"
+	"categorizer/policy"
+	"categorizer/rat"
+)
+
+// A Model pairs each state with the policy's memory. Without a register it is
+// the induced Markov chain. With one it forgets the register, and has a choice
+// for each rule that Rules returns.
+type Model struct {
+	mdp.Model
+	Policy *policy.Index
+	header mdp.Header
+	words  int // of the inner model
+
+	// If exact, one more word numbers the register's values.
+	exact     bool
+	mu        sync.Mutex
+	registers number.Table
+}
+
+// Bind checks that the policy is one for the model's variables.
+func Bind(model mdp.Model, p *policy.Policy) (*Model, error) {
+	index, err := p.Index()
+	if err != nil {
+		return nil, fmt.Errorf("the policy is damaged: %w", err)
+	}
+	m := &Model{Model: model, Policy: index, header: model.Header(), words: model.Header().Words}
+	if theirs, ours := declared(p.Variables), declared(m.header.Variables); !slices.Equal(theirs, ours) {
+		return nil, m.foreign(fmt.Errorf("its variables are %s, and this model's are %s", source.List(theirs), source.List(ours)))
+	}
+	m.header.Chain, m.header.Words = p.Register == nil, m.words+1
+	m.header.Variables = append(slices.Clip(m.header.Variables), mdp.Variable{Name: "_memory", Max: int64(len(p.Memory) - 1)})
+	return m, nil
+}
+
+func declared(variables []mdp.Variable) []string {
+	texts := make([]string, len(variables))
+	for i, v := range variables {
+		if texts[i] = fmt.Sprintf("%s : [%d..%d]", v.Name, v.Min, v.Max); v.Bool {
+			texts[i] = v.Name + " : bool"
+		} else if v.Names != nil {
+			texts[i] = fmt.Sprintf("%s : %.200q", v.Name, v.Names)
+		}
+	}
+	return texts
+}
+
+func (m *Model) foreign(err error) error {
+	if name := m.Policy.Source.Model; name != "" {
+		return fmt.Errorf("the policy, made for %s, does not fit this model: %w", source.Printable(name), err)
+	}
+	return fmt.Errorf("the policy does not fit this model: %w", err)
+}
+
+// maxRegisterBits ends the exploration of an Exact model.
+const maxRegisterBits = 1024
+
+// Exact returns the induced Markov chain of a policy with a remaining target.
+// It is often infinite. Expanding a state whose register has grown long gives
+// meter.ErrBudget. Its rewards must lie within the given bounds.
+func (m *Model) Exact(least, most rat.Rat) *Model {
+	e := &Model{Model: m.Model, Policy: m.Policy, header: m.header, words: m.words, exact: true}
+	e.header.Chain, e.header.Words = true, m.words+2
+	e.header.Bounded, e.header.MinReward, e.header.MaxReward = true, least, most
+	e.registers.Index(m.Policy.Register.Start)
+	return e
+}
+
+// Header implements mdp.Model.
+func (m *Model) Header() mdp.Header { return m.header }
+
+// Initial implements mdp.Model.
+func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error {
+	state := make(mdp.State, m.header.Words)
+	return m.Model.Initial(ctx, func(s mdp.State) error {
+		copy(state, s)
+		return visit(state)
+	})
+}
+
+// The added word has the memory, and above it the steps taken up to the handover.
+func (m *Model) memory(s mdp.State) (memory, step int) { return int(uint32(s[m.words])), int(s[m.words] >> 32) }
+
+// Values implements mdp.Model.
+func (m *Model) Values(s mdp.State) []int64 {
+	memory, _ := m.memory(s)
+	return append(m.Model.Values(s[:m.words]), int64(memory))
+}
+
+// Condition implements mdp.Model.
+func (m *Model) Condition(name, text string) (mdp.Condition, error) {
+	holds, err := m.Model.Condition(name, text)
+	return func(s mdp.State) (bool, error) { return holds(s[:m.words]) }, err
+}
+
+// Rules returns the rules that may apply in s. There are none if the memory is free.
+func (m *Model) Rules(s mdp.State) ([]policy.Rule, error) {
+	memory, _ := m.memory(s)
+	rules, err := m.Policy.Find(m.Model.Values(s[:m.words]), memory)
+	if err != nil {
+		return nil, m.foreign(err)
+	}
+	if m.exact && len(rules) > 0 {
+		register := m.register(s)
+		i := slices.IndexFunc(rules, func(r policy.Rule) bool { return m.Policy.Register.Covers(&r, register) })
+		return rules[i : i+1], nil
+	}
+	return rules, nil
+}
+
+func (m *Model) register(s mdp.State) rat.Rat {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.registers.Values[s[m.words+1]]
+}
+
+// NewExpander implements mdp.Model.
+func (m *Model) NewExpander() mdp.Expander {
+	return &expander{Model: m, inner: m.Model.NewExpander(), target: make(mdp.State, m.header.Words)}
+}
+
+type expander struct {
+	*Model
+	inner  mdp.Expander
+	moves  mdp.Moves
+	target mdp.State
+}
+
+// choices returns the rules for s, and the model's choice and action for each.
+func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, taken []mdp.Action, err error) {
+	if rules, err = x.Rules(s); err != nil {
+		return nil, nil, nil, err
+	}
+	actions, err := x.inner.Actions(s[:x.words])
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	if len(rules) == 0 {
+		memory, _ := x.memory(s)
+		return []policy.Rule{{Next: memory}}, []int{0}, actions[:1], nil
+	}
+	for _, rule := range rules {
+		position := match(actions, x.Policy.Actions[rule.Action])
+		if position < 0 {
+			return nil, nil, nil, x.foreign(fmt.Errorf("its action [%s] is not enabled in the state (%s)", source.Printable(x.Policy.Actions[rule.Action].Name), x.describe(s)))
+		}
+		positions, taken = append(positions, position), append(taken, actions[position])
+	}
+	return rules, positions, taken, nil
+}
+
+func (x *expander) describe(s mdp.State) string {
+	return mdp.Describe(x.Policy.Variables, x.Model.Model.Values(s[:x.words]))
+}
+
+// match finds the only action of that name, or among several the one with the same commands.
+func match(actions []mdp.Action, want mdp.Action) int {
+	named, count := -1, 0
+	for i, a := range actions {
+		if a.Name != want.Name {
+			continue
+		}
+		if slices.EqualFunc(a.Commands, want.Commands, func(c, d mdp.Command) bool { return c == d }) {
+			return i
+		}
+		named, count = i, count+1
+	}
+	if count > 1 {
+		return -1
+	}
+	return named
+}
+
+func (x *expander) Actions(s mdp.State) ([]mdp.Action, error) {
+	_, _, taken, err := x.choices(s)
+	return taken, err
+}
+
+func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
+	rules, positions, _, err := x.choices(s)
+	if x.moves.Reset(); err == nil {
+		err = x.inner.Expand(s[:x.words], &x.moves)
+	}
+	if err != nil {
+		return err
+	}
+	out.Deadlock = x.moves.Deadlock
+	for i, position := range positions {
+		from := 0
+		if position > 0 {
+			from = x.moves.Ends[position-1]
+		}
+		for t := from; t < x.moves.Ends[position]; t++ {
+			o := x.moves.Outcomes[t]
+			copy(x.target, x.moves.Targets[t*x.words:][:x.words])
+			if err := x.update(s, &rules[i], o.Reward); err != nil {
+				return err
+			}
+			out.Add(x.target, o.Probability, o.Reward)
+		}
+		out.EndChoice()
+	}
+	return nil
+}
+
+// update sets the policy's part of the target.
+func (x *expander) update(s mdp.State, rule *policy.Rule, reward rat.Rat) error {
+	memory, ok := rule.After(reward)
+	if !ok {
+		return x.foreign(fmt.Errorf("it remembers rewards, and does not expect the reward %s in the state (%s)", number.Short(reward), x.describe(s)))
+	}
+	_, step := x.memory(s)
+	if h := x.Policy.Handover; h != nil && step < h.Step {
+		if step++; step == h.Step {
+			memory = h.Memory[memory]
+		}
+	}
+	x.target[x.words] = uint64(step)<<32 | uint64(memory)
+	if x.exact {
+		register := x.Policy.Register.After(x.register(s), reward, rat.Rat{}, x.Policy.Discount)
+		if number.Bits(register) > maxRegisterBits {
+			return meter.ErrBudget
+		}
+		x.mu.Lock()
+		defer x.mu.Unlock()
+		x.target[x.words+1] = uint64(x.registers.Index(register))
+	}
+	return nil
+}

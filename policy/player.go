@@ -1,0 +1,155 @@
+package policy
+
+import (
+	"errors"
+	"fmt"
+	"sort"
+
+	"categorizer/internal/explore"
+	"categorizer/mdp"
+	"categorizer/rat"
+)
+
+// An Index finds a policy's rules. It is safe for concurrent use.
+type Index struct {
+	*Policy
+	states, pairs *explore.Set
+	bounds        []int // pair i has the rules from bounds[i] up to bounds[i+1]
+}
+
+func key(values []int64) []uint64 {
+	words := make([]uint64, len(values))
+	for i, v := range values {
+		words[i] = uint64(v)
+	}
+	return words
+}
+
+// Index checks that the policy is well formed, and indexes it.
+func (p *Policy) Index() (*Index, error) {
+	x := &Index{Policy: p, states: explore.NewSet(len(p.Variables)), pairs: explore.NewSet(1)}
+	switch {
+	case p.Discount.Cmp(one) <= 0:
+		return nil, errors.New("its discount must be above 1")
+	case len(p.Memory) == 0:
+		return nil, errors.New("it has no memory 0 to start in")
+	case p.Register != nil && p.Register.Kind != Remaining && p.Register.Kind != Earned:
+		return nil, fmt.Errorf("its register has the unknown kind %.20q", p.Register.Kind)
+	case p.Handover != nil && (p.Handover.Step < 1 || p.Handover.Step > maxHandover || len(p.Handover.Memory) != len(p.Memory) || !p.areMemories(p.Handover.Memory...)):
+		return nil, fmt.Errorf("its handover needs a step from 1 to %d, and a memory for each memory", maxHandover)
+	}
+	for i, values := range p.States {
+		if len(values) != len(p.Variables) || int(x.states.Add(key(values))) != i {
+			return nil, fmt.Errorf("state %d is a repeat, or has not one value for each variable", i)
+		}
+	}
+	for i := range p.Rules {
+		if err := x.add(i); err != nil {
+			return nil, fmt.Errorf("rule %d %w", i, err)
+		}
+	}
+	if n := len(p.Rules); n > 0 && p.Rules[n-1].UpTo != nil {
+		return nil, errors.New(`the last rule has an "upto"`)
+	}
+	x.bounds = append(x.bounds, len(p.Rules))
+	return x, nil
+}
+
+const maxHandover = 1<<31 - 1
+
+func (p *Policy) areMemories(list ...int) bool {
+	for _, m := range list {
+		if m < 0 || m >= len(p.Memory) {
+			return false
+		}
+	}
+	return true
+}
+
+func (x *Index) add(i int) error {
+	r := &x.Rules[i]
+	known := r.State >= 0 && r.State < len(x.States) && r.Action >= 0 && r.Action < len(x.Actions) && x.areMemories(r.Memory, r.Next)
+	for _, step := range r.On {
+		known = known && x.areMemories(step.Memory)
+	}
+	if !known {
+		return errors.New("names a state, an action or a memory that is not listed")
+	}
+	if r.UpTo != nil && x.Register == nil {
+		return errors.New(`has an "upto", but there is no register`)
+	}
+	pair := int(x.pairs.AddPair(int32(r.State), int32(r.Memory)))
+	if i > 0 && x.Rules[i-1].UpTo != nil {
+		if pair != len(x.bounds)-1 || r.UpTo != nil && r.UpTo.Cmp(*x.Rules[i-1].UpTo) <= 0 {
+			return errors.New(`must go on, above the "upto" of the rule before, for the same state and memory`)
+		}
+		return nil
+	}
+	if pair != len(x.bounds) {
+		return errors.New("repeats the state and memory of an earlier one")
+	}
+	x.bounds = append(x.bounds, i)
+	return nil
+}
+
+// Find returns the rules for a state and a memory: one, or with a register one
+// for each range. It returns none for a free memory.
+func (x *Index) Find(values []int64, memory int) ([]Rule, error) {
+	if x.Memory[memory].Free {
+		return nil, nil
+	}
+	if len(values) != len(x.Variables) {
+		return nil, fmt.Errorf("the policy has %d variables, not %d", len(x.Variables), len(values))
+	}
+	i := x.pairs.FindPair(x.states.Find(key(values)), int32(memory))
+	if i < 0 {
+		return nil, fmt.Errorf("the policy has no rule for the state (%s) with the memory %q", mdp.Describe(x.Variables, values), x.Memory[memory].Name)
+	}
+	return x.Rules[x.bounds[i]:x.bounds[i+1]], nil
+}
+
+// A Player follows a policy through one play.
+type Player struct {
+	index            *Index
+	memory, step     int
+	register, weight rat.Rat
+	rule             *Rule
+}
+
+// Play starts a play.
+func (x *Index) Play() *Player {
+	p := &Player{index: x, weight: one}
+	if x.Register != nil {
+		p.register = x.Register.Start
+	}
+	return p
+}
+
+// Choose returns the action for the state with those values. It returns nil if any action will do.
+func (p *Player) Choose(values []int64) (*mdp.Action, error) {
+	rules, err := p.index.Find(values, p.memory)
+	if p.rule = nil; len(rules) == 0 {
+		return nil, err
+	}
+	p.rule = &rules[sort.Search(len(rules), func(i int) bool { return p.index.Register.Covers(&rules[i], p.register) })]
+	return &p.index.Actions[p.rule.Action], nil
+}
+
+// Observe takes the reward of the step that followed Choose.
+func (p *Player) Observe(reward rat.Rat) error {
+	if p.rule != nil {
+		next, ok := p.rule.After(reward)
+		if !ok {
+			return fmt.Errorf("the policy does not expect the reward %s here", reward)
+		}
+		p.memory = next
+	}
+	x := p.index
+	if x.Register != nil {
+		p.register, p.weight = x.Register.After(p.register, reward, p.weight, x.Discount), p.weight.Quo(x.Discount)
+	}
+	if p.step++; x.Handover != nil && p.step == x.Handover.Step {
+		p.memory = x.Handover.Memory[p.memory]
+	}
+	return nil
+}

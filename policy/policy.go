@@ -1,0 +1,115 @@
+// Package policy has controllers with finite memory, as data: what a solver
+// finds, what a policy file holds, and a Player that follows one.
+package policy
+
+import (
+	"categorizer/mdp"
+	"categorizer/rat"
+)
+
+// A Policy picks an action from the model's state, its memory, which starts at
+// 0, and perhaps a register. Its fields are those of the file.
+type Policy struct {
+	Source    Source         `json:"source"`
+	Objective string         `json:"objective"`
+	Discount  rat.Rat        `json:"discount"` // the divisor d
+	Variables []mdp.Variable `json:"variables"`
+	Register  *Register      `json:"register,omitempty"`
+	Handover  *Handover      `json:"handover,omitempty"`
+	States    [][]int64      `json:"states"` // a value for each variable
+	Actions   []mdp.Action   `json:"actions"`
+	Memory    []Memory       `json:"memory"`
+	// Rules for the same state and memory stand together, by rising UpTo.
+	Rules []Rule `json:"rules"`
+}
+
+// A Source says which model a policy was made for.
+type Source struct {
+	Model     string            `json:"model,omitempty"`
+	Digest    string            `json:"digest,omitempty"`
+	Constants map[string]string `json:"constants,omitempty"`
+	Reward    string            `json:"reward,omitempty"`
+	Until     string            `json:"until,omitempty"`
+	SubjectTo string            `json:"subject_to,omitempty"`
+}
+
+// A Memory is a state of the controller.
+type Memory struct {
+	Name string `json:"name"`
+	// Gap is what remains to be earned, where the memory follows one target.
+	Gap *rat.Rat `json:"gap,omitempty"`
+	// Free says that the objective is settled, and that the model is too large
+	// to list an action for each state: any will do, for ever.
+	Free bool `json:"free,omitempty"`
+}
+
+// A Rule says what to do in a state, with a memory.
+type Rule struct {
+	State  int      `json:"state"`
+	Memory int      `json:"memory"`
+	UpTo   *rat.Rat `json:"upto,omitempty"` // the greatest register that it covers; the last rule has none
+	Action int      `json:"action"`
+	// The memory afterwards is that of On for the step's reward, or Next if On is empty.
+	Next int    `json:"next"`
+	On   []Step `json:"on,omitempty"`
+	// Value is the expected payoff from the state, in a policy for the expectation. It is for people.
+	Value *rat.Rat `json:"value,omitempty"`
+}
+
+// A Step gives the memory after a reward.
+type Step struct {
+	Reward rat.Rat `json:"reward"`
+	Memory int     `json:"memory"`
+}
+
+// After returns the memory after a step with that reward, unless the rule does not expect it.
+func (r *Rule) After(reward rat.Rat) (memory int, ok bool) {
+	for _, step := range r.On {
+		if step.Reward.Equal(reward) {
+			return step.Memory, true
+		}
+	}
+	return r.Next, len(r.On) == 0
+}
+
+// A Register is one exact number that the rewards update.
+type Register struct {
+	Kind  Kind    `json:"kind"`
+	Start rat.Rat `json:"start"`
+	// Strict says that a rule does not cover a register equal to its UpTo.
+	Strict bool `json:"strict,omitempty"`
+}
+
+// A Kind is the way in which a register is updated.
+type Kind string
+
+const (
+	// Remaining becomes (register - reward) × d.
+	Remaining Kind = "remaining"
+	// Earned becomes register + reward / d^step, counting steps from 0.
+	Earned Kind = "earned"
+)
+
+// After returns the register after a reward, in a step whose weight is 1/d^step.
+func (r *Register) After(register, reward, weight, discount rat.Rat) rat.Rat {
+	if r.Kind == Remaining {
+		return register.Sub(reward).Mul(discount)
+	}
+	return register.Add(reward.Mul(weight))
+}
+
+// Covers reports whether the register is not past the rule's range.
+func (r *Register) Covers(rule *Rule, register rat.Rat) bool {
+	if rule.UpTo == nil {
+		return true
+	}
+	order := register.Cmp(*rule.UpTo)
+	return order < 0 || order == 0 && !r.Strict
+}
+
+// A Handover makes the memory m into Memory[m] after Step steps. That is how a
+// policy turns, late, from its payoff to its requirement.
+type Handover struct {
+	Step   int   `json:"step"`
+	Memory []int `json:"memory"`
+}

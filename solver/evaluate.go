@@ -1,0 +1,226 @@
+package solver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"categorizer/automaton"
+	"categorizer/internal/arena"
+	"categorizer/internal/explore"
+	"categorizer/internal/induced"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/internal/omega"
+	"categorizer/internal/product"
+	"categorizer/internal/sweep"
+	"categorizer/limit"
+	"categorizer/mdp"
+	"categorizer/policy"
+	"categorizer/rat"
+)
+
+// Evaluate answers a question for a fixed policy, with no optimisation. It is
+// exact where Solve is, unless the policy has a register. With a requirement,
+// it also gives the probability that the policy meets it.
+func Evaluate(ctx context.Context, model mdp.Model, p *policy.Policy, q Question, limits limit.Options) (*Result, error) {
+	if p == nil {
+		return nil, errors.New("there is no policy to evaluate")
+	}
+	w, err := newWorkUnder(ctx, model, p, q, limits)
+	if err != nil {
+		return nil, err
+	}
+	r, err := w.unrolled()
+	if errors.Is(err, meter.ErrBudget) {
+		r, err = w.solve()
+	}
+	if err != nil {
+		return nil, err
+	}
+	if r.plan = nil; q.SubjectTo != nil {
+		r.Requirement, err = w.compliance()
+	}
+	return r, err
+}
+
+// newWorkUnder is newWork for the model under a policy, if there is one.
+func newWorkUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Question, limits limit.Options) (*work, error) {
+	if p == nil {
+		return newWork(ctx, model, q, limits)
+	}
+	bound, err := induced.Bind(model, p)
+	if err != nil {
+		return nil, err
+	}
+	w, err := newWork(ctx, bound, q, limits)
+	if err != nil {
+		return nil, err
+	}
+	if w.under = bound; p.Register == nil {
+		return w, nil
+	}
+	if !p.Discount.Equal(w.Discount) {
+		return nil, fmt.Errorf("the policy follows the payoff with gamma = %s, and can be evaluated only with that discount", p.Discount.Inv())
+	}
+	if err := w.arena.Complete(w.meter); err != nil {
+		return nil, err
+	}
+	w.fixed = &sweep.Fixed{Remaining: p.Register.Kind == policy.Remaining, Strict: p.Register.Strict, Start: p.Register.Start}
+	for node := range w.arena.States() {
+		rules, err := bound.Rules(w.arena.Space.State(node))
+		if err != nil {
+			return nil, err
+		}
+		for i := 0; i < len(rules)-1; i++ {
+			w.fixed.UpTo = append(w.fixed.UpTo, rules[i].UpTo)
+		}
+		w.fixed.UpTo = append(w.fixed.UpTo, nil)
+	}
+	if w.arena.Choices() == w.arena.States() { // the register never matters
+		w.fixed = nil
+	}
+	return w, nil
+}
+
+// unrolled tries a register's exact values, which settles ties. It fails with
+// meter.ErrBudget if that does not apply or does not end soon.
+func (w *work) unrolled() (*Result, error) {
+	if w.fixed == nil || !w.fixed.Remaining || w.Objective.values == nil {
+		return nil, meter.ErrBudget
+	}
+	space, err := explore.Lazy(w.meter, w.under.Exact(w.arena.Space.RewardRange()))
+	if err != nil {
+		return nil, err
+	}
+	chain := *w
+	chain.arena, chain.fixed = arena.On(space, w.Discount), nil
+	r, err := chain.solveSteps(w.attempt())
+	if err == nil {
+		r.Value, r.Warnings = r.Lower, w.warnings()
+	}
+	return r, err
+}
+
+// compliance bounds the probability of the requirement over all values of the register.
+func (w *work) compliance() (*Compliance, error) {
+	monitored, err := w.SubjectTo.Monitor(w.meter, w.arena.Space)
+	if err != nil {
+		return nil, err
+	}
+	best := func(acceptance omega.Acceptance) (rat.Rat, error) {
+		strategy, err := monitored.Win(w.meter, acceptance)
+		if err != nil {
+			return rat.Rat{}, err
+		}
+		return product.Chance(w.meter, monitored, strategy.Wins)
+	}
+	most, err := best(monitored.Acceptance)
+	if err != nil || w.fixed == nil {
+		return &Compliance{Least: most, Most: most}, err
+	}
+	violation, err := monitored.Acceptance.Not()
+	if err != nil {
+		return nil, err
+	}
+	worst, err := best(violation)
+	return &Compliance{Least: number.One.Sub(worst), Most: most}, err
+}
+
+// about returns the work for another objective, to be maximised, under the same policy.
+func (w *work) about(o Objective, epsilon rat.Rat) *work {
+	other := *w
+	other.Objective, other.Epsilon, other.Minimize, other.Costs = o, epsilon, false, false
+	return &other
+}
+
+func reaching(target rat.Rat, d direction) Objective {
+	bins, accept, _ := automaton.Comparator(d.relation(), target) // the relation is a valid one
+	o := Objective{kind: threshold, bins: bins, values: make([]rat.Rat, 2)}
+	o.values[accept[0]] = number.One
+	return o
+}
+
+// fixedChances takes the targets one by one, since a register ties each gap to the policy's own target.
+func (w *work) fixedChances(c *Curve, d direction, epsilon rat.Rat) error {
+	for _, target := range c.Targets {
+		one := w.about(reaching(target, d), epsilon)
+		r, err := one.boundLayers()
+		if err == nil && r.Status == Atom {
+			if exact, failure := one.unrolled(); !errors.Is(failure, meter.ErrBudget) {
+				r, err = exact, failure
+			}
+		}
+		if err != nil {
+			return err
+		}
+		if c.Chances = append(c.Chances, Bounds{r.Lower, r.Upper}); r.Status != OK {
+			c.Status, c.Reason = r.Status, r.Reason
+		}
+	}
+	return nil
+}
+
+// boundFixedRisk brackets the quantile by bisection. For a fixed policy, target -
+// shortfall/level is concave, has a slope of 1 at most, and is greatest at the quantile.
+func (w *work) boundFixedRisk(found *tail) (*Result, error) {
+	level, share := w.Objective.level, number.One
+	if w.Objective.kind == cvar {
+		share = rat.New(1, 2)
+	}
+	err := w.bracket(found, number.One.Sub(level), aim(found.epsilon).Mul(share))
+	if found.target = found.Lower; w.Objective.kind == cvar && (err == nil || errors.Is(err, sweep.ErrStalled)) {
+		t, slope := found.target, found.signed(level.Inv())
+		o, _ := Polyline([]Point{{found.signed(t).Sub(slope), t.Sub(level.Pow(-2))}, {found.signed(t), t}, {found.signed(t).Add(slope), t}})
+		r, failure := w.about(o, aim(found.epsilon).Mul(share)).boundLayers()
+		if failure != nil {
+			return nil, failure
+		}
+		if found.Bounds = (Bounds{r.Lower, r.Upper.Add(found.width())}); r.Status == Limit {
+			err = r.Reason
+		} else if found.excess() <= 1 {
+			err = nil
+		}
+	} else if w.Objective.kind == cvar {
+		return nil, err
+	}
+	r, err := w.bounded(err, true)
+	if err != nil {
+		return nil, err
+	}
+	if found.report(r); r.Status == Atom {
+		r.Reason = errPlateau
+	}
+	return r, nil
+}
+
+// bracket narrows found around the highest target that is reached with the probability.
+func (w *work) bracket(found *tail, probability, width rat.Rat) error {
+	precision, doubts := found.width().Quo(rat.Int(16)), 0
+	for found.width().Cmp(width) > 0 {
+		// A doubt in the middle leaves the quarters to try, before finer cells.
+		target := found.Lower.Add(found.width().Mul(rat.New([]int64{4, 2, 6}[doubts], 8)))
+		target = number.RoundUp(target, number.PowerOfTwo(found.width().Quo(rat.Int(32))))
+		u, err := w.about(Objective{}, width).prepare(reaching(found.signed(target), found.direction).function())
+		if err != nil {
+			return err
+		}
+		l, err := sweep.NewLayers(w.meter, w.arena, u, w.fixed, precision, 0.5)
+		switch {
+		case err != nil:
+			return err
+		case l.Lower.Cmp(probability) >= 0 || probability.Sign() == 0:
+			found.Lower, doubts = target, 0
+		case l.Upper.Cmp(probability) < 0:
+			found.Upper, doubts = target, 0
+		case doubts < 2:
+			doubts++
+		case precision.Cmp(width.Quo(rat.Int(32))) < 0:
+			return sweep.ErrStalled
+		default:
+			precision, doubts = precision.Quo(rat.Int(2)), 0
+		}
+		precision = number.Min(precision, number.Max(found.width(), width).Quo(rat.Int(2)))
+	}
+	return nil
+}

@@ -1,0 +1,133 @@
+package solver
+
+import (
+	"errors"
+	"math"
+
+	"categorizer/automaton"
+	"categorizer/internal/envelope"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/internal/product"
+	"categorizer/internal/sweep"
+	"categorizer/policy"
+	"categorizer/rat"
+)
+
+// prepare returns the utility to be maximised, on the payoff's range.
+func (w *work) prepare(f envelope.Function) (*envelope.Pieces, error) {
+	low, high, err := w.payoffRange()
+	if err != nil {
+		return nil, err
+	}
+	if w.minimizes() {
+		f = envelope.Negated(f)
+	}
+	return envelope.Prepare(w.meter, f, low, high)
+}
+
+// boundUtility sweeps, which is fastest, but cannot tell the sides of a jump
+// apart for a payoff that sits on it. The product can.
+func (w *work) boundUtility() (*Result, error) {
+	u, err := w.prepare(w.Objective.utility)
+	if err != nil {
+		return nil, err
+	}
+	exact := func(m *meter.Meter) (*Result, error) { return w.solveEnvelope(m, u) }
+	if u.Jumps && w.fixed == nil {
+		if r, err := exact(w.attempt()); !errors.Is(err, meter.ErrBudget) {
+			return r, err
+		}
+	}
+	r, err := w.sweepLayers(u)
+	if err == nil && r.Status == Atom && w.fixed == nil {
+		m := w.meter
+		if !w.Discount.IsInt() { // the product may be infinite
+			m = m.Within(lastResort)
+		}
+		if better, err := exact(m); !errors.Is(err, meter.ErrBudget) {
+			return w.orBounds(r)(better, err)
+		}
+	}
+	return r, err
+}
+
+// lastResort is the budget of a product that may be infinite, when a sweep has stalled.
+const lastResort = 300_000
+
+// solveEnvelope is the paper's Theorem 3, with plays that stop once the utility varies little.
+func (w *work) solveEnvelope(m *meter.Meter, u *envelope.Pieces) (*Result, error) {
+	epsilon := w.epsilon(u.Spread)
+	steps, err := u.Steps(m, aim(epsilon))
+	if err != nil {
+		return nil, err
+	}
+	t, err := product.NewTracker(w.arena, automaton.Spec{Bins: steps.Bins})
+	if err != nil {
+		return nil, err
+	}
+	t.Blur = steps.Blur
+	p, s, err := w.solveProduct(m, t, steps.Lower, false)
+	if err != nil {
+		return nil, err
+	}
+	r := w.productResult(p, s)
+	if r.set(w.fromMaximum(u, r.Lower, r.Lower.Add(steps.Slack), epsilon)); r.Upper.Sub(r.Lower).Cmp(epsilon) > 0 {
+		if m.Budgeted() {
+			return nil, meter.ErrBudget
+		}
+		r.Status, r.Reason = Atom, errAtom
+	}
+	return r, nil
+}
+
+// fromMaximum turns bounds on the maximum of u into bounds on the answer.
+func (w *work) fromMaximum(u *envelope.Pieces, lower, upper, epsilon rat.Rat) Bounds {
+	all := u.Closed(u.Low, u.High)
+	b := Bounds{lower, upper}.within(all.Lo, all.Hi)
+	return tidy(w.signed(b.Lower), w.signed(b.Upper), epsilon)
+}
+
+func (w *work) boundLayers() (*Result, error) {
+	u, err := w.prepare(w.Objective.function())
+	if err != nil {
+		return nil, err
+	}
+	return w.sweepLayers(u)
+}
+
+func (w *work) sweepLayers(u *envelope.Pieces) (*Result, error) {
+	epsilon := w.epsilon(u.Spread)
+	var slack rat.Rat // what the policy may give away for the sake of a short file
+	if w.fixed == nil && w.arena.Choices() > w.arena.States() {
+		slack = epsilon.Quo(rat.Int(16))
+	}
+	l, err := sweep.RefineLayers(w.meter, w.arena, u, w.fixed, aim(epsilon).Sub(slack))
+	r, err := w.bounded(err, l != nil)
+	if err != nil {
+		return nil, err
+	}
+	r.set(w.fromMaximum(u, l.Lower.Sub(slack), l.Upper, epsilon))
+	r.Size.Cells = l.Cells
+	r.plan = func(m *meter.Meter) (plan, error) { return w.layersPlan(m, l, slack.Float64()) }
+	return r, nil
+}
+
+func (w *work) layersPlan(m *meter.Meter, l *sweep.Layers, slack float64) (plan, error) {
+	ranges, err := l.Ranges(m, slack)
+	p := plan{
+		describe: func(depth int32) policy.Memory { return policy.Memory{Name: "step " + rat.Int(int64(depth)).String()} },
+		decide: func(node int32, now memory) (decisions []decision) {
+			for _, r := range ranges(int(now.phase), node) {
+				d := decision{position: r.Choice - w.arena.First[node], next: memory{phase: now.phase + 1}}
+				if r.Last < math.MaxInt64 {
+					d.upTo = new(rat.Int(r.Last).Add(number.One).Mul(l.Width))
+				}
+				decisions = append(decisions, d)
+			}
+			return decisions
+		},
+		register: &policy.Register{Kind: policy.Earned, Strict: true},
+	}
+	return p, err
+}
