@@ -1,0 +1,49 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"categorizer/internal/command"
+	"categorizer/solver"
+)
+
+func evaluateCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "evaluate",
+		Usage:     "find the value of a fixed policy, for any objective",
+		UsageText: "prism2cat evaluate MODEL --policy FILE -d X OBJECTIVE [flags]",
+		Flags: slices.Concat(modelFlags(), []cli.Flag{policyFlag("the policy, in a .json `FILE` from solve --export-policy")}, objectiveFlags(),
+			[]cli.Flag{csvFlag()}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
+		Description: `
+Nothing is optimised: the answer comes from the model and the file alone.
+Bins without --values give the payoff's distribution.
+
+Examples:
+  # How often does the policy that is best in expectation earn 3 or more?
+  prism2cat solve corpus:invest -d 2 --expectation --export-policy mean.json
+  prism2cat evaluate corpus:invest -d 2 --policy mean.json --threshold '>=3'`,
+		Action: command.Action(func(r *command.Run) error {
+			return experiment(r, answerColumns, func(in *input) (report, error) { return evaluate(r, in) })
+		}),
+	}
+}
+
+func evaluate(r *command.Run, in *input) (report, error) {
+	p, err := readPolicy(r, in)
+	if err != nil {
+		return report{}, err
+	}
+	q, err := readQuestion(r, in)
+	if err != nil {
+		return report{}, err
+	}
+	result, err := solver.Evaluate(r.Context, in.model, p, q.Question, r.Limits)
+	if err != nil {
+		return report{}, err
+	}
+	warn(r, result.Warnings)
+	a := answer{in: in, question: q, Result: result, policy: r.Flags.String("policy")}
+	return a.report(), nil
+}

@@ -1,0 +1,45 @@
+// Prism2cat answers questions about the discounted payoff of a PRISM model:
+// how likely it is to land in a range, under which policy, and at what risk.
+package main
+
+import (
+	"os"
+
+	"github.com/urfave/cli/v2"
+
+	"categorizer/internal/command"
+)
+
+func main() { os.Exit(command.Main(app(), os.Args)) }
+
+func app() *cli.App {
+	return &cli.App{
+		Name:      "prism2cat",
+		Usage:     "exact answers on the discounted payoff of an MDP",
+		UsageText: "prism2cat [COMMAND] MODEL [flags]",
+		Flags:     catFlags(),
+		Action:    command.Action(writeCat),
+		Commands: []*cli.Command{
+			infoCommand(),
+			solveCommand(),
+			evaluateCommand(),
+			corpusCommand(),
+		},
+		Description: `
+MODEL is a PRISM mdp or dtmc, a .csv or .tsv table of transitions, corpus:NAME
+for a built-in example, or - for standard input. Step i earns the state's reward
+plus the transition's, and the payoff is the sum of reward_i / d^i.
+
+With no command, prism2cat writes the .cat file that cat2hoa reads.
+
+Examples:
+  # The best chance of a payoff of 3 or more
+  prism2cat solve corpus:invest -d 2 --threshold '>=3'
+
+  # The size of a model, its rewards and its range of payoffs
+  prism2cat info corpus:machine --const LIFE=6 -d 0.9
+
+  # The automaton for a model's rewards, as a picture
+  prism2cat corpus:invest -d 2 --cuts 0,3 | cat2hoa -o invest.svg`,
+	}
+}

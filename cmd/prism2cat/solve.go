@@ -1,0 +1,72 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"categorizer/internal/command"
+	"categorizer/solver"
+)
+
+func solveCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "solve",
+		Usage:     "find the best policy for an objective, and its value",
+		UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
+		Flags: slices.Concat(modelFlags(), objectiveFlags(), []cli.Flag{
+			&cli.StringFlag{Name: "export-policy", Category: "Output", Usage: "write the policy to `FILE`: .json, .csv, .dot, .svg or .pm"},
+			csvFlag(),
+		}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
+		Description: `
+The objective is maximised, or with --min minimised. For an integer d, a
+threshold, --values and --points are exact; --expectation is exact for any
+discount. Other answers are proven bounds, --epsilon apart.
+
+Examples:
+  # The best chance of a payoff of 3 or more, and the policy for it
+  prism2cat solve corpus:invest -d 2 --threshold '>=3' --export-policy policy.json
+
+  # A utility with one value on each bin
+  prism2cat solve corpus:invest -d 2 --cuts 0,3 --values -1,0,2
+
+  # The best mean of the worst tenth of outcomes, at gamma 0.95
+  prism2cat solve corpus:machine --const LIFE=6 -d 0.95 --cvar 0.1
+
+  # One answer for each value of a constant
+  prism2cat solve corpus:machine --const LIFE=2:2:8 -d 0.9 --expectation`,
+		Action: command.Action(func(r *command.Run) error {
+			return experiment(r, answerColumns, func(in *input) (report, error) { return solve(r, in) })
+		}),
+	}
+}
+
+func solve(r *command.Run, in *input) (report, error) {
+	q, err := readQuestion(r, in)
+	if err != nil {
+		return report{}, err
+	}
+	write, err := policyWriter(r, in, q)
+	if err != nil {
+		return report{}, err
+	}
+	result, err := solver.Solve(r.Context, in.model, q.Question, r.Limits)
+	if err != nil {
+		return report{}, err
+	}
+	warn(r, result.Warnings)
+	a := answer{in: in, question: q, Result: result}
+	if write == nil || result.Status == solver.Infeasible {
+		return a.report(), nil
+	}
+	p, err := result.Policy(r.Context)
+	if err == nil {
+		p.Source = in.source
+		err = write(p)
+	}
+	rep := a.report()
+	if err != nil { // the answer stands, though the policy could not be written
+		rep.exit = err
+	}
+	return rep, nil
+}
