@@ -1,0 +1,16 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"categorizer/internal/testenv"
+)
+
+func TestMain(m *testing.M) {
+	testenv.SeedRapid()
+	testscript.Main(m, map[string]func(){"prism2cat": main})
+}
+
+func TestScripts(t *testing.T) { testenv.Scripts(t, "testdata") }
