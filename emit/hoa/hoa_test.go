@@ -2,6 +2,7 @@ package hoa
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -188,7 +189,7 @@ for name in "ab":
 func TestWriteStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if err := Write(ctx, io.Discard, listed(specOf("-50:50", "(-inf,0) [0,inf)")), Options{}); err != context.Canceled {
+	if err := Write(ctx, io.Discard, listed(specOf("-50:50", "(-inf,0) [0,inf)")), Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
