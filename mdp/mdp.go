@@ -97,11 +97,11 @@ type Action struct {
 	Commands []Command `json:"commands,omitempty"` // one for each module that moves
 }
 
-// A Command is a place in a model's source.
+// A Command is a place in a model's source. Module and Index identify it.
 type Command struct {
 	Module string `json:"module"`
-	Line   int    `json:"line"`
-	Column int    `json:"column"`
+	Index  int    `json:"index"` // its position in the module, from 1
+	Line   int    `json:"line"`  // for people
 }
 
 // Moves is a buffer for the choices of one state.

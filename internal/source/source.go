@@ -67,8 +67,8 @@ func Read(name string, r io.Reader) (*File, error) {
 	text := strings.TrimRight(string(data), "\x1a") // DOS's end of file
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\r\n", "\n"), "\r\n", "\n")
 	f := &File{name, strings.ReplaceAll(text, "\r", "\n")}
-	if strings.Contains(text, "\x00") {
-		return nil, &Error{Place: name + ":1:1", Cause: "this is a binary file, not text; unpack it, or save it as plain text"}
+	if at := strings.IndexByte(f.Text, 0); at >= 0 {
+		return nil, &Error{Place: f.Place(at), Cause: "this is a binary file, with a NUL byte here; unpack it, or save it as plain text"}
 	}
 	return f, nil
 }

@@ -47,7 +47,7 @@ func TestEncodings(t *testing.T) {
 }
 
 func TestUnreadable(t *testing.T) {
-	if _, err := Read("m.gz", strings.NewReader("\x1f\x8b\x08\x00\x00\x00\x00\x00")); err == nil || !strings.HasPrefix(err.Error(), "m.gz:1:1: this is a binary file") {
+	if _, err := Read("m.gz", strings.NewReader("\x1f\x8b\x08\x00\x00\x00\x00\x00")); err == nil || !strings.HasPrefix(err.Error(), "m.gz:1:4: this is a binary file") {
 		t.Error(err)
 	}
 	path := filepath.Join(t.TempDir(), "gone.nm")

@@ -95,8 +95,9 @@ func (m *Model) compileCommands(d *declarations, _ Options) error {
 }
 
 func (m *Model) compileCommand(d *declarations, mod *module, node *commandNode) (command, error) {
+	position, _ := slices.BinarySearchFunc(mod.body.Commands, node.Pos.Offset, func(n *commandNode, offset int) int { return n.Pos.Offset - offset })
 	c := command{
-		origin: mdp.Command{Module: mod.name.Text, Line: node.Pos.Line, Column: node.Pos.Column},
+		origin: mdp.Command{Module: mod.name.Text, Index: position + 1, Line: node.Pos.Line},
 		place:  mod.scope.at(node.Pos.Offset),
 		group:  int32(len(m.groups) - 1),
 	}

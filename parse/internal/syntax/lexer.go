@@ -162,6 +162,8 @@ func strayCharacter(text string) string {
 		return "PRISM has no /* */ comments; start each line of a comment with //"
 	case '#':
 		return cause + "; a comment starts with //, and a template must go through its preprocessor first"
+	case '\x1b':
+		return "this is a terminal's colour code; save the model again without colours"
 	case '%':
 		return cause + "; write mod(a,b) for a remainder"
 	case '‘', '’', '′', '`', '´':
