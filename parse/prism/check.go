@@ -55,7 +55,8 @@ func (s *scope) expect(e *syntax.Expr, k kind, role func() string) (*term, error
 }
 
 func (s *scope) mismatch(e *syntax.Expr, want, got kind, role string) error {
-	wanted, advice := want.withArticle(), ""
+	var advice string
+	wanted := want.withArticle()
 	switch {
 	case got == boolKind:
 		if advice = "; write (condition ? 1 : 0)"; want == doubleKind {

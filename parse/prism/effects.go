@@ -35,7 +35,8 @@ func (x *expander) assigned(a *assignment) (n int64) {
 	if a.integer != nil {
 		n = a.integer(&x.env)
 	} else {
-		v, fits := a.number(&x.env), false
+		var fits bool
+		v := a.number(&x.env)
 		if n, fits = v.x.Int64(); v.class != finite {
 			x.fail(a.place, "the new value of "+x.header.Variables[a.variable].Name+" "+v.why.String())
 		} else if !fits {
