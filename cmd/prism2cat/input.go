@@ -24,6 +24,7 @@ func modelFlags() []cli.Flag {
 		&cli.StringFlag{Name: "until", Category: "Model", Usage: "a play stops earning in the first state where `CONDITION` holds"},
 		&cli.StringFlag{Name: "goal-reward", Category: "Model", Usage: "that state earns `N` once (default: 0)"},
 		&cli.StringFlag{Name: "initial", Category: "Model", Usage: "the start `X`: a condition, where a PRISM model has several, or a table's state"},
+		&cli.StringFlag{Name: "input-format", Category: "Model", Usage: "the model's `FORMAT`, prism or table (default: table for .csv and .tsv)"},
 	}
 }
 
@@ -78,13 +79,15 @@ func load(r *command.Run) (*input, error) {
 func (in *input) needRewards() error {
 	if in.earns {
 		return nil
+	} else if in.isTable {
+		return fmt.Errorf(`%s has no column "reward" or "cost"; add one, or give --until CONDITION --goal-reward N`, in.file.Name)
 	}
 	return fmt.Errorf("%s has no rewards; give some with --reward-item 'true : 1;', or with --until CONDITION --goal-reward N", in.file.Name)
 }
 
 func newInput(r *command.Run, f *source.File, constants map[string]string) (*input, error) {
 	in := &input{file: f, source: policy.Source{Model: filepath.Base(f.Name), Constants: constants}}
-	if err := in.readPRISM(r); err != nil {
+	if err := in.readModel(r); err != nil {
 		return nil, err
 	}
 	return in, in.applyUntil(r)

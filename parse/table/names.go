@@ -1,0 +1,107 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"categorizer/internal/source"
+)
+
+// names are the states or the actions of a table, in increasing order.
+type names struct {
+	texts []string
+	ids   []int64 // if all are integers
+}
+
+// canonical gives one spelling to an accent, and to 3, +3 and 3.0.
+func canonical(name string) string {
+	whole := name
+	if i := strings.IndexAny(name, ".,"); i >= 0 && strings.Trim(name[i+1:], "0") == "" && len(name[i+1:]) != 3 { // 1,000 is not 1
+		whole = name[:i]
+	}
+	if _, ok := integer(whole); ok {
+		return strings.TrimPrefix(whole, "+")
+	}
+	return norm.NFC.String(name)
+}
+
+// integer takes up to 18 digits, so that the difference of two fits 61 bits.
+func integer(text string) (int64, bool) {
+	if digits := strings.TrimLeft(text, "+-"); len(digits) > 18 || !allDigits(digits) {
+		return 0, false
+	}
+	n, err := strconv.ParseInt(text, 10, 64)
+	return n, err == nil
+}
+
+func allDigits(text string) bool {
+	return text != "" && !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
+}
+
+// sorted returns the texts as names, and the place of each text among those.
+// Where 01 and 1 both occur, they are two names and not one number.
+func (d *dictionary) sorted() (n names, place []int32) {
+	type entry struct {
+		id    int64
+		index int32
+	}
+	entries, numbered := make([]entry, len(d.texts)), true
+	for i, text := range d.texts {
+		id, ok := integer(text)
+		entries[i], numbered = entry{id, int32(i)}, numbered && ok
+	}
+	if numbered {
+		slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(a.id, b.id) })
+		for i := 1; i < len(entries); i++ {
+			numbered = numbered && entries[i-1].id != entries[i].id
+		}
+	}
+	if !numbered {
+		slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(d.texts[a.index], d.texts[b.index]) })
+	}
+	place = make([]int32, len(entries))
+	for i, e := range entries {
+		if place[e.index], n.texts = int32(i), append(n.texts, d.texts[e.index]); numbered {
+			n.ids = append(n.ids, e.id)
+		}
+	}
+	return n, place
+}
+
+func (n names) value(i int32) int64 {
+	if n.ids == nil {
+		return int64(i)
+	}
+	return n.ids[i]
+}
+
+func (n names) find(text string) (int32, bool) {
+	text = canonical(clean(text))
+	if id, ok := integer(text); ok && n.ids != nil {
+		i, found := slices.BinarySearch(n.ids, id)
+		return int32(i), found
+	}
+	i, found := slices.BinarySearch(n.texts, text)
+	return int32(i), found && n.ids == nil
+}
+
+// advice is for a state that find has not found.
+func (n names) advice(text string) string {
+	if n.ids != nil {
+		return fmt.Sprintf("; the states are numbers from %d to %d", n.ids[0], n.ids[len(n.ids)-1])
+	}
+	return source.Printable(cmp.Or(source.Suggest(text, n.texts), "; the states are "+quoted(n.texts)))
+}
+
+// show spells a name for a message.
+func (n names) show(i int32) string {
+	if n.ids != nil {
+		return n.texts[i]
+	}
+	return fmt.Sprintf("%.40q", n.texts[i])
+}

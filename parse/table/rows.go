@@ -1,0 +1,186 @@
+package table
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+
+	"categorizer/internal/source"
+)
+
+// A sheet is a table's text, cut into cells.
+type sheet struct {
+	layout
+	file       *source.File
+	rewardKind string
+	doubt      string // about the header
+	warnings   []string
+
+	rows                     []row
+	states, actions, numbers dictionary
+}
+
+// A row has each cell as its index in a dictionary.
+type row struct {
+	offset int32
+	cell   [roles]int32
+}
+
+// A dictionary numbers distinct texts.
+type dictionary struct {
+	texts []string
+	index map[string]int32
+}
+
+func (d *dictionary) add(text string) int32 {
+	i, ok := d.index[text]
+	if !ok {
+		if d.index == nil {
+			d.index = map[string]int32{}
+		}
+		i, text = int32(len(d.texts)), strings.Clone(text)
+		d.index[text], d.texts = i, append(d.texts, text)
+	}
+	return i
+}
+
+// clean trims what cannot be seen.
+func clean(cell string) string {
+	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r) })
+}
+
+func (s *sheet) readRows() error {
+	r := s.reader(s.file.Text[s.offset:])
+	r.ReuseRecord = true
+	skipped := false
+	for {
+		offset := s.offset + int(r.InputOffset())
+		for strings.HasPrefix(s.file.Text[offset:], "\n") {
+			offset++
+		}
+		cells, err := r.Read()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		for i := range cells {
+			cells[i] = clean(cells[i])
+		}
+		switch {
+		case isComment(s.file.Text[offset:]):
+		case err != nil:
+			return s.misquoted(offset, err)
+		case !slices.ContainsFunc(cells, filled), s.repeatsHeader(cells):
+		case s.isNote(cells):
+			if !skipped {
+				s.warn(offset, "this row is no transition, and is skipped, as are any others like it")
+			}
+			skipped = true
+		default:
+			if err := s.addRow(offset, cells); err != nil {
+				return err
+			}
+		}
+	}
+	if len(s.rows) == 0 {
+		return s.file.At(s.offset, "there are no transitions below the header")
+	}
+	return nil
+}
+
+func filled(cell string) bool { return cell != "" }
+
+// isComment leaves "#1" to be the name of a state.
+func isComment(text string) bool {
+	return strings.HasPrefix(text, "# ") || strings.HasPrefix(text, "#\n") || strings.HasPrefix(text, "##")
+}
+
+func (s *sheet) misquoted(offset int, err error) error {
+	if mistake, ok := errors.AsType[*csv.ParseError](err); ok && mistake.Line == mistake.StartLine {
+		offset += mistake.Column - 1
+	}
+	return s.file.At(offset, `a quotation mark is not closed, or is out of place; a cell with one is written as in "5"" pipe"`)
+}
+
+func (s *sheet) cell(cells []string, r role) string {
+	if i := s.column[r]; i != absent && i < len(cells) {
+		return cells[i]
+	}
+	return ""
+}
+
+func (s *sheet) repeatsHeader(cells []string) bool {
+	return !slices.ContainsFunc([]role{probabilityColumn, fromColumn, toColumn}, func(r role) bool {
+		return s.cell(cells, r) != clean(s.titles[s.column[r]])
+	})
+}
+
+// isNote recognises a row of totals, and a sentence that stands alone in its row.
+func (s *sheet) isNote(cells []string) bool {
+	i := slices.IndexFunc(cells, filled)
+	if s.cell(cells, fromColumn) != "" && s.cell(cells, toColumn) != "" {
+		return false
+	}
+	switch heading(cells[i]) {
+	case "total", "totals", "sum", "grandtotal":
+		return true
+	}
+	_, isState := s.states.index[cells[i]]
+	return !isState && strings.Contains(cells[i], " ") && !strings.ContainsAny(cells[i], ";\t") &&
+		unicode.IsLetter([]rune(cells[i])[0]) && !slices.ContainsFunc(cells[i+1:], filled)
+}
+
+func (s *sheet) addRow(offset int, cells []string) error {
+	if extra := cells[min(len(cells), len(s.titles)):]; slices.ContainsFunc(extra, filled) {
+		advice := "a cell that holds the separator needs quotes"
+		if s.separator == ',' {
+			advice = "a number needs a decimal point, and a name with a comma needs quotes"
+		}
+		return s.file.At(s.cellOffset(offset, len(s.titles)), fmt.Sprintf("this row has %d cells, and the header has %d; %s", len(cells), len(s.titles), advice))
+	}
+	next := row{offset: int32(offset)}
+	for r := range roles {
+		switch text := s.cell(cells, r); {
+		case text == "" && r != actionColumn && r != rewardColumn:
+			return s.fault(next, r, "the cell is empty")
+		case r >= probabilityColumn:
+			next.cell[r] = s.numbers.add(text)
+		case strings.HasPrefix(text, "#") && slices.Contains(spreadsheetErrors, text):
+			return s.fault(next, r, text+" is a spreadsheet's error, not a name")
+		case r == actionColumn:
+			next.cell[r] = s.actions.add(canonical(text))
+		default:
+			next.cell[r] = s.states.add(canonical(text))
+		}
+	}
+	s.rows = append(s.rows, next)
+	return nil
+}
+
+var spreadsheetErrors = []string{"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
+
+// cellOffset finds a cell of the row at offset, or the row's last if it has too few.
+func (s *sheet) cellOffset(offset, column int) int {
+	r := s.reader(s.file.Text[offset:])
+	cells, err := r.Read()
+	if err != nil {
+		return offset
+	}
+	line, at := r.FieldPos(min(column, len(cells)-1))
+	for ; line > 1; line-- {
+		offset += strings.IndexByte(s.file.Text[offset:], '\n') + 1
+	}
+	return offset + at - 1
+}
+
+// fault returns the error for a cell.
+func (s *sheet) fault(in row, r role, cause string) error {
+	return s.file.At(s.cellOffset(int(in.offset), s.column[r]), fmt.Sprintf("in the column %.40q, %s", clean(s.titles[s.column[r]]), cause))
+}
+
+func (s *sheet) warn(offset int, text string) {
+	s.warnings = append(s.warnings, s.file.Place(offset)+": "+text)
+}

@@ -1,0 +1,143 @@
+// Package table reads a model from a CSV or TSV file with one transition in
+// each row, as a program writes it or as a spreadsheet saves it.
+//
+// Reading has three phases: the header (header.go), the cells (rows.go,
+// numbers.go, names.go), and the choices (choices.go).
+package table
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"strconv"
+
+	"categorizer/internal/number"
+	"categorizer/internal/source"
+	"categorizer/mdp"
+	"categorizer/rat"
+)
+
+// Options complete a table.
+type Options struct {
+	// Initial is the number or the name of the start. Without it, every state is initial.
+	Initial string
+}
+
+// A Model is a table of transitions. It implements mdp.Model, with the one
+// variable "state". The order of the rows and columns makes no difference to it.
+type Model struct {
+	header          mdp.Header
+	states, actions names
+	initial         int32 // or everyState
+	reward          string
+	warnings        []string
+
+	first    []int32 // state s has the choices from first[s] up to first[s+1]
+	action   []int32 // of each choice
+	start    []int32 // choice c has the transitions from start[c] up to start[c+1]
+	targets  []uint64
+	outcomes []mdp.Outcome
+}
+
+const everyState = -1
+
+// Read reads and checks a table. Errors are reported under name.
+func Read(name string, r io.Reader, opt Options) (*Model, error) {
+	f, err := source.Read(name, r)
+	if err != nil {
+		return nil, err
+	}
+	s := &sheet{file: f}
+	if err := s.findHeader(); err != nil {
+		return nil, err
+	}
+	if err := s.readRows(); err != nil {
+		return nil, err
+	}
+	m := &Model{initial: everyState, reward: s.rewardKind}
+	if err := m.build(s); err != nil {
+		return nil, err
+	}
+	m.warnings = s.warnings
+	if opt.Initial != "" {
+		var ok bool
+		if m.initial, ok = m.states.find(opt.Initial); !ok {
+			return nil, fmt.Errorf("--initial: %s has no state %.60q%s", name, opt.Initial, m.states.advice(opt.Initial))
+		}
+	}
+	return m, nil
+}
+
+// Header implements mdp.Model.
+func (m *Model) Header() mdp.Header { return m.header }
+
+// Reward says what the rows earn: "reward" or "cost". It is empty if the table
+// has no such column, so that every step earns 0.
+func (m *Model) Reward() string { return m.reward }
+
+// Warnings implements mdp.Model.
+func (m *Model) Warnings() []string { return m.warnings }
+
+// Digest identifies the transitions, whatever their order and spelling.
+func (m *Model) Digest() string {
+	hash := sha256.New()
+	var text []byte
+	for s, name := range m.states.texts {
+		text = strconv.AppendQuote(text[:0], name)
+		for c := m.first[s]; c < m.first[s+1]; c++ {
+			text = strconv.AppendQuote(append(text, '\t'), m.actions.texts[m.action[c]])
+			for t := m.start[c]; t < m.start[c+1]; t++ {
+				text = fmt.Appendf(text, " %d:%s:%s", m.targets[t], m.outcomes[t].Probability, m.outcomes[t].Reward)
+			}
+		}
+		hash.Write(text)
+	}
+	return hex.EncodeToString(hash.Sum(nil)[:8])
+}
+
+// Initial implements mdp.Model.
+func (m *Model) Initial(_ context.Context, visit func(mdp.State) error) error {
+	if m.initial != everyState {
+		return visit(mdp.State{uint64(m.initial)})
+	}
+	for s := range m.states.texts {
+		if err := visit(mdp.State{uint64(s)}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Values implements mdp.Model.
+func (m *Model) Values(s mdp.State) []int64 { return []int64{m.states.value(int32(s[0]))} }
+
+// NewExpander implements mdp.Model.
+func (m *Model) NewExpander() mdp.Expander { return expander{m} }
+
+func (m *Model) absorbs(s int32) bool { return m.first[s] == m.first[s+1] }
+
+type expander struct{ *Model }
+
+func (x expander) Expand(s mdp.State, out *mdp.Moves) error {
+	if out.Deadlock = x.absorbs(int32(s[0])); out.Deadlock {
+		out.Add(s, number.One, rat.Rat{})
+		out.EndChoice()
+	}
+	for c := x.first[s[0]]; c < x.first[s[0]+1]; c++ {
+		out.Targets = append(out.Targets, x.targets[x.start[c]:x.start[c+1]]...)
+		out.Outcomes = append(out.Outcomes, x.outcomes[x.start[c]:x.start[c+1]]...)
+		out.EndChoice()
+	}
+	return nil
+}
+
+func (x expander) Actions(s mdp.State) ([]mdp.Action, error) {
+	own := x.action[x.first[s[0]]:x.first[s[0]+1]]
+	actions := make([]mdp.Action, max(1, len(own)))
+	for i, a := range own {
+		actions[i].Name = x.actions.texts[a]
+	}
+	return actions, nil
+}
