@@ -37,6 +37,8 @@ func objectiveFlags() []cli.Flag {
 	return append(stepFlags(),
 		&cli.BoolFlag{Name: "expectation", Category: "Objective", Usage: "the expected payoff"},
 		&cli.StringFlag{Name: "points", Category: "Objective", Usage: "the expected utility, for the polyline through `POINTS` such as '0:0 2:2 4:3'"},
+		&cli.StringFlag{Name: "utility", Category: "Objective", Usage: "the expected utility, for an `EXPRESSION` in the payoff x such as '1-exp(-x)': " +
+			"PRISM's syntax, with exp, ln, sqrt and abs; with bins, one expression for each, between semicolons"},
 		&cli.StringFlag{Name: "quantile", Category: "Objective", Usage: "the value at risk: the best target that is missed with probability `LEVEL` at most"},
 		&cli.StringFlag{Name: "cvar", Category: "Objective", Usage: "the mean of the worst outcomes, which together have probability `LEVEL`"},
 		epsilonFlag(),
@@ -68,7 +70,10 @@ func readQuestion(r *command.Run, in *input) (question, error) {
 	if err != nil {
 		return q, err
 	}
-	if q.flag, err = r.OneOf("threshold", "bins", "cuts", "bin-width", "expectation", "points", "utility", "quantile", "cvar"); err != nil {
+	if r.Flags.IsSet("utility") {
+		return q, q.readUtility(r, in)
+	}
+	if q.flag, err = r.OneOf("threshold", "bins", "cuts", "bin-width", "expectation", "points", "quantile", "cvar"); err != nil {
 		return q, err
 	}
 	if r.Flags.IsSet("values") && !r.HasBins() {

@@ -22,6 +22,8 @@ type Range struct {
 	Lo, Hi rat.Rat
 	// Smooth says that the function is proven to have no jump in the interval.
 	Smooth bool
+	// Jump, if set, is a good place to split an interval that is not smooth, or on which On failed.
+	Jump *rat.Rat
 }
 
 // Width returns Hi - Lo.

@@ -10,7 +10,7 @@ import (
 func Piecewise(bins automaton.Bins, at func(bin int, x rat.Rat) rat.Rat) Function {
 	return &binned{bins, "a piecewise-linear utility", func(bin int, lo, hi rat.Rat) Range {
 		a, b := at(bin, lo), at(bin, hi)
-		return Range{number.Min(a, b), number.Max(a, b), true}
+		return Range{Lo: number.Min(a, b), Hi: number.Max(a, b), Smooth: true}
 	}}
 }
 
@@ -20,7 +20,7 @@ func Lipschitz(f func(x, tolerance rat.Rat) rat.Rat, bins automaton.Bins, consta
 		reach := number.Abs(constant).Mul(hi.Sub(lo)).Mul(half)
 		tolerance := number.Max(reach.Mul(rat.New(1, 4)), rat.New(1, 1<<32))
 		middle := f(lo.Add(hi).Mul(half), tolerance)
-		return Range{middle.Sub(reach).Sub(tolerance), middle.Add(reach).Add(tolerance), true}
+		return Range{Lo: middle.Sub(reach).Sub(tolerance), Hi: middle.Add(reach).Add(tolerance), Smooth: true}
 	}}
 }
 
@@ -48,5 +48,6 @@ type negated struct{ Function }
 
 func (n negated) On(lo, hi rat.Rat) (Range, error) {
 	r, err := n.Function.On(lo, hi)
-	return Range{r.Hi.Neg(), r.Lo.Neg(), r.Smooth}, err
+	r.Lo, r.Hi = r.Hi.Neg(), r.Lo.Neg()
+	return r, err
 }

@@ -37,8 +37,17 @@ type leaf struct {
 	known bool // lo is one of the function's own cuts
 }
 
-// Prepare cuts f on [low, high]. Doubtful intervals are split at their simplest
+// middle returns the jump that the function points to, or else the simplest
 // fraction, which soon hits a rational jump exactly.
+func (l *leaf) middle(round int) rat.Rat {
+	if l.Jump != nil && l.lo.Cmp(*l.Jump) < 0 && l.Jump.Cmp(l.hi) < 0 {
+		return *l.Jump
+	}
+	margin := l.hi.Sub(l.lo).Mul(rat.New(int64(round%2), 3)) // every other split is sure to shrink it
+	return number.Simplest(l.lo.Add(margin), l.hi.Sub(margin))
+}
+
+// Prepare cuts f on [low, high], by splitting the intervals that are in doubt.
 func Prepare(m *meter.Meter, f Function, low, high rat.Rat) (*Pieces, error) {
 	var doubtful, leaves []leaf
 	from := low
@@ -65,8 +74,7 @@ func Prepare(m *meter.Meter, f Function, low, high rat.Rat) (*Pieces, error) {
 			if last {
 				return nil, p.refuse(err, "near", l.lo)
 			}
-			margin := l.hi.Sub(l.lo).Mul(rat.New(int64(round%2), 3)) // every other split is sure to shrink it
-			middle := number.Simplest(l.lo.Add(margin), l.hi.Sub(margin))
+			middle := l.middle(round)
 			if _, err := p.at(middle); err != nil {
 				return nil, err
 			}

@@ -1,0 +1,121 @@
+// Package utility reads a utility function: an expression in the payoff x, in
+// PRISM's syntax with exp, ln, sqrt and abs added. The result bounds itself by
+// interval arithmetic, so it needs no Lipschitz constant.
+package utility
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"categorizer/automaton"
+	"categorizer/internal/envelope"
+	"categorizer/internal/source"
+	"categorizer/parse/internal/syntax"
+	"categorizer/rat"
+)
+
+// maxTokens keeps a bound quick to compute, since a solver asks for millions.
+const maxTokens = 20_000
+
+// Parse reads an expression such as "x>=3 ? 1+x/10 : 1-exp(-x)", for
+// solver.Expected. Errors call the text by that name.
+func Parse(name, text string) (envelope.Function, error) {
+	return ParsePieces(name, text, automaton.Bins{})
+}
+
+// ParsePieces reads one expression for each bin, with semicolons between them, or one for all.
+func ParsePieces(name, text string, bins automaton.Bins) (envelope.Function, error) {
+	f := &function{file: &source.File{Name: name, Text: text}, bins: bins, cuts: slices.Clone(bins.Endpoints())}
+	if syntax.Longer(text, maxTokens) {
+		return nil, f.file.LimitAt(0, fmt.Sprintf("this utility is too long: the limit is %d tokens", maxTokens))
+	}
+	exprs, err := split(text)
+	if mistake, ok := errors.AsType[*syntax.Error](err); ok {
+		return nil, mistake.In(f.file)
+	} else if err != nil {
+		return nil, err
+	}
+	switch n := len(exprs); {
+	case n > 1 && bins.Len() == 1:
+		return nil, f.file.At(exprs[1].Start(), "several expressions need as many bins; give them with --bins or --cuts")
+	case n > 1 && n != bins.Len():
+		return nil, f.file.At(0, fmt.Sprintf("there are %d expressions for %d bins; give one for all, or one for each of %.200s", n, bins.Len(), bins))
+	}
+	for _, e := range exprs {
+		t, err := f.check(e)
+		if err == nil {
+			err = f.expect(t, false)
+		}
+		if err != nil {
+			return nil, err
+		}
+		f.pieces = append(f.pieces, t)
+	}
+	slices.SortFunc(f.cuts, rat.Rat.Cmp)
+	f.cuts = slices.CompactFunc(f.cuts, rat.Rat.Equal)
+	return f, nil
+}
+
+func split(text string) (exprs []*syntax.Expr, err error) {
+	for scanner := syntax.NewScanner(text); ; {
+		tokens, err := scanner.Statements()
+		if err != nil || len(exprs) > 0 && tokens.Peek().EOF() {
+			return exprs, err
+		}
+		for more := true; more; more = !tokens.Peek().EOF() {
+			e, err := syntax.Parse(tokens)
+			if err != nil {
+				return nil, err
+			}
+			if exprs = append(exprs, e); !tokens.Peek().EOF() && !syntax.Take(tokens, ";") {
+				return nil, syntax.Expected(tokens.Peek(), "an operator or the end")
+			}
+		}
+	}
+}
+
+type function struct {
+	file   *source.File
+	bins   automaton.Bins
+	pieces []*term // one for each bin, or one for all
+	cuts   []rat.Rat
+}
+
+func (f *function) Cuts() []rat.Rat { return f.cuts }
+
+func (f *function) String() string {
+	if len(f.pieces) == 1 {
+		return "u(x) = " + f.pieces[0].String()
+	}
+	var parts []string
+	for bin, t := range f.pieces {
+		parts = append(parts, fmt.Sprintf("%s on %s", t, f.bins.At(bin)))
+	}
+	return "u(x) = " + strings.Join(parts, "; ")
+}
+
+// On works in machine words first. It takes more care if that leaves a doubt,
+// and at a point, where the value may be rational.
+func (f *function) On(lo, hi rat.Rat) (envelope.Range, error) {
+	t := f.pieces[0]
+	if len(f.pieces) > 1 {
+		t = f.pieces[f.bins.Of(lo.Add(hi).Mul(half.x))]
+	}
+	e := newEvaluator(quick, lo, hi)
+	v, fault := e.evaluate(t)
+	if fault != nil || !v.smooth || e.overflow != nil || !v.lo.exact && lo.Equal(hi) {
+		e = newEvaluator(thorough, lo, hi)
+		v, fault = e.evaluate(t)
+	}
+	r := envelope.Range{Jump: e.jump}
+	switch {
+	case fault != nil:
+		return r, f.file.At(int(fault.at.Offset), fmt.Sprintf("in %s, the %s %s can be %s", fault.at.Brief(), fault.role, fault.operand.Brief(), fault.flaw))
+	case !v.lo.finite() || !v.hi.finite():
+		return r, f.file.At(int(e.overflow.Offset), e.overflow.Brief()+" overflows: it can be past 1e300 in size")
+	}
+	r.Lo, r.Hi, r.Smooth = v.lo.least(), v.hi.neg().least().Neg(), v.smooth
+	return r, nil
+}
