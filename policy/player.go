@@ -6,6 +6,8 @@ import (
 	"sort"
 
 	"categorizer/internal/explore"
+	"categorizer/internal/number"
+	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/rat"
 )
@@ -29,7 +31,7 @@ func key(values []int64) []uint64 {
 func (p *Policy) Index() (*Index, error) {
 	x := &Index{Policy: p, states: explore.NewSet(len(p.Variables)), pairs: explore.NewSet(1)}
 	switch {
-	case p.Discount.Cmp(one) <= 0:
+	case p.Discount.Cmp(number.One) <= 0:
 		return nil, errors.New("its discount must be above 1")
 	case len(p.Memory) == 0:
 		return nil, errors.New("it has no memory 0 to start in")
@@ -40,19 +42,31 @@ func (p *Policy) Index() (*Index, error) {
 	}
 	for i, values := range p.States {
 		if len(values) != len(p.Variables) || int(x.states.Add(key(values))) != i {
-			return nil, fmt.Errorf("state %d is a repeat, or has not one value for each variable", i)
+			return nil, &itemError{"states", i, fmt.Errorf("state %d is a repeat, or has not one value for each variable", i)}
+		}
+		for j, v := range p.Variables {
+			if values[j] < v.Min || values[j] > v.Max {
+				return nil, &itemError{"states", i, fmt.Errorf("state %d is outside the range of %.40q", i, v.Name)}
+			}
 		}
 	}
 	for i := range p.Rules {
 		if err := x.add(i); err != nil {
-			return nil, fmt.Errorf("rule %d %w", i, err)
+			return nil, &itemError{"rules", i, fmt.Errorf("rule %d %w", i, err)}
 		}
 	}
 	if n := len(p.Rules); n > 0 && p.Rules[n-1].UpTo != nil {
-		return nil, errors.New(`the last rule has an "upto"`)
+		return nil, &itemError{"rules", n - 1, errors.New(`the last rule has an "upto"`)}
 	}
 	x.bounds = append(x.bounds, len(p.Rules))
 	return x, nil
+}
+
+// An itemError is a fault in one item of one of the file's lists.
+type itemError struct {
+	list  string
+	index int
+	error
 }
 
 const maxHandover = 1<<31 - 1
@@ -75,6 +89,11 @@ func (x *Index) add(i int) error {
 	if !known {
 		return errors.New("names a state, an action or a memory that is not listed")
 	}
+	for j := 1; j < len(r.On); j++ {
+		if r.On[j].Reward.Cmp(r.On[j-1].Reward) <= 0 {
+			return errors.New(`must list the rewards of "on" in rising order`)
+		}
+	}
 	if r.UpTo != nil && x.Register == nil {
 		return errors.New(`has an "upto", but there is no register`)
 	}
@@ -95,6 +114,9 @@ func (x *Index) add(i int) error {
 // Find returns the rules for a state and a memory: one, or with a register one
 // for each range. It returns none for a free memory.
 func (x *Index) Find(values []int64, memory int) ([]Rule, error) {
+	if !x.areMemories(memory) {
+		return nil, fmt.Errorf("the policy has no memory %d", memory)
+	}
 	if x.Memory[memory].Free {
 		return nil, nil
 	}
@@ -103,7 +125,7 @@ func (x *Index) Find(values []int64, memory int) ([]Rule, error) {
 	}
 	i := x.pairs.FindPair(x.states.Find(key(values)), int32(memory))
 	if i < 0 {
-		return nil, fmt.Errorf("the policy has no rule for the state (%s) with the memory %q", mdp.Describe(x.Variables, values), x.Memory[memory].Name)
+		return nil, fmt.Errorf("the policy has no rule for the state (%s) with the memory %q", source.Printable(mdp.Describe(x.Variables, values)), x.Memory[memory].Name)
 	}
 	return x.Rules[x.bounds[i]:x.bounds[i+1]], nil
 }
@@ -118,7 +140,7 @@ type Player struct {
 
 // Play starts a play.
 func (x *Index) Play() *Player {
-	p := &Player{index: x, weight: one}
+	p := &Player{index: x, weight: number.One}
 	if x.Register != nil {
 		p.register = x.Register.Start
 	}
@@ -146,7 +168,9 @@ func (p *Player) Observe(reward rat.Rat) error {
 	}
 	x := p.index
 	if x.Register != nil {
-		p.register, p.weight = x.Register.After(p.register, reward, p.weight, x.Discount), p.weight.Quo(x.Discount)
+		if p.register = x.Register.After(p.register, reward, p.weight, x.Discount); x.Register.Kind == Earned {
+			p.weight = p.weight.Quo(x.Discount)
+		}
 	}
 	if p.step++; x.Handover != nil && p.step == x.Handover.Step {
 		p.memory = x.Handover.Memory[p.memory]

@@ -51,8 +51,9 @@ type Rule struct {
 	Action int      `json:"action"`
 	// The memory afterwards is that of On for the step's reward, or Next if On is empty.
 	Next int    `json:"next"`
-	On   []Step `json:"on,omitempty"`
-	// Value is the expected payoff from the state, in a policy for the expectation. It is for people.
+	On   []Step `json:"on,omitempty"` // by rising reward
+	// Value is the expected payoff from the state, in a policy for the expectation. It is for
+	// people, and Write rounds one of hundreds of digits.
 	Value *rat.Rat `json:"value,omitempty"`
 }
 

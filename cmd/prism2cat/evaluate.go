@@ -2,10 +2,12 @@ package main
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"categorizer/internal/command"
+	"categorizer/policy"
 	"categorizer/solver"
 )
 
@@ -13,8 +15,8 @@ func evaluateCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "evaluate",
 		Usage:     "find the value of a fixed policy, for any objective",
-		UsageText: "prism2cat evaluate MODEL --policy FILE -d X OBJECTIVE [flags]",
-		Flags: slices.Concat(modelFlags(), []cli.Flag{policyFlag("the policy, in a .json `FILE` from solve --export-policy")}, objectiveFlags(),
+		UsageText: "prism2cat evaluate MODEL --policy FILE OBJECTIVE [flags]",
+		Flags: slices.Concat(modelFlags(), policyFlags(), objectiveFlags(),
 			[]cli.Flag{csvFlag()}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
 		Description: `
 Nothing is optimised: the answer comes from the model and the file alone.
@@ -23,16 +25,19 @@ Bins without --values give the payoff's distribution.
 Examples:
   # How often does the policy that is best in expectation earn 3 or more?
   prism2cat solve corpus:invest -d 2 --expectation --export-policy mean.json
-  prism2cat evaluate corpus:invest -d 2 --policy mean.json --threshold '>=3'`,
+  prism2cat evaluate corpus:invest --policy mean.json --threshold '>=3'`,
 		Action: command.Action(func(r *command.Run) error {
-			return experiment(r, answerColumns, func(in *input) (report, error) { return evaluate(r, in) })
+			p, err := readPolicy(r)
+			if err != nil {
+				return err
+			}
+			return experiment(r, answerColumns, func(in *input) (report, error) { return evaluate(r, in, p) })
 		}),
 	}
 }
 
-func evaluate(r *command.Run, in *input) (report, error) {
-	p, err := readPolicy(r, in)
-	if err != nil {
+func evaluate(r *command.Run, in *input, p *policy.Policy) (report, error) {
+	if err := in.adopt(r, p); err != nil {
 		return report{}, err
 	}
 	q, err := readQuestion(r, in)
@@ -44,6 +49,10 @@ func evaluate(r *command.Run, in *input) (report, error) {
 		return report{}, err
 	}
 	warn(r, result.Warnings)
+	isFree := func(m policy.Memory) bool { return m.Free }
+	if _, own, _ := strings.Cut(p.Objective, " "); slices.ContainsFunc(p.Memory, isFree) && own != q.Objective.String() {
+		r.Warn(freeNote)
+	}
 	a := answer{in: in, question: q, Result: result, policy: r.Flags.String("policy")}
 	return a.report(), nil
 }

@@ -1,38 +1,38 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"os"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
 	"categorizer/internal/command"
+	"categorizer/internal/induced"
 	"categorizer/internal/source"
 	"categorizer/policy"
+	"categorizer/rat"
 )
 
-// policyWriter returns what --export-policy asks for, or nil. It fails now if the file cannot be written later.
-func policyWriter(r *command.Run, _ *input, _ question) (func(*policy.Policy) error, error) {
-	if !r.Flags.IsSet("export-policy") {
-		return nil, nil
+func policyFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "policy", Category: "Policy", Usage: "the policy, in a .json `FILE` from solve --export-policy; it gives the default discount"},
+		&cli.BoolFlag{Name: "transfer", Category: "Policy", Usage: "use the policy though the model's text or constants have changed, as far as its states and actions still fit"},
 	}
-	path := r.Flags.String("export-policy")
-	return func(p *policy.Policy) error { return r.WriteFile(path, p.Write) }, r.CheckWritable(path)
 }
 
-func policyFlag(usage string) cli.Flag {
-	return &cli.StringFlag{Name: "policy", Category: "Policy", Usage: usage}
-}
-
-// readPolicy reads the file of --policy, and warns if it was made for another version of the model.
-func readPolicy(r *command.Run, in *input) (*policy.Policy, error) {
-	if !r.Flags.IsSet("policy") {
-		return nil, fmt.Errorf("give --policy FILE, a .json file that solve --export-policy wrote")
-	}
+// readPolicy reads the file of --policy, and makes its discount the default.
+func readPolicy(r *command.Run) (*policy.Policy, error) {
 	path, text := r.Flags.String("policy"), io.Reader(os.Stdin)
-	if path != "-" {
+	switch {
+	case path == "":
+		return nil, errors.New("give --policy FILE, a .json file that solve --export-policy wrote")
+	case path == "-" && r.Flags.Args().First() == "-":
+		return nil, errors.New("the model and the policy cannot both come from standard input")
+	case path != "-":
 		f, err := os.Open(path)
 		if err != nil {
 			return nil, command.FlagError("policy", err)
@@ -41,13 +41,42 @@ func readPolicy(r *command.Run, in *input) (*policy.Policy, error) {
 		text = f
 	}
 	p, err := policy.Read(path, text)
-	if err != nil {
-		return nil, err
+	if err == nil && !r.Flags.IsSet("discount") {
+		err = r.Flags.Set("discount", p.Discount.String())
 	}
-	in.playOn(p.Source.SubjectTo != "")
-	if from := p.Source; from.Digest != "" && (from.Digest != in.source.Digest || !maps.Equal(from.Constants, in.source.Constants)) {
-		other := input{source: from}
-		r.Warn("the policy was made for another model, or another version of this one: " + source.Printable(other.describe()))
-	}
-	return p, nil
+	return p, err
 }
+
+// adopt checks that the policy was made for the model, and has plays end at a goal as the policy expects.
+func (in *input) adopt(r *command.Run, p *policy.Policy) error {
+	from, watches := p.Source, induced.Watches(p)
+	stops, asked := slices.ContainsFunc(p.Actions, induced.IsStop), in.goal.PlayOn
+	in.playOn(from.SubjectTo != "" || !stops && (asked && !watches || from.Model == "" && induced.EndsInStopped(p.Variables)))
+	if _, err := induced.Bind(in.model, p); err != nil {
+		return err
+	}
+	if asked && !in.goal.PlayOn && in.goal.Reached != nil {
+		r.Warn("the policy does not say how to go on past the goal of --until, so for the requirement a play stays there")
+	}
+	if from.Digest == "" || r.Flags.Bool("transfer") {
+		return nil
+	}
+	made := (&input{source: policy.Source{Model: from.Model, Constants: from.Constants}}).describe()
+	switch {
+	case from.Digest != in.source.Digest:
+		return fmt.Errorf("the policy was made for another model, or another version of this one: %s; to use it all the same, give --transfer", made)
+	case !maps.EqualFunc(from.Constants, in.source.Constants, sameConstant):
+		return fmt.Errorf("the policy was made for other constants: %s; to use it all the same, give --transfer", made)
+	case watches && from.Reward != in.source.Reward:
+		return fmt.Errorf("the policy acts on the rewards that it has seen, and was made for the reward %.60q, not %.60q", source.Printable(from.Reward), in.source.Reward)
+	}
+	return nil
+}
+
+func sameConstant(a, b string) bool {
+	x, errA := rat.Parse(a)
+	y, errB := rat.Parse(b)
+	return a == b || errA == nil && errB == nil && x.Equal(y)
+}
+
+const freeNote = "once its own objective is settled, the policy leaves the action open, and the first in the model is taken"

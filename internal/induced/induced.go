@@ -37,28 +37,19 @@ func Bind(model mdp.Model, p *policy.Policy) (*Model, error) {
 		return nil, fmt.Errorf("the policy is damaged: %w", err)
 	}
 	m := &Model{Model: model, Policy: index, header: model.Header(), words: model.Header().Words}
-	if theirs, ours := declared(p.Variables), declared(m.header.Variables); !slices.Equal(theirs, ours) {
-		return nil, m.foreign(fmt.Errorf("its variables are %s, and this model's are %s", source.List(theirs), source.List(ours)))
+	if err := sameVariables(p.Variables, m.header.Variables); err != nil {
+		return nil, m.foreign(err)
 	}
 	m.header.Chain, m.header.Words = p.Register == nil, m.words+1
 	m.header.Variables = append(slices.Clip(m.header.Variables), mdp.Variable{Name: "_memory", Max: int64(len(p.Memory) - 1)})
 	return m, nil
 }
 
-func declared(variables []mdp.Variable) []string {
-	texts := make([]string, len(variables))
-	for i, v := range variables {
-		if texts[i] = fmt.Sprintf("%s : [%d..%d]", v.Name, v.Min, v.Max); v.Bool {
-			texts[i] = v.Name + " : bool"
-		} else if v.Names != nil {
-			texts[i] = fmt.Sprintf("%s : %.200q", v.Name, v.Names)
-		}
-	}
-	return texts
-}
-
 func (m *Model) foreign(err error) error {
 	if name := m.Policy.Source.Model; name != "" {
+		if until := m.Policy.Source.Until; until != "" {
+			name += " with --until " + until
+		}
 		return fmt.Errorf("the policy, made for %s, does not fit this model: %w", source.Printable(name), err)
 	}
 	return fmt.Errorf("the policy does not fit this model: %w", err)
@@ -91,7 +82,9 @@ func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error 
 }
 
 // The added word has the memory, and above it the steps taken up to the handover.
-func (m *Model) memory(s mdp.State) (memory, step int) { return int(uint32(s[m.words])), int(s[m.words] >> 32) }
+func (m *Model) memory(s mdp.State) (memory, step int) {
+	return int(uint32(s[m.words])), int(s[m.words] >> 32)
+}
 
 // Values implements mdp.Model.
 func (m *Model) Values(s mdp.State) []int64 {
@@ -105,10 +98,15 @@ func (m *Model) Condition(name, text string) (mdp.Condition, error) {
 	return func(s mdp.State) (bool, error) { return holds(s[:m.words]) }, err
 }
 
+// observed returns the values of the variables that the policy knows.
+func (m *Model) observed(s mdp.State) []int64 {
+	return m.Model.Values(s[:m.words])[:len(m.Policy.Variables)]
+}
+
 // Rules returns the rules that may apply in s. There are none if the memory is free.
 func (m *Model) Rules(s mdp.State) ([]policy.Rule, error) {
 	memory, _ := m.memory(s)
-	rules, err := m.Policy.Find(m.Model.Values(s[:m.words]), memory)
+	rules, err := m.Policy.Find(m.observed(s), memory)
 	if err != nil {
 		return nil, m.foreign(err)
 	}
@@ -127,7 +125,9 @@ func (m *Model) register(s mdp.State) rat.Rat {
 }
 
 // NewExpander implements mdp.Model.
-func (m *Model) NewExpander() mdp.Expander {
+func (m *Model) NewExpander() mdp.Expander { return m.newExpander() }
+
+func (m *Model) newExpander() *expander {
 	return &expander{Model: m, inner: m.Model.NewExpander(), target: make(mdp.State, m.header.Words)}
 }
 
@@ -138,58 +138,57 @@ type expander struct {
 	target mdp.State
 }
 
-// choices returns the rules for s, and the model's choice and action for each.
-func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, taken []mdp.Action, err error) {
-	if rules, err = x.Rules(s); err != nil {
-		return nil, nil, nil, err
+// choices returns the rules for s, and the position of each one's action among the model's.
+func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, err error) {
+	memory, _ := x.memory(s)
+	if rules, err = x.Rules(s); len(rules) == 0 {
+		return []policy.Rule{{Next: memory}}, []int{0}, err
 	}
 	actions, err := x.inner.Actions(s[:x.words])
 	if err != nil {
-		return nil, nil, nil, err
+		return nil, nil, err
 	}
-	if len(rules) == 0 {
-		memory, _ := x.memory(s)
-		return []policy.Rule{{Next: memory}}, []int{0}, actions[:1], nil
-	}
-	for _, rule := range rules {
-		position := match(actions, x.Policy.Actions[rule.Action])
-		if position < 0 {
-			return nil, nil, nil, x.foreign(fmt.Errorf("its action [%s] is not enabled in the state (%s)", source.Printable(x.Policy.Actions[rule.Action].Name), x.describe(s)))
+	positions = make([]int, len(rules))
+	if IsStop(actions[0]) { // the policy may have been made for another goal, or for none
+		rules = slices.Clone(rules)
+		for i := range rules {
+			if rules[i].On = nil; !IsStop(x.Policy.Actions[rules[i].Action]) {
+				rules[i].Next = memory
+			}
 		}
-		positions, taken = append(positions, position), append(taken, actions[position])
+		return rules, positions, nil
 	}
-	return rules, positions, taken, nil
+	for i, rule := range rules {
+		want := x.Policy.Actions[rule.Action]
+		if positions[i] = match(actions, want); positions[i] < 0 {
+			return nil, nil, x.foreign(fmt.Errorf("its action %s is not enabled in the state (%s)", source.Printable(located(want)), x.describe(s)))
+		}
+	}
+	return rules, positions, nil
 }
 
 func (x *expander) describe(s mdp.State) string {
-	return mdp.Describe(x.Policy.Variables, x.Model.Model.Values(s[:x.words]))
-}
-
-// match finds the only action of that name, or among several the one with the same commands.
-func match(actions []mdp.Action, want mdp.Action) int {
-	named, count := -1, 0
-	for i, a := range actions {
-		if a.Name != want.Name {
-			continue
-		}
-		if slices.EqualFunc(a.Commands, want.Commands, func(c, d mdp.Command) bool { return c == d }) {
-			return i
-		}
-		named, count = i, count+1
-	}
-	if count > 1 {
-		return -1
-	}
-	return named
+	return source.Printable(mdp.Describe(x.Policy.Variables, x.observed(s)))
 }
 
 func (x *expander) Actions(s mdp.State) ([]mdp.Action, error) {
-	_, _, taken, err := x.choices(s)
-	return taken, err
+	_, positions, err := x.choices(s)
+	if err != nil {
+		return nil, err
+	}
+	actions, err := x.inner.Actions(s[:x.words])
+	if err != nil {
+		return nil, err
+	}
+	taken := make([]mdp.Action, len(positions))
+	for i, position := range positions {
+		taken[i] = actions[position]
+	}
+	return taken, nil
 }
 
 func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
-	rules, positions, _, err := x.choices(s)
+	rules, positions, err := x.choices(s)
 	if x.moves.Reset(); err == nil {
 		err = x.inner.Expand(s[:x.words], &x.moves)
 	}

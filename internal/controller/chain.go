@@ -1,0 +1,164 @@
+package controller
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+
+	"categorizer/internal/explicit"
+	"categorizer/internal/explore"
+	"categorizer/internal/graph"
+	"categorizer/internal/induced"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/limit"
+	"categorizer/mdp"
+	"categorizer/policy"
+	"categorizer/rat"
+)
+
+// ErrRegister says why a policy has no Markov chain to write.
+var ErrRegister = errors.New("the policy keeps a number in a register, so it induces no finite Markov chain; write it as .json or .csv, and use evaluate or simulate")
+
+const (
+	// The checkers take quadratic time to read PRISM source, and days for this many states.
+	maxChain = 1_000_000
+	// A table has a label for each state. Past this many pairs of a label and a state, labels are left out.
+	maxLabelled = 100_000_000
+)
+
+// Chain returns the Markov chain that a policy induces, with the model's labels and rewards.
+func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*explicit.Model, error) {
+	if p.Register != nil {
+		return nil, ErrRegister
+	}
+	bound, err := induced.Bind(model, p)
+	if err != nil {
+		return nil, err
+	}
+	space, err := explore.Build(m.Within(maxChain), bound)
+	if errors.Is(err, meter.ErrBudget) {
+		return nil, &limit.Error{Cause: fmt.Sprintf("the policy's Markov chain has more states than --max-states or the limit of %d", maxChain), Advice: "write the policy as .json or .csv"}
+	} else if err != nil {
+		return nil, err
+	}
+	c := split(space)
+	out := &explicit.Model{Graph: c.Graph, Chain: true, Describe: func(s int32) string {
+		values := bound.Values(space.State(c.origin(s)))
+		return State(p.Variables, values) + "; " + p.Memory[values[len(values)-1]].Name
+	}}
+	out.Comments = []string{fmt.Sprintf("The Markov chain of %s under a policy for %s, with gamma = %s.", p.Source.Model, p.Objective, p.Discount.Inv())}
+	name := "reward"
+	if identifier.MatchString(p.Source.Reward) {
+		name = p.Source.Reward
+	}
+	out.Rewards = []explicit.Reward{{Name: name, Of: func(s int32) rat.Rat { return c.mean[c.origin(s)] }}}
+	if len(c.owed.Values) > 1 {
+		out.Rewards = append(out.Rewards, explicit.Reward{Name: name + "_late", Of: func(s int32) rat.Rat { return c.late(s, p.Discount) }})
+		out.Comments = append(out.Comments,
+			fmt.Sprintf("Some rewards depend on the successor. %q has their means, which keeps every expectation.", name),
+			fmt.Sprintf("%q pays them a step late, divided by gamma, which keeps the payoff of every play.", name+"_late"))
+	}
+	return out, c.addLabels(m, out)
+}
+
+var (
+	identifier    = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
+	notIdentifier = regexp.MustCompile(`[^A-Za-z0-9_]`)
+)
+
+// A chain has a state for each state of a space and each reward owed on entering it.
+// A reward is owed if it depends on the successor, which PRISM cannot say.
+type chain struct {
+	*explore.Graph
+	space  *explore.Space
+	pairs  *explore.Set
+	owed   number.Table
+	mean   []rat.Rat // the reward of each state of the space
+	varies []bool
+}
+
+func split(space *explore.Space) *chain {
+	c := &chain{
+		Graph: &explore.Graph{MDP: graph.New(), Numbers: space.Numbers}, space: space, pairs: explore.NewSet(1),
+		mean: make([]rat.Rat, space.States()), varies: make([]bool, space.States()),
+	}
+	for s := range space.States() { // its only choice has the same number
+		for t := space.Start[s]; t < space.Start[s+1]; t++ {
+			o := space.Outcome(t)
+			c.mean[s] = c.mean[s].Add(o.Probability.Mul(space.Reward(o)))
+			c.varies[s] = c.varies[s] || o.Reward != space.Outcome(space.Start[s]).Reward
+		}
+	}
+	c.pairs.AddPair(0, c.owed.Index(rat.Rat{}))
+	for i := int32(0); i < c.pairs.Len(); i++ {
+		s := c.origin(i)
+		for t := space.Start[s]; t < space.Start[s+1]; t++ {
+			var owed int32
+			if c.varies[s] {
+				owed = c.owed.Index(space.Reward(space.Outcome(t)))
+			}
+			c.To, c.Label = append(c.To, c.pairs.AddPair(space.To[t], owed)), append(c.Label, space.Label[t])
+		}
+		c.EndChoice()
+		c.EndState()
+	}
+	return c
+}
+
+func (c *chain) origin(s int32) int32 {
+	origin, _ := c.pairs.Pair(s)
+	return origin
+}
+
+func (c *chain) late(s int32, discount rat.Rat) rat.Rat {
+	origin, owed := c.pairs.Pair(s)
+	reward := c.owed.Values[owed].Mul(discount)
+	if c.varies[origin] {
+		return reward
+	}
+	return reward.Add(c.mean[origin])
+}
+
+// addLabels gives a label that is no identifier the nearest name that is one.
+func (c *chain) addLabels(m *meter.Meter, out *explicit.Model) error {
+	labels := c.space.Model.Header().Labels
+	if len(labels)*int(c.States()) > maxLabelled {
+		out.Comments = append(out.Comments, fmt.Sprintf("The model's %d labels are too many to write.", len(labels)))
+		return nil
+	}
+	taken := map[string]bool{"init": true, "deadlock": true}
+	for _, label := range labels {
+		taken[label] = true
+	}
+	for _, label := range labels {
+		name := label
+		if !identifier.MatchString(name) || name == "init" || name == "deadlock" {
+			name = "_" + notIdentifier.ReplaceAllString(label, "_")
+			for base, i := name, 2; taken[name]; i++ {
+				name = base + "_" + strconv.Itoa(i)
+			}
+			taken[name] = true
+		}
+		condition, err := c.space.Model.Condition("label", `"`+label+`"`)
+		if err != nil { // a table's state can have a name that no condition can spell
+			out.Comments = append(out.Comments, fmt.Sprintf("The label %q is left out.", label))
+			continue
+		}
+		if name != label {
+			out.Comments = append(out.Comments, fmt.Sprintf("The label %q is the model's %q.", name, label))
+		}
+		holds := make([]bool, c.space.States())
+		for s := range c.space.States() {
+			if holds[s], err = condition(c.space.State(s)); err != nil {
+				return err
+			}
+		}
+		out.Labels = append(out.Labels, explicit.Label{Name: name, Holds: func(s int32) bool { return holds[c.origin(s)] }})
+		if err := m.Check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

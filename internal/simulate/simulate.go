@@ -1,0 +1,153 @@
+// Package simulate plays a policy at random, and visits only the states on its way.
+//
+// A play never ends, so it is followed until the rest can hardly change its
+// payoff. Floats with error bounds do nearly all the work. Exact arithmetic
+// decides where they cannot: for a register next to the end of a rule's range,
+// and for a payoff next to the end of a bin.
+package simulate
+
+import (
+	"fmt"
+	"math"
+	"sync/atomic"
+
+	"categorizer/automaton"
+	"categorizer/internal/explore"
+	"categorizer/internal/induced"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/limit"
+	"categorizer/mdp"
+	"categorizer/policy"
+	"categorizer/rat"
+)
+
+// Options say what to simulate.
+type Options struct {
+	Discount rat.Rat // the divisor d of the payoff; a register keeps the policy's own
+	Bins     automaton.Bins
+	Runs     int
+	Seed     uint64
+}
+
+// A Result sums up the runs. It depends on the options alone.
+type Result struct {
+	Payoff Sample
+	Counts []int // for each bin
+	// Unproven counts the runs that stayed on an endpoint for as long as they
+	// were followed, and were put in its bin with no proof that they stay for ever.
+	Unproven int
+	Free     int // the runs that reached a free memory
+}
+
+const (
+	blockSize = 500   // runs that share a budget for ties, and are summed together
+	maxNumber = 1e100 // of a payoff, so that its square is a float
+	maxSteps  = 1e7   // of a run; gamma = 0.99999 needs two million
+	// A run ends once the rest is below this part of what it has earned or lost.
+	precision = 1e-8
+)
+
+// A Simulator has what all runs share.
+type Simulator struct {
+	Options
+	meter *meter.Meter
+	model *induced.Model
+	start mdp.State
+
+	low, high rat.Rat // bounds on the payoff from any state
+	near      struct {
+		gamma, horizon, low, high float64
+		endpoints                 []float64
+	}
+	register dial // as a run starts
+}
+
+// New checks that the policy is one for the model.
+func New(m *meter.Meter, model mdp.Model, p *policy.Policy, opt Options) (*Simulator, error) {
+	bound, err := induced.Bind(model, p)
+	if err != nil {
+		return nil, err
+	}
+	space, err := explore.Lazy(m, bound)
+	if err != nil {
+		return nil, err
+	}
+	s := &Simulator{Options: opt, meter: m, model: bound, start: space.State(0)}
+	horizon := opt.Discount.Quo(opt.Discount.Sub(number.One))
+	if -math.Log(precision)*horizon.Float64() > maxSteps {
+		return nil, &limit.Error{Cause: fmt.Sprintf("a run would be past the limit of %.0f steps", maxSteps), Advice: "take a discount further from 1, or use evaluate"}
+	}
+	least, most := space.RewardRange()
+	tooLarge := func() bool { return number.Max(least.Neg(), most).Mul(horizon).Float64() > maxNumber }
+	if !model.Header().Bounded || tooLarge() {
+		if space, err = explore.Build(m, model); err != nil {
+			return nil, err
+		}
+		if least, most = space.RewardRange(); tooLarge() {
+			return nil, &limit.Error{Cause: fmt.Sprintf("a payoff can be past the limit of %g for a simulation", maxNumber), Advice: "use evaluate"}
+		}
+	}
+	s.low, s.high = least.Mul(horizon), most.Mul(horizon)
+	s.near.gamma, s.near.horizon, s.near.low, s.near.high = opt.Discount.Inv().Float64(), horizon.Float64(), s.low.Float64(), s.high.Float64()
+	for _, x := range opt.Bins.Endpoints() {
+		s.near.endpoints = append(s.near.endpoints, x.Float64())
+	}
+	s.register = newDial(p, number.Max(least.Neg(), most))
+	return s, nil
+}
+
+// Run plays all the runs.
+func (s *Simulator) Run() (*Result, error) {
+	type block struct {
+		Result
+		bins []int
+		err  error
+	}
+	total := &Result{Counts: make([]int, s.Bins.Len())}
+	players := make([]*player, s.meter.Threads())
+	var done atomic.Int64
+	for first := 0; first < s.Runs; {
+		runs := min(s.Runs-first, 8*len(players)*blockSize)
+		blocks := make([]block, (runs+blockSize-1)/blockSize)
+		s.meter.Parallel(len(blocks), func(worker, i int) {
+			if players[worker] == nil {
+				players[worker] = s.newPlayer()
+			}
+			p, b := players[worker], &blocks[i]
+			p.ties = newTies()
+			for run := i * blockSize; run < min(runs, (i+1)*blockSize); run++ {
+				var o outcome
+				if o, b.err = p.play(first + run); b.err != nil {
+					return
+				}
+				b.add(o)
+				b.bins = append(b.bins, o.bin)
+				done.Add(1)
+				s.meter.Report(func() string { return fmt.Sprintf("%d of %d runs", done.Load(), s.Runs) })
+			}
+		})
+		for _, b := range blocks {
+			if b.err != nil {
+				return nil, b.err
+			}
+			total.Payoff.merge(b.Payoff)
+			total.Unproven, total.Free = total.Unproven+b.Unproven, total.Free+b.Free
+			for _, bin := range b.bins {
+				total.Counts[bin]++
+			}
+		}
+		first += runs
+	}
+	return total, nil
+}
+
+func (r *Result) add(o outcome) {
+	r.Payoff.merge(Sample{N: 1, Mean: o.payoff, slack: o.slack})
+	if o.unproven {
+		r.Unproven++
+	}
+	if o.free {
+		r.Free++
+	}
+}

@@ -1,0 +1,88 @@
+package policy
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"categorizer/internal/number"
+	"categorizer/mdp"
+	"categorizer/rat"
+)
+
+const (
+	format  = "categorizer-policy"
+	version = 1
+)
+
+type part interface {
+	Source | string | rat.Rat | mdp.Variable | Register | Handover | []int64 | mdp.Action | Memory | Rule
+}
+
+// Write writes the policy as JSON, with one state, action, memory or rule on each line.
+func (p *Policy) Write(w io.Writer) error {
+	b := bufio.NewWriter(w)
+	fmt.Fprintf(b, "{\"format\": %q, \"version\": %d", format, version)
+	err := errors.Join(
+		field(b, "source", p.Source), field(b, "objective", p.Objective), field(b, "discount", p.Discount),
+		list(b, "variables", p.Variables))
+	if p.Register != nil {
+		err = errors.Join(err, field(b, "register", *p.Register))
+	}
+	if p.Handover != nil {
+		err = errors.Join(err, field(b, "handover", *p.Handover))
+	}
+	err = errors.Join(err, list(b, "states", p.States), list(b, "actions", p.Actions), list(b, "memory", p.Memory), list(b, "rules", withShortValues(p.Rules)))
+	b.WriteString("}\n")
+	return errors.Join(err, b.Flush())
+}
+
+func field[T part](b *bufio.Writer, name string, value T) error {
+	fmt.Fprintf(b, ",\n %q: ", name)
+	return encode(b, value)
+}
+
+func list[T part](b *bufio.Writer, name string, items []T) error {
+	fmt.Fprintf(b, ",\n %q: [", name)
+	for i, item := range items {
+		if i > 0 {
+			b.WriteByte(',')
+		}
+		b.WriteString("\n  ")
+		if err := encode(b, item); err != nil {
+			return err
+		}
+	}
+	return b.WriteByte(']')
+}
+
+func encode[T part](b *bufio.Writer, value T) error {
+	var line strings.Builder
+	e := json.NewEncoder(&line)
+	e.SetEscapeHTML(false) // objectives are full of < and >
+	err := e.Encode(value)
+	b.WriteString(strings.TrimSuffix(line.String(), "\n"))
+	return err
+}
+
+// maxValueBits keeps a file small, and its numbers within what rat.Parse reads.
+const maxValueBits = 1000
+
+func withShortValues(rules []Rule) []Rule {
+	long := func(r Rule) bool { return r.Value != nil && number.Bits(*r.Value) > maxValueBits }
+	if !slices.ContainsFunc(rules, long) {
+		return rules
+	}
+	rules = slices.Clone(rules)
+	for i, r := range rules {
+		if long(r) {
+			unit := number.PowerOfTen(number.Abs(*r.Value)).Mul(rat.New(1, 1e17))
+			rules[i].Value = new(number.RoundDown(*r.Value, unit))
+		}
+	}
+	return rules
+}
