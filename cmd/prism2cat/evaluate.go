@@ -17,7 +17,7 @@ func evaluateCommand() *cli.Command {
 		Usage:     "find the value of a fixed policy, for any objective",
 		UsageText: "prism2cat evaluate MODEL --policy FILE OBJECTIVE [flags]",
 		Flags: slices.Concat(modelFlags(), policyFlags(), objectiveFlags(),
-			[]cli.Flag{csvFlag()}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
+			[]cli.Flag{plotFlag(), csvFlag()}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
 		Description: `
 Nothing is optimised: the answer comes from the model and the file alone.
 Bins without --values give the payoff's distribution.
@@ -44,6 +44,9 @@ func evaluate(r *command.Run, in *input, p *policy.Policy) (report, error) {
 	if err != nil {
 		return report{}, err
 	}
+	if err := checkPlot(r); err != nil {
+		return report{}, err
+	}
 	result, err := solver.Evaluate(r.Context, in.model, p, q.Question, r.Limits)
 	if err != nil {
 		return report{}, err
@@ -54,5 +57,9 @@ func evaluate(r *command.Run, in *input, p *policy.Policy) (report, error) {
 		r.Warn(freeNote)
 	}
 	a := answer{in: in, question: q, Result: result, policy: r.Flags.String("policy")}
-	return a.report(), nil
+	rep := a.report()
+	if err := a.plot(r, p); err != nil {
+		rep.exit = err
+	}
+	return rep, nil
 }

@@ -23,6 +23,7 @@ func app() *cli.App {
 			infoCommand(),
 			solveCommand(),
 			evaluateCommand(),
+			curveCommand(),
 			simulateCommand(),
 			corpusCommand(),
 		},

@@ -6,6 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"categorizer/internal/command"
+	"categorizer/policy"
 	"categorizer/solver"
 )
 
@@ -16,6 +17,7 @@ func solveCommand() *cli.Command {
 		UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
 		Flags: slices.Concat(modelFlags(), objectiveFlags(), []cli.Flag{
 			&cli.StringFlag{Name: "export-policy", Category: "Output", Usage: "write the policy to `FILE`: .json, .csv, .dot, .svg or .pm"},
+			plotFlag(),
 			csvFlag(),
 		}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
 		Description: `
@@ -46,6 +48,9 @@ func solve(r *command.Run, in *input) (report, error) {
 	if err != nil {
 		return report{}, err
 	}
+	if err := checkPlot(r); err != nil {
+		return report{}, err
+	}
 	write, err := policyWriter(r, in, q)
 	if err != nil {
 		return report{}, err
@@ -56,16 +61,18 @@ func solve(r *command.Run, in *input) (report, error) {
 	}
 	warn(r, result.Warnings)
 	a := answer{in: in, question: q, Result: result}
-	if write == nil || result.Status == solver.Infeasible {
-		return a.report(), nil
+	var p *policy.Policy
+	if write != nil && result.Status != solver.Infeasible {
+		if p, err = result.Policy(r.Context); err == nil {
+			p.Source = in.source
+			err = write(p)
+		}
 	}
-	p, err := result.Policy(r.Context)
 	if err == nil {
-		p.Source = in.source
-		err = write(p)
+		err = a.plotSolved(r, p)
 	}
 	rep := a.report()
-	if err != nil { // the answer stands, though the policy could not be written
+	if err != nil { // the answer stands, though a file could not be written
 		rep.exit = err
 	}
 	return rep, nil

@@ -1,0 +1,112 @@
+// Package density estimates the payoff's distribution under a policy, for a
+// picture. It pushes probability forward in floats, and proves nothing.
+package density
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"categorizer/internal/explore"
+	"categorizer/internal/induced"
+	"categorizer/internal/meter"
+	"categorizer/limit"
+	"categorizer/mdp"
+	"categorizer/policy"
+	"categorizer/rat"
+)
+
+// A Mass is the probability of some plays, and the mean of what they earn.
+type Mass struct{ At, Probability float64 }
+
+// A Distribution is masses that sum to 1, by rising payoff.
+type Distribution []Mass
+
+const (
+	// A play ends when the rest of it can move the payoff by no more than this
+	// part of the distribution's width, or by the square of it, of the whole range.
+	resolution = 1.0 / 2048
+	// maxSteps is reached near gamma = 0.9999.
+	maxSteps = 200_000
+	// effort is about how many times a mass may be moved along a transition.
+	effort = 2e8
+)
+
+// Of returns the distribution for the divisor d. A Markov chain needs no policy.
+func Of(m *meter.Meter, model mdp.Model, p *policy.Policy, d rat.Rat) (Distribution, error) {
+	f, err := newFlow(m, model, p)
+	if err != nil {
+		return nil, err
+	}
+	least, most := f.space.RewardRange()
+	gamma := d.Inv().Float64()
+	horizon := 1 / (1 - gamma)
+	whole, steps := most.Sub(least).Float64()*horizon, 1+2*math.Log(resolution)/math.Log(gamma)
+	if f.scale = max(-least.Float64(), most.Float64()) * horizon; gamma == 1 || steps > maxSteps {
+		return nil, &limit.Error{Cause: fmt.Sprintf("a plot follows plays for %d steps at most, and this discount needs more", maxSteps)}
+	} else if f.scale > 1e100 {
+		return nil, errors.New("the payoffs are too large to plot")
+	}
+	f.budget = min(max(effort/steps, 1<<12), 1<<21)
+	for weight := 1.0; ; {
+		reward, err := f.step(m, weight)
+		if err != nil {
+			return nil, err
+		}
+		if weight *= gamma; weight*whole <= max(f.width, whole*resolution)*resolution {
+			return f.finish(weight * reward * horizon), nil
+		}
+		m.Report(func() string { return fmt.Sprintf("plotting: step %d", f.steps) })
+	}
+}
+
+func newFlow(m *meter.Meter, model mdp.Model, p *policy.Policy) (f *flow, err error) {
+	f = &flow{masses: []Mass{{0, 1}}, groups: []group{{0, 1}}, limits: map[int32][]float64{}}
+	if p != nil {
+		if f.under, err = induced.Bind(model, p); err != nil {
+			return nil, err
+		}
+		model = f.under
+	} else if !model.Header().Chain {
+		return nil, errors.New("in an mdp the distribution depends on the policy")
+	}
+	open := explore.Build
+	if model.Header().Bounded {
+		open = explore.Lazy
+	}
+	f.space, err = open(m, model)
+	return f, err
+}
+
+// finish adds what the rest of a play earns.
+func (f *flow) finish(rest float64) Distribution {
+	total := 0.0
+	for _, mass := range f.masses {
+		total += mass.Probability
+	}
+	for i, mass := range f.masses {
+		f.masses[i] = Mass{mass.At + rest, mass.Probability / total}
+	}
+	slices.SortStableFunc(f.masses, func(a, b Mass) int { return cmp.Compare(a.At, b.At) })
+	return f.masses
+}
+
+// Mean returns the expected payoff.
+func (d Distribution) Mean() (mean float64) {
+	for _, mass := range d {
+		mean += mass.At * mass.Probability
+	}
+	return mean
+}
+
+// Quantile returns the least payoff with more than that probability at or below it.
+func (d Distribution) Quantile(level float64) float64 {
+	for _, mass := range d {
+		if level -= mass.Probability; level < 0 {
+			return mass.At
+		}
+	}
+	return d[len(d)-1].At
+}

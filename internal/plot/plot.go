@@ -1,0 +1,207 @@
+// Package plot draws curves of probabilities and histograms of the payoff, with gonum/plot.
+package plot
+
+import (
+	"fmt"
+	"image/color"
+	"io"
+	"math"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"codeberg.org/go-pdf/fpdf"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"categorizer/internal/source"
+)
+
+// A Format is svg, png or pdf.
+type Format string
+
+// FormatOf returns the format that a file's extension names, if it names one.
+func FormatOf(path string) (Format, bool) {
+	f := Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
+	return f, f == "svg" || f == "png" || f == "pdf"
+}
+
+// The size fills the width of a one-column paper.
+const width, height, margin, lineHeight = 6 * vg.Inch, 3.9 * vg.Inch, 8, 13
+
+// The colours are Okabe and Ito's, which colour-blind readers can tell apart.
+var (
+	blue, vermilion, green = color.NRGBA{0, 114, 178, 255}, color.NRGBA{213, 94, 0, 255}, color.NRGBA{0, 158, 115, 255}
+	ink, muted, faint      = color.Gray{0x22}, color.Gray{0x55}, color.Gray{0xe8}
+)
+
+func tint(c color.NRGBA, alpha uint8) color.NRGBA {
+	c.A = alpha
+	return c
+}
+
+// A figure is a plot with a title and a legend above it, and a note below.
+type figure struct {
+	*plot.Plot
+	title, note string
+	legend      []entry
+}
+
+type entry struct {
+	text string
+	draw func(c draw.Canvas)
+}
+
+// A layer is a plot.Plotter that is given the place of each point of data.
+type layer func(c draw.Canvas, at func(x, y float64) vg.Point)
+
+func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&c)
+	l(c, func(x, y float64) vg.Point { return vg.Point{X: toX(x), Y: toY(y)} })
+}
+
+func sans(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}
+
+func style(size vg.Length, c color.Color) text.Style {
+	return text.Style{Color: c, Font: sans(size), Handler: plot.DefaultTextHandler}
+}
+
+func newFigure(title, note, x, y string) *figure {
+	f := &figure{Plot: plot.New(), title: title, note: note}
+	f.X.Label.Text, f.Y.Label.Text = x, y
+	for _, axis := range []*plot.Axis{&f.X, &f.Y} {
+		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = sans(10), sans(9), 4
+		axis.Padding, axis.Tick.Length, axis.Tick.Marker = 3, 4, plot.TickerFunc(ticks)
+	}
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = faint, nil
+	f.Add(grid)
+	return f
+}
+
+// roundStep returns the least of 1, 2 and 5 times a power of ten that is at least x.
+func roundStep(x float64) float64 {
+	power := math.Pow(10, math.Floor(math.Log10(x)))
+	for _, factor := range []float64{1, 2, 5} {
+		if factor*power >= x {
+			return factor * power
+		}
+	}
+	return 10 * power
+}
+
+func ticks(lo, hi float64) (ticks []plot.Tick) {
+	step := roundStep((hi - lo) / 9)
+	for i := range 11 {
+		if x := (math.Ceil(lo/step-1e-9) + float64(i)) * step; x <= hi+step*1e-9 {
+			ticks = append(ticks, plot.Tick{Value: min(max(x, lo), hi), Label: strconv.FormatFloat(x, 'g', 12, 64)})
+		}
+	}
+	return ticks
+}
+
+// widened returns a range that an axis can show.
+func widened(lo, hi float64) (float64, float64) {
+	if size := max(-lo, hi); hi-lo <= size*1e-8 || size < 1e-100 {
+		return lo - max(size/10, 1), hi + max(size/10, 1)
+	}
+	return lo, hi
+}
+
+// fitted returns a line of text, cut short if it is too wide.
+func fitted(s text.Style, line string) string {
+	line = source.Printable(line)
+	for runes := []rune(fmt.Sprintf("%.300s", line)); s.Width(line) > width-2*margin-24; line = string(runes) + "..." {
+		runes = runes[:len(runes)-1]
+	}
+	return line
+}
+
+func (f *figure) draw(c draw.Canvas) {
+	c.FillPolygon(color.White, []vg.Point{c.Min, {X: c.Max.X}, c.Max, {Y: c.Max.Y}})
+	c = draw.Crop(c, margin, -margin, margin, -margin)
+	title, label, note := style(10.5, ink), style(9, ink), style(7.5, muted)
+	c.FillText(title, vg.Point{X: c.Min.X, Y: c.Max.Y - lineHeight + 2}, fitted(title, f.title))
+	c.FillText(note, c.Min, fitted(note, f.note))
+	at := vg.Point{X: c.Min.X, Y: c.Max.Y - 2*lineHeight - 2}
+	for _, e := range f.legend {
+		line := fitted(label, e.text)
+		if at.X > c.Min.X && at.X+22+label.Width(line) > c.Max.X {
+			at = vg.Point{X: c.Min.X, Y: at.Y - lineHeight}
+		}
+		e.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: at.Add(vg.Point{Y: 1}), Max: at.Add(vg.Point{X: 18, Y: 9})}})
+		c.FillText(label, at.Add(vg.Point{X: 22}), line)
+		at.X += 22 + label.Width(line) + 12
+	}
+	f.Draw(draw.Crop(c, 0, -4, lineHeight+2, at.Y-c.Max.Y-8))
+}
+
+func (f *figure) write(w io.Writer, format Format) error {
+	var c vg.CanvasWriterTo
+	switch format {
+	case "png":
+		c = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}
+	case "pdf":
+		c = newPDF()
+	default:
+		c = svg{vgsvg.New(width, height)}
+	}
+	f.draw(draw.New(c))
+	_, err := c.WriteTo(w)
+	return err
+}
+
+// svg names fonts with the same widths, for viewers that lack Liberation Sans.
+type svg struct{ *vgsvg.Canvas }
+
+func (c svg) WriteTo(w io.Writer) (int64, error) {
+	var b strings.Builder
+	if _, err := c.Canvas.WriteTo(&b); err != nil {
+		return 0, err
+	}
+	const family = `style="font-family:Liberation Sans`
+	n, err := io.WriteString(w, strings.ReplaceAll(b.String(), family, family+",Arial,Helvetica,sans-serif"))
+	return int64(n), err
+}
+
+// pdf encodes text as its embedded font expects.
+type pdf struct{ *vgpdf.Canvas }
+
+// newPDF sets fpdf's defaults, the only way to have the same bytes each time.
+func newPDF() pdf {
+	fpdf.SetDefaultCreationDate(time.Unix(0, 0).UTC())
+	fpdf.SetDefaultModificationDate(time.Unix(0, 0).UTC())
+	fpdf.SetDefaultCatalogSort(true)
+	return pdf{vgpdf.New(width, height)}
+}
+
+func (c pdf) FillString(face font.Face, at vg.Point, line string) {
+	line, _ = encoding.ReplaceUnsupported(charmap.Windows1252.NewEncoder()).String(line) // it replaces what would fail
+	c.Canvas.FillString(face, at, strings.ReplaceAll(line, "\x1a", "?"))
+}
+
+func box(a, b vg.Point) []vg.Point { return []vg.Point{a, {X: b.X, Y: a.Y}, b, {X: a.X, Y: b.Y}} }
+
+func swatch(fill color.Color) func(draw.Canvas) {
+	return func(c draw.Canvas) { c.FillPolygon(fill, box(c.Min, c.Max)) }
+}
+
+func dash(line draw.LineStyle) func(draw.Canvas) {
+	return func(c draw.Canvas) { c.StrokeLine2(line, c.Min.X, c.Center().Y, c.Max.X, c.Center().Y) }
+}
+
+func dot(c draw.Canvas, fill color.Color, at vg.Point) {
+	c.DrawGlyphNoClip(draw.GlyphStyle{Color: fill, Radius: 2, Shape: draw.CircleGlyph{}}, at)
+}
