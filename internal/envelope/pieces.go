@@ -57,8 +57,10 @@ func Prepare(m *meter.Meter, f Function, low, high rat.Rat) (*Pieces, error) {
 		}
 	}
 	p := &Pieces{Low: low, High: high, f: f}
-	if _, err := p.at(low); err != nil {
-		return nil, err
+	for _, x := range slices.Concat([]rat.Rat{low, high}, f.Cuts()) {
+		if _, err := p.at(number.Min(number.Max(x, low), high)); err != nil {
+			return nil, err
+		}
 	}
 	narrowest := high.Sub(low).Quo(rat.Int(finest))
 	for round := 0; len(doubtful) > 0; round++ {
@@ -141,33 +143,36 @@ func (p *Pieces) inside(i int, lo, hi rat.Rat) Range {
 	return p.between[i]
 }
 
+// part bounds the function on what [lo, hi] shares with the open piece i.
+func (p *Pieces) part(i int, lo, hi rat.Rat) Range {
+	afterStart, beforeEnd := lo.Cmp(p.cuts[i]) > 0, hi.Cmp(p.cuts[i+1]) < 0
+	if !afterStart && !beforeEnd {
+		return p.between[i]
+	}
+	r := p.inside(i, number.Max(lo, p.cuts[i]), number.Min(hi, p.cuts[i+1]))
+	if p.between[i].Smooth { // bounds for an open interval then hold at its ends too
+		return r
+	}
+	if afterStart {
+		r = r.hull(p.inside(i, lo, lo))
+	}
+	if beforeEnd {
+		r = r.hull(p.inside(i, hi, hi))
+	}
+	return r
+}
+
 // Closed bounds the function on [lo, hi]. An end outside [Low, High] is moved in.
 func (p *Pieces) Closed(lo, hi rat.Rat) Range {
 	lo, hi = number.Min(number.Max(lo, p.Low), p.High), number.Max(number.Min(hi, p.High), p.Low)
 	i, onCut := slices.BinarySearchFunc(p.cuts, lo, rat.Rat.Cmp)
-	var r Range
-	if onCut {
-		r, i = p.points[i], i+1
-	} else {
-		// A piece is smooth, or else so narrow that its own range will do. On a
-		// smooth one, bounds for an open interval hold at its ends too.
-		r = p.inside(i-1, lo, number.Min(hi, p.cuts[i]))
-		if !p.between[i-1].Smooth {
-			r = p.between[i-1]
-		}
-		if hi.Cmp(p.cuts[i]) < 0 {
-			return r
-		}
-		r, lo, i = r.hull(p.points[i]), p.cuts[i], i+1
+	r := p.points[i]
+	if !onCut {
+		r = p.part(i-1, lo, hi)
 	}
-	for ; lo.Cmp(hi) < 0; lo, i = p.cuts[i], i+1 {
-		switch {
-		case hi.Cmp(p.cuts[i]) >= 0:
-			r = r.hull(p.between[i-1]).hull(p.points[i])
-		case p.between[i-1].Smooth:
-			r = r.hull(p.inside(i-1, lo, hi))
-		default:
-			r = r.hull(p.between[i-1])
+	for ; i < len(p.cuts) && p.cuts[i].Cmp(hi) <= 0; i++ {
+		if r = r.hull(p.points[i]); p.cuts[i].Cmp(hi) < 0 {
+			r = r.hull(p.part(i, lo, hi))
 		}
 	}
 	return r

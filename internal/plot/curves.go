@@ -39,7 +39,7 @@ func (s Curves) Write(w io.Writer, format Format) error {
 	f.Y.Min, f.Y.Max = 0, 1
 	for i, series := range slices.Backward(s.Series) {
 		colour := []color.NRGBA{blue, vermilion, green}[i]
-		line := draw.LineStyle{Color: colour, Width: 0.9, Dashes: [][]vg.Length{nil, {3, 1.5}, {1, 1.2}}[i]}
+		line := draw.LineStyle{Color: colour, Width: 0.7, Dashes: [][]vg.Length{nil, {3, 1.5}, {1, 1.2}}[i]}
 		f.Add(s.band(series, tint(colour, 70), line))
 		f.legend = slices.Insert(f.legend, 0, entry{series.Name, func(c draw.Canvas) {
 			swatch(tint(colour, 70))(c)

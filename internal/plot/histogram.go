@@ -34,6 +34,9 @@ const (
 	maxBars = 140
 	// hidden is the probability that may be cut off at each side.
 	hidden = 2e-4
+	// A mass stands for a cell of payoffs. It is spread over this part of a bar,
+	// lest bars differ by the number of cells that they happen to catch.
+	blur = 1.0 / 6
 )
 
 // Write draws bars, and a stem for each payoff that has much probability by itself.
@@ -44,8 +47,11 @@ func (h Histogram) Write(w io.Writer, format Format) error {
 	bars := make([]float64, int((hi-lo)/step)+3)
 	atoms, rest := splitAtoms(h.Distribution, step)
 	for _, mass := range rest {
-		if i := math.Floor((mass.At - lo) / step); i >= 0 && i < float64(len(bars)) {
-			bars[int(i)] += mass.Probability
+		if from := (mass.At-lo)/step - blur/2; from >= 0 && from < float64(len(bars)-1) {
+			i, past := math.Modf(from)
+			spill := mass.Probability * max(past+blur-1, 0) / blur
+			bars[int(i)] += mass.Probability - spill
+			bars[int(i)+1] += spill
 		}
 	}
 	f := newFigure(h.Title, fmt.Sprintf("A numerical histogram, not proven bounds. Each bar is %.6g wide.", step), "payoff", "probability")

@@ -187,6 +187,14 @@ func newPDF() pdf {
 	return pdf{vgpdf.New(width, height)}
 }
 
+// SetColor undoes the multiplication by alpha, which vgpdf overlooks.
+func (c pdf) SetColor(colour color.Color) {
+	if plain, ok := colour.(color.NRGBA); ok {
+		colour = color.RGBA(plain)
+	}
+	c.Canvas.SetColor(colour)
+}
+
 func (c pdf) FillString(face font.Face, at vg.Point, line string) {
 	line, _ = encoding.ReplaceUnsupported(charmap.Windows1252.NewEncoder()).String(line) // it replaces what would fail
 	c.Canvas.FillString(face, at, strings.ReplaceAll(line, "\x1a", "?"))
