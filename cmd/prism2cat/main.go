@@ -25,6 +25,8 @@ func app() *cli.App {
 			evaluateCommand(),
 			curveCommand(),
 			simulateCommand(),
+			exportCommand(),
+			crosscheckCommand(),
 			corpusCommand(),
 		},
 		Description: `

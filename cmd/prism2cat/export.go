@@ -1,0 +1,260 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"categorizer/internal/command"
+	"categorizer/internal/crosscheck"
+	"categorizer/internal/export"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/internal/source"
+)
+
+func exportCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "export",
+		Usage:     "write a question as the input of Storm, PRISM or Graphviz",
+		UsageText: "prism2cat export MODEL --to TARGET -o DIR -d X OBJECTIVE [flags]",
+		Flags: slices.Concat(modelFlags(), stepFlags(), command.MarginFlags(), []cli.Flag{
+			&cli.StringFlag{Name: "to", Category: "Output", Usage: "the `TARGET`: storm, drn, prism or dot"},
+			&cli.StringFlag{Name: "directory", Aliases: []string{"o"}, Category: "Output", Usage: "write the files into `DIR`"},
+			&cli.StringFlag{Name: "hoa", Category: "Objective", Usage: "for storm, ask how likely the automaton in `FILE` is to accept; it needs no discount or bins"},
+			&cli.StringFlag{Name: "utility-as", Category: "Output", Usage: "for drn and prism, the `FORM` of the utilities: reachability (default) or reward"},
+		}, command.ReportFlags(), command.LimitFlags(), []cli.Flag{wholeFlag()}),
+		Description: `
+The objective is --threshold, or bins with --values; a dtmc with bins alone gives
+its distribution. The command that checks the files goes to standard output.
+
+  storm  the model labelled with the bits of its rewards, the automaton in HOA and
+         the property, so that Storm builds the product; or our product, for a
+         utility with three values or more, and past --max-whole
+  drn    the product, in Storm's explicit format
+  prism  the product, for PRISM's exact engine
+  dot    a picture of the product, or with no bins of the model
+
+Each proposition of --hoa is a reward bit (rew0, rew1, ...), a label or a condition.
+
+Examples:
+  prism2cat export corpus:invest -d 2 --threshold '>=3' --to storm -o invest
+  python3 invest/check.py
+
+  # The same question, while never losing
+  ltl2tgba -D -C -S -G 'G !lost' -o safe.hoa
+  autfilt invest/automaton.hoa --product=safe.hoa -D -C -S --generalized-rabin -o both.hoa
+  prism2cat export corpus:invest --hoa both.hoa --to storm -o both`,
+		Action: command.Action(exportQuestion),
+	}
+}
+
+func wholeFlag() cli.Flag {
+	return &cli.StringFlag{Name: "max-whole", Category: "Limits", Usage: "hand other tools a whole model or automaton only up to `N` states (default: 500000)"}
+}
+
+var targets = []string{"storm", "drn", "prism", "dot"}
+
+type exportJSON struct {
+	Version int      `json:"version"`
+	Target  string   `json:"target"`
+	Method  string   `json:"method"`
+	Files   []string `json:"files"`
+	Command string   `json:"command"`
+	*marginJSON
+}
+
+func (exportJSON) isResult() {}
+
+func exportQuestion(r *command.Run) error {
+	target, dir := r.Flags.String("to"), r.Flags.String("directory")
+	switch {
+	case !slices.Contains(targets, target):
+		return fmt.Errorf("give --to with one of %s%s", source.List(targets), source.Suggest(target, targets))
+	case dir == "" || dir == "-":
+		return errors.New("give -o DIR, a directory for the files")
+	case r.Flags.IsSet("hoa") && target != "storm":
+		return errors.New("--hoa needs --to storm, since no other target reads an automaton")
+	case r.Flags.IsSet("utility-as") && target != "drn" && target != "prism":
+		return errors.New("--utility-as needs --to drn or --to prism")
+	}
+	in, err := load(r)
+	if in == nil || err != nil && r.HasBins() { // a picture or a given automaton can do without rewards
+		return err
+	}
+	q, b, err := bundle(r, in, target)
+	if err != nil {
+		return err
+	}
+	if a, err := q.Arena(); err == nil {
+		warn(r, a.Space.Warnings())
+	}
+	checker, check := checkCommand(target, dir)
+	if checker == "Storm" {
+		b.Files = append(b.Files, crosscheck.Script)
+	}
+	j := exportJSON{Version: jsonVersion, Target: target, Method: checker + " " + b.Method, Command: check, marginJSON: marginOf(q)}
+	if j.Files, err = writeFiles(r, dir, b.Files); err != nil {
+		return err
+	}
+	if j.marginJSON != nil {
+		r.Warn("this is " + approximation(q))
+	}
+	if !r.Flags.Bool("json") {
+		r.Note(fmt.Sprintf("Wrote %s.\nWith this command, %s:", source.Printable(strings.Join(j.Files, ", ")), j.Method))
+	}
+	return report{text: check + "\n", json: jsonLine(j)}.print(r)
+}
+
+func bundle(r *command.Run, in *input, target string) (q *export.Question, b *export.Bundle, err error) {
+	if r.Flags.IsSet("hoa") || target == "dot" && !r.HasBins() {
+		return bundleWithoutBins(r, in)
+	}
+	if q, _, err = readStepQuestion(r, in, target == "dot"); err != nil {
+		return nil, nil, err
+	}
+	form, ok := map[string]export.Form{"": export.Reachability, "reachability": export.Reachability, "reward": export.Reward}[r.Flags.String("utility-as")]
+	switch {
+	case !ok:
+		err = fmt.Errorf("--utility-as is reachability or reward, not %.40q", r.Flags.String("utility-as"))
+	case target == "storm":
+		b, err = q.Storm()
+	case target == "drn":
+		b, err = q.DRN(form)
+	case target == "prism":
+		b, err = q.PRISM(form)
+	default:
+		b, err = q.DrawProduct()
+	}
+	return q, b, err
+}
+
+func bundleWithoutBins(r *command.Run, in *input) (q *export.Question, b *export.Bundle, err error) {
+	if r.HasBins() && r.Flags.IsSet("hoa") {
+		r.Warn("the automaton of --hoa says what is asked, so the bins play no part")
+	}
+	in.playOn(r.Flags.IsSet("hoa")) // an automaton may watch labels past the goal
+	if q, err = exportedModel(r, in); err != nil {
+		return nil, nil, err
+	}
+	if !r.Flags.IsSet("hoa") {
+		b, err = q.DrawModel()
+	} else if f, openErr := source.Open(r.Flags.String("hoa")); openErr != nil {
+		err = command.FlagError("hoa", openErr)
+	} else {
+		q.Title = append(q.Title, "The probability that "+filepath.Base(f.Name)+" accepts.")
+		b, err = q.Given(f)
+	}
+	if errors.Is(err, export.ErrTooLarge) {
+		err = command.Limit.With(err)
+	}
+	return q, b, err
+}
+
+func exportedModel(r *command.Run, in *input) (*export.Question, error) {
+	whole, err := r.Count("max-whole")
+	return &export.Question{
+		Model: in.model, Minimize: r.Flags.Bool("min"), Title: []string{in.describe()},
+		Whole: cmp.Or(whole, export.DefaultWhole), Meter: meter.New(r.Context, r.Limits),
+	}, err
+}
+
+// readStepQuestion reads an objective with bins, for which there must be a finite automaton.
+// Only a picture of an mdp's product needs no values.
+func readStepQuestion(r *command.Run, in *input, picture bool) (*export.Question, question, error) {
+	if !r.HasBins() {
+		return nil, question{}, errors.New("give an objective with bins: --threshold '>=3', or --cuts 0,3 --values 0,1,5")
+	}
+	asked, err := readQuestion(r, in)
+	if err != nil {
+		return nil, asked, err
+	}
+	q, err := exportedModel(r, in)
+	if err != nil {
+		return nil, asked, err
+	}
+	q.Spec.Discount = asked.Discount
+	q.Spec.Bins, q.Values, _ = asked.Objective.Bins()
+	objective := asked.String()
+	if asked.flag == "distribution" {
+		if q.Values, objective = nil, "the distribution of the payoff"; !picture && !in.model.Header().Chain {
+			return nil, asked, errors.New("an mdp's distribution depends on the policy; give --values, one for each bin")
+		}
+	}
+	if err := r.Margin(&q.Spec); err != nil {
+		return nil, asked, err
+	}
+	if q.Title = append(q.Title, objective+", for "+showDiscount(asked.Discount)); q.Spec.Margin.Sign() > 0 {
+		q.Title = append(q.Title, "This is "+approximation(q)+".")
+	}
+	return q, asked, q.Spec.Finite()
+}
+
+type marginJSON struct {
+	Approximate bool   `json:"approximate"`
+	Margin      string `json:"margin"`
+	Bias        string `json:"bias"`
+}
+
+func marginOf(q *export.Question) *marginJSON {
+	if q.Spec.Margin.Sign() == 0 {
+		return nil
+	}
+	return &marginJSON{true, q.Spec.Margin.String(), q.Spec.Bias.String()}
+}
+
+func approximation(q *export.Question) string {
+	return fmt.Sprintf("for the approximate automaton: within %s of an endpoint, a payoff's bin may be too %v", number.Plain(q.Spec.Margin), q.Spec.Bias)
+}
+
+// writeFiles returns the files' paths.
+func writeFiles(r *command.Run, dir string, files []export.File) (paths []string, err error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, command.FlagError("directory", err)
+	}
+	for _, f := range files {
+		path := filepath.Join(dir, f.Name)
+		if sameFile(path, r.Flags.Args().First()) || sameFile(path, r.Flags.String("hoa")) {
+			return nil, fmt.Errorf("%s is an input, and would be overwritten; give -o another directory", source.Printable(path))
+		}
+		paths = append(paths, path)
+	}
+	for i, f := range files {
+		if err := r.WriteFile(paths[i], f.Write); err != nil {
+			return nil, err
+		}
+	}
+	return paths, nil
+}
+
+// checkCommand returns the tool for a target, and the line for a shell that runs it.
+func checkCommand(target, dir string) (checker, line string) {
+	path := func(name string) string { return shellWord(filepath.Join(dir, name)) }
+	switch target {
+	case "prism":
+		return "PRISM", "prism " + path("model.nm") + " " + path(export.QueryFile) + " -exact"
+	case "dot":
+		return "Graphviz", "dot -Tsvg " + path("model.dot") + " -o " + path("model.svg")
+	}
+	return "Storm", "python3 " + path(crosscheck.Script.Name)
+}
+
+var plainWord = regexp.MustCompile(`^[\w./+,:@-]+$`)
+
+// shellWord spells a path so that neither a shell nor a program takes it for anything else.
+func shellWord(path string) string {
+	if strings.HasPrefix(path, "-") {
+		path = "./" + path
+	}
+	if plainWord.MatchString(path) {
+		return path
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+}

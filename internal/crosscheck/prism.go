@@ -1,0 +1,46 @@
+package crosscheck
+
+import (
+	"fmt"
+	"regexp"
+
+	"categorizer/internal/export"
+)
+
+var (
+	prismVersion = regexp.MustCompile(`(?m)^(?:Version:|PRISM version) (\S+)`)
+	prismResult  = regexp.MustCompile(`(?m)^Result: (\S+) \(exact\)`)
+)
+
+// PRISM's exact engine is so much slower than Storm that it gets this share of Whole.
+const prismShare = 25
+
+// prismAnswer has PRISM's exact engine solve the product.
+func (r *run) prismAnswer(claim *Claim) error {
+	path, err := r.opt.Paths.Find("prism")
+	if err != nil {
+		return err
+	}
+	b, err := claim.PRISM(export.Reachability)
+	if err != nil {
+		return err
+	}
+	r.Method = b.Method
+	if p, err := claim.Product(); err != nil {
+		return err
+	} else if int(p.States()) > claim.Whole/prismShare {
+		return fmt.Errorf("for PRISM, the product is %w", export.ErrTooLarge)
+	}
+	if err := r.write(b.Files...); err != nil {
+		return err
+	}
+	out, err := r.call(path, b.Command[1:]...)
+	if r.Version = first(prismVersion, out); err != nil {
+		return err
+	}
+	values, err := results(prismResult, out, len(b.Queries))
+	if err == nil {
+		r.compare(values, claim.Answer)
+	}
+	return err
+}

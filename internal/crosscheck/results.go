@@ -1,0 +1,47 @@
+package crosscheck
+
+import (
+	"fmt"
+	"math/big"
+	"regexp"
+	"strings"
+
+	"categorizer/internal/source"
+	"categorizer/rat"
+)
+
+// first returns what a pattern's group matches first, or "".
+func first(pattern *regexp.Regexp, output string) string {
+	if match := pattern.FindStringSubmatch(output); match != nil {
+		return match[1]
+	}
+	return ""
+}
+
+// results reads n numbers from a tool's output. PRISM exits with 0 after an
+// error in a property, so a result that is absent is a failure.
+func results(pattern *regexp.Regexp, output string, n int) ([]rat.Rat, error) {
+	var values []rat.Rat
+	for _, match := range pattern.FindAllStringSubmatch(output, -1) {
+		x, ok := new(big.Rat).SetString(match[1]) // it may be longer than rat.Parse allows
+		if !ok {
+			return nil, fmt.Errorf("its result %.40q is no number", match[1])
+		}
+		values = append(values, rat.FromBig(x))
+	}
+	if len(values) != n {
+		return nil, fmt.Errorf("it gave %d of %d results: %.200s", len(values), n, complaint(output))
+	}
+	return values, nil
+}
+
+var errorLine = regexp.MustCompile(`(?m)^(?:ERROR \(.*?\)|Error): (.*)`)
+
+// complaint returns a tool's first error, or else its last line.
+func complaint(output string) string {
+	line := first(errorLine, output)
+	if output = strings.TrimSpace(output); line == "" {
+		line = output[strings.LastIndexByte(output, '\n')+1:]
+	}
+	return source.Printable(strings.TrimSuffix(strings.Join(strings.Fields(line), " "), ", here:"))
+}

@@ -1,0 +1,185 @@
+// Package export turns a question with bins into the input of another model checker.
+package export
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"categorizer/automaton"
+	"categorizer/internal/arena"
+	"categorizer/internal/explicit"
+	"categorizer/internal/explore"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/internal/product"
+	"categorizer/internal/source"
+	"categorizer/limit"
+	"categorizer/mdp"
+	"categorizer/rat"
+)
+
+// DefaultWhole is the number of states up to which Storm is done in a minute or so.
+const DefaultWhole = 500_000
+
+// ErrTooLarge says that the whole model, or the whole automaton, is past Question.Whole.
+var ErrTooLarge = errors.New("too large to list (--max-whole raises the limit)")
+
+// A Question is a step utility on a model. It keeps what it has built, and is
+// not safe for concurrent use.
+type Question struct {
+	Model    mdp.Model
+	Spec     automaton.Spec // without letters
+	Values   []rat.Rat      // of each bin; nil asks for the distribution of a Markov chain
+	Minimize bool
+	Title    []string // says what is asked, at the top of each file
+	Whole    int      // the most states of a model or an automaton that is listed in full
+	Meter    *meter.Meter
+
+	arena   *arena.Arena
+	product *product.Product
+}
+
+// A Bundle is a set of files, and the queries on them that answer the question.
+type Bundle struct {
+	Method  string // says what is left to the checker
+	Files   []File // the first is the model that a checker should read
+	Queries []Query
+	Command []string // checks the files in their directory; it is also the first line of the queries
+}
+
+// A File is written on demand.
+type File struct {
+	Name  string
+	Write func(io.Writer) error
+}
+
+// Text returns a file with the given content.
+func Text(name, text string) File {
+	return File{name, func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	}}
+}
+
+// QueryFile is the name of the file that holds a bundle's queries.
+const QueryFile = "query.props"
+
+// A Query is a property. The answer is Offset + Scale × its result.
+type Query struct {
+	Formula       string
+	Offset, Scale rat.Rat
+}
+
+// Value returns the answer, given the formula's result.
+func (q Query) Value(result rat.Rat) rat.Rat { return q.Offset.Add(q.Scale.Mul(result)) }
+
+// finish adds the command and the file of queries, for "storm" or "prism". Storm has no arithmetic
+// on results, so for it the offset and the scale go in a comment, which check.py reads.
+func (q *Question) finish(bundle *Bundle, program string) *Bundle {
+	switch model := bundle.Files[0].Name; {
+	case program == "prism":
+		bundle.Command = []string{program, model, QueryFile, "-exact"}
+	case strings.HasSuffix(model, ".drn"):
+		bundle.Command = []string{program, "--explicit-drn", model, "--prop", QueryFile, "--exact"}
+	default:
+		bundle.Command = []string{program, "--prism", model, "--prop", QueryFile, "--exact"}
+	}
+	var b strings.Builder
+	b.WriteString("// " + strings.Join(bundle.Command, " ") + "\n")
+	for _, line := range q.Title {
+		b.WriteString("// " + source.Printable(line) + "\n")
+	}
+	for _, query := range bundle.Queries {
+		switch {
+		case query.Offset.Sign() == 0 && query.Scale.Equal(number.One):
+			fmt.Fprintf(&b, "%s;\n", query.Formula)
+		case program == "prism":
+			fmt.Fprintf(&b, "(%s) + (%s) * %s;\n", explicit.Literal(query.Offset), explicit.Literal(query.Scale), query.Formula)
+		default:
+			fmt.Fprintf(&b, "%s; // value = %v + %v * result\n", query.Formula, query.Offset, query.Scale)
+		}
+	}
+	bundle.Files = append(bundle.Files, Text(QueryFile, b.String()))
+	return bundle
+}
+
+// Arena returns the model: in full if it is within Whole, and otherwise to be explored on demand.
+func (q *Question) Arena() (*arena.Arena, error) {
+	if q.arena != nil {
+		return q.arena, nil
+	}
+	m := q.Meter
+	if q.Model.Header().Bounded {
+		m = m.Within(q.Whole)
+	}
+	space, err := explore.Build(m, q.Model)
+	if errors.Is(err, meter.ErrBudget) {
+		space, err = explore.Lazy(q.Meter, q.Model)
+	}
+	if err != nil {
+		return nil, err
+	}
+	discount := q.Spec.Discount
+	if discount.Sign() == 0 { // a model alone needs none
+		discount = rat.Int(2)
+	}
+	q.arena = arena.On(space, discount)
+	return q.arena, nil
+}
+
+func (q *Question) wholeModel() (*explore.Space, error) {
+	a, err := q.Arena()
+	if err != nil {
+		return nil, err
+	} else if !a.Space.Complete() {
+		return nil, fmt.Errorf("the model is %w", ErrTooLarge)
+	}
+	return a.Space, nil
+}
+
+// Automaton lists the categorizer of a spec, within Whole.
+func (q *Question) Automaton(spec automaton.Spec) (*automaton.Graph, error) {
+	c, err := automaton.New(spec)
+	if err != nil {
+		return nil, err
+	}
+	g, err := c.List(q.Meter.Context(), limit.Options{MaxStates: q.Whole, MaxEdges: 4 * int64(min(q.Whole, meter.MaxIndex))})
+	if _, ok := errors.AsType[*limit.Error](err); ok && q.Meter.Check() == nil {
+		err = fmt.Errorf("the automaton is %w", ErrTooLarge)
+	}
+	return g, err
+}
+
+// levels returns the least and the greatest utility. If they are equal, lo is made smaller.
+func (q *Question) levels() (lo, hi rat.Rat) {
+	lo, hi = slices.MinFunc(q.Values, rat.Rat.Cmp), slices.MaxFunc(q.Values, rat.Rat.Cmp)
+	if lo.Equal(hi) {
+		lo = hi.Sub(number.One)
+	}
+	return lo, hi
+}
+
+// operator returns "Pmax=?" or the like.
+func (q *Question) operator(name string, minimize bool) string {
+	switch {
+	case q.Model.Header().Chain:
+		return name + "=?"
+	case minimize:
+		return name + "min=?"
+	}
+	return name + "max=?"
+}
+
+// Past this many choices, Storm builds PRISM source so slowly that it is given DRN.
+const maxCommands = 5000
+
+// stormFiles returns model.nm, after model.drn if the model is large.
+func stormFiles(m *explicit.Model) []File {
+	if m.Choices() > maxCommands {
+		return []File{{"model.drn", m.WriteDRN}, {"model.nm", m.WritePRISM}}
+	}
+	return []File{{"model.nm", m.WritePRISM}}
+}

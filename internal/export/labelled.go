@@ -1,0 +1,129 @@
+package export
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"categorizer/automaton"
+	"categorizer/emit/hoa"
+	"categorizer/internal/explicit"
+	"categorizer/internal/explore"
+	"categorizer/internal/graph"
+	"categorizer/mdp"
+	"categorizer/rat"
+)
+
+// A labelling says what the states of a labelled model tell an automaton.
+type labelling struct {
+	letters    automaton.Alphabet
+	bits       []string // the names of the reward bits, lowest first
+	names      []string // of the conditions
+	conditions []mdp.Condition
+
+	// late makes a state carry the conditions of the state before it, as it does
+	// the reward. An automaton then sees each state together with what it earns.
+	late bool
+}
+
+func newLabelling(space *explore.Space) (l labelling, err error) {
+	if l.letters, err = automaton.Letters(space.Letters()); err == nil {
+		l.bits, err = hoa.Options{}.Propositions(l.letters.Len())
+	}
+	return l, err
+}
+
+// signatures returns which conditions hold in each state, as an index into a list of the distinct answers.
+func (l *labelling) signatures(space *explore.Space) (of []int32, distinct *explore.Set, err error) {
+	key := make([]uint64, len(l.conditions)/64+1)
+	of, distinct = make([]int32, space.States()), explore.NewSet(len(key))
+	for s := range space.States() {
+		clear(key)
+		for i, condition := range l.conditions {
+			if holds, err := condition(space.State(s)); err != nil {
+				return nil, nil, err
+			} else if holds {
+				key[i/64] |= 1 << (i % 64)
+			}
+		}
+		of[s] = distinct.Add(key)
+	}
+	return of, distinct, nil
+}
+
+// labelled splits each state by the reward earned on entering it, since Storm
+// reads letters from states. The first letter is thus no reward, and is to be skipped.
+func (q *Question) labelled(space *explore.Space, l labelling) (*explicit.Model, error) {
+	signature, distinct, err := l.signatures(space)
+	if err != nil {
+		return nil, err
+	}
+	position := make([]uint64, len(space.Rewards.Values))
+	for i, reward := range space.Rewards.Values {
+		at, _ := l.letters.Index(reward)
+		position[i] = uint64(at)
+	}
+	const state, letter, seen = 0, 1, 2 // the words of a node
+	nodes := explore.NewSet(3)
+	nodes.Add([]uint64{0, 0, uint64(signature[0])})
+	g := &explore.Graph{MDP: graph.New(), Numbers: space.Numbers}
+	for i := int32(0); i < nodes.Len(); i++ {
+		s := nodes.Key(i)[state]
+		for c := space.First[s]; c < space.First[s+1]; c++ {
+			for t := space.Start[c]; t < space.Start[c+1]; t++ {
+				node := [...]uint64{uint64(space.To[t]), position[space.Outcome(t).Reward], uint64(signature[space.To[t]])}
+				if l.late {
+					node[seen] = uint64(signature[s])
+				}
+				g.To, g.Label = append(g.To, nodes.Add(node[:])), append(g.Label, space.Label[t])
+			}
+			g.EndChoice()
+		}
+		g.EndState()
+		if len(g.To)/32 > q.Whole {
+			return nil, fmt.Errorf("the labelled model is %w", ErrTooLarge)
+		} else if err := q.Meter.Transitions("the labelled model", len(g.To)); err != nil {
+			return nil, err
+		}
+	}
+	letterOf := func(i int32) rat.Rat { return l.letters.At(int(nodes.Key(i)[letter])) }
+	m := &explicit.Model{Graph: g, Chain: q.Model.Header().Chain, Describe: func(i int32) string {
+		if i == 0 {
+			return space.Describe(0) + "; the start"
+		}
+		return fmt.Sprintf("%s; entered with the reward %v", space.Describe(int32(nodes.Key(i)[state])), letterOf(i))
+	}}
+	m.Comments = append(slices.Clip(q.Title),
+		"The labels "+strings.Join(l.bits, ", ")+" spell the reward earned on entering a state, lowest bit first,",
+		"as its position among "+l.letters.String()+". At the start they mean nothing.")
+	if l.late && len(l.names) > 0 {
+		m.Comments = append(m.Comments, "The other labels are those of the state before, which earned that reward.")
+	}
+	for bit, name := range l.bits {
+		m.Labels = append(m.Labels, explicit.Label{Name: name, Holds: func(i int32) bool { return hoa.Binary.Holds(bit, int(nodes.Key(i)[letter])) }})
+	}
+	for k, name := range l.names {
+		m.Labels = append(m.Labels, explicit.Label{Name: name, Holds: func(i int32) bool {
+			return distinct.Key(int32(nodes.Key(i)[seen]))[k/64]>>(k%64)&1 == 1
+		}})
+	}
+	return m, nil
+}
+
+// acceptance returns the path formula that the automaton accepts, with each proposition
+// bound to the label of its name. A label that no state carries does not exist in DRN.
+func acceptance(m *explicit.Model, propositions []string) string {
+	formula := fmt.Sprintf("HOA: { %q", automatonFile)
+	for _, name := range propositions {
+		l := m.Labels[slices.IndexFunc(m.Labels, func(l explicit.Label) bool { return l.Name == name })]
+		bound := "false"
+		for s := range m.States() {
+			if l.Holds(s) {
+				bound = `"` + name + `"`
+				break
+			}
+		}
+		formula += fmt.Sprintf(", %q -> %s", name, bound)
+	}
+	return " [ " + formula + " } ]"
+}

@@ -1,0 +1,260 @@
+package export
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"categorizer/internal/explicit"
+	"categorizer/internal/explore"
+	"categorizer/internal/graph"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/internal/product"
+	"categorizer/rat"
+)
+
+// maxPlain is the largest product that is exported without pruning.
+const maxPlain = 5000
+
+// Product returns the product of the model with the categorizer. If that is
+// large, it is pruned as the solver's is. An approximate automaton's never is,
+// since pruning would correct its errors.
+func (q *Question) Product() (_ *product.Product, err error) {
+	if q.product != nil {
+		return q.product, nil
+	}
+	m := q.Meter
+	if q.Spec.Margin.Sign() == 0 {
+		m = m.Within(maxPlain)
+	}
+	if q.product, err = q.explore(m, false); errors.Is(err, meter.ErrBudget) {
+		q.product, err = q.explore(q.Meter, true)
+	}
+	return q.product, err
+}
+
+func (q *Question) explore(m *meter.Meter, prune bool) (*product.Product, error) {
+	a, err := q.Arena()
+	if err != nil {
+		return nil, err
+	}
+	t, err := product.NewTracker(a, q.Spec)
+	if err != nil {
+		return nil, err
+	}
+	t.Prune = prune
+	return product.Explore(m, t)
+}
+
+// A Form is the way in which an exported product holds the utilities.
+type Form int
+
+const (
+	// Reachability leads each bin to the state "top" or "bottom", with odds that follow its utility.
+	Reachability Form = iota
+	// Reward pays each bin's utility once, on the way to the state "done".
+	Reward
+)
+
+// DRN returns the product for Storm.
+func (q *Question) DRN(form Form) (*Bundle, error) {
+	return q.bundle(form, "storm", func(m *explicit.Model) []File { return []File{{"model.drn", m.WriteDRN}} })
+}
+
+// PRISM returns the product for PRISM's exact engine.
+func (q *Question) PRISM(form Form) (*Bundle, error) {
+	return q.bundle(form, "prism", func(m *explicit.Model) []File { return []File{{"model.nm", m.WritePRISM}} })
+}
+
+func (q *Question) bundle(form Form, program string, files func(*explicit.Model) []File) (*Bundle, error) {
+	p, err := q.Product()
+	if err != nil {
+		return nil, err
+	}
+	b := &Bundle{Method: "solves the plain product"}
+	if p.Tracker.Prune {
+		b.Method = "solves the pruned product"
+	}
+	f := &flat{product: p, nodes: explore.NewSet(1)}
+	f.Graph = &explore.Graph{MDP: graph.New(), Numbers: explore.NewNumbers()}
+	f.Chain, f.Comments, f.Describe = q.Model.Header().Chain, append(slices.Clip(q.Title), "The product of the model with the categorizer."), q.describe(f)
+	switch {
+	case q.Values == nil:
+		b.Queries = q.distribution(f)
+	case form == Reward:
+		b.Queries = []Query{q.reward(f)}
+	default:
+		b.Queries = []Query{q.reachability(f)}
+	}
+	if f.ends.Count > 0 {
+		b.Method += ", its end components merged"
+	}
+	b.Files = files(&f.Model)
+	return q.finish(b, program), nil
+}
+
+// reachability leaves the end components to the checker where it can: if a play
+// that never settles has the least utility, only "top" matters, and conversely.
+func (q *Question) reachability(f *flat) Query {
+	lo, hi := q.levels()
+	staysAt := func(utility rat.Rat) bool {
+		for i, bin := range f.product.Bin {
+			if !f.product.Terminal(int32(i)) && !q.Values[bin].Equal(utility) {
+				return false
+			}
+		}
+		return true
+	}
+	query := Query{q.operator("P", q.Minimize) + ` [ F "top" ]`, lo, hi.Sub(lo)}
+	switch {
+	case staysAt(lo):
+	case staysAt(hi):
+		query = Query{q.operator("P", !q.Minimize) + ` [ F "bottom" ]`, hi, lo.Sub(hi)}
+	default:
+		f.mergeEndComponents()
+	}
+	f.fill([]string{"top", "bottom"}, func(bin int32) []rat.Rat {
+		odds := q.Values[bin].Sub(lo).Quo(hi.Sub(lo))
+		return []rat.Rat{odds, number.One.Sub(odds)}
+	})
+	return query
+}
+
+// reward shifts the utilities so that all are positive: PRISM refuses a negative
+// reward, and Storm a structure with nothing but zeros.
+func (q *Question) reward(f *flat) Query {
+	var offset rat.Rat
+	if lo := slices.MinFunc(q.Values, rat.Rat.Cmp); lo.Sign() <= 0 {
+		offset = lo.Sub(number.One)
+	}
+	f.mergeEndComponents()
+	f.fill([]string{"done"}, func(int32) []rat.Rat { return []rat.Rat{number.One} })
+	f.Rewards = []explicit.Reward{{Name: "utility", Of: func(s int32) rat.Rat {
+		if kind, bin := f.nodes.Pair(s); kind == binNode {
+			return q.Values[bin].Sub(offset)
+		}
+		return rat.Rat{}
+	}}}
+	return Query{q.operator(`R{"utility"}`, q.Minimize) + ` [ F "done" ]`, offset, number.One}
+}
+
+func (q *Question) distribution(f *flat) (queries []Query) {
+	f.mergeEndComponents()
+	f.fill(nil, func(int32) []rat.Rat { return nil })
+	for bin := range int32(q.Spec.Bins.Len()) {
+		name := fmt.Sprint("bin", bin)
+		f.label(name, binNode, bin)
+		queries = append(queries, Query{Formula: fmt.Sprintf("P=? [ F %q ]", name), Scale: number.One})
+	}
+	return queries
+}
+
+func (q *Question) describe(f *flat) func(int32) string {
+	return func(s int32) string {
+		kind, i := f.nodes.Pair(s)
+		switch kind {
+		case sinkNode:
+			return f.Labels[i].Name
+		case binNode:
+			return "the payoff is in " + q.Spec.Bins.At(int(i)).String()
+		case componentNode:
+			return "an end component, whose last choice is to stay in it"
+		}
+		state, memory := f.product.Pair(i)
+		return q.arena.Space.Describe(state) + "; " + f.product.Tracker.Describe(f.product.Tracker.States[memory])
+	}
+}
+
+// A flat is a product on its way to being an explicit model. Each of its states
+// is a kind of node and a number.
+type flat struct {
+	explicit.Model
+	product *product.Product
+	ends    graph.EndComponents // none unless they are merged
+	nodes   *explore.Set
+}
+
+const (
+	pairNode int32 = iota
+	componentNode
+	binNode
+	sinkNode
+)
+
+func (f *flat) mergeEndComponents() {
+	f.ends = f.product.Reversed().EndComponents(graph.Filled(f.product.Choices(), true))
+}
+
+func (f *flat) state(i int32) int32 {
+	switch {
+	case f.product.Terminal(i):
+		return f.nodes.AddPair(binNode, f.product.Bin[i])
+	case f.ends.Count > 0 && f.ends.Of[i] != graph.None:
+		return f.nodes.AddPair(componentNode, f.ends.Of[i])
+	}
+	return f.nodes.AddPair(pairNode, i)
+}
+
+// label names a node. It adds the node as a state with no choices, if no play gets there.
+func (f *flat) label(name string, kind, i int32) {
+	state := f.nodes.AddPair(kind, i)
+	if state == f.States() {
+		f.EndState()
+	}
+	f.Labels = append(f.Labels, explicit.Label{Name: name, Holds: func(s int32) bool { return s == state }})
+}
+
+// fill lists the states. From a bin, a play goes to each of the sinks with the probability that odds gives.
+func (f *flat) fill(sinks []string, odds func(bin int32) []rat.Rat) {
+	members := graph.Group(f.ends.Count, func(add func(group, item int32)) {
+		for i, component := range f.ends.Of {
+			if component != graph.None {
+				add(component, int32(i))
+			}
+		}
+	})
+	f.state(f.product.Roots[0])
+	for s := int32(0); s < f.nodes.Len(); s++ {
+		switch kind, i := f.nodes.Pair(s); kind {
+		case pairNode:
+			f.addChoices(i)
+		case componentNode:
+			for _, member := range members.At(i) {
+				f.addChoices(member)
+			}
+			f.add(f.nodes.AddPair(binNode, f.product.Bin[members.At(i)[0]]), number.One)
+			f.EndChoice()
+		case binNode:
+			for sink, probability := range odds(i) {
+				if probability.Sign() > 0 {
+					f.add(f.nodes.AddPair(sinkNode, int32(sink)), probability)
+				}
+			}
+			if len(sinks) > 0 {
+				f.EndChoice()
+			}
+		}
+		f.EndState()
+	}
+	for i, name := range sinks {
+		f.label(name, sinkNode, int32(i))
+	}
+}
+
+func (f *flat) addChoices(i int32) {
+	p := f.product
+	for c := p.First[i]; c < p.First[i+1]; c++ {
+		if f.ends.Count > 0 && f.ends.Inside[c] {
+			continue
+		}
+		for t := p.Start[c]; t < p.Start[c+1]; t++ {
+			f.add(f.state(p.To[t]), p.Outcome(t).Probability)
+		}
+		f.EndChoice()
+	}
+}
+
+func (f *flat) add(to int32, probability rat.Rat) {
+	f.To, f.Label = append(f.To, to), append(f.Label, f.Index(probability, rat.Rat{}))
+}
