@@ -28,7 +28,7 @@ func curveCommand() *cli.Command {
 			&cli.BoolFlag{Name: "costs", Category: "Objective", Usage: "a low payoff is good, so the curve is for a payoff of the target or less"},
 			&cli.StringFlag{Name: "epsilon", Category: "Objective", Usage: "proven bounds at most `E` apart will do (default: exact for an integer d, or else 0.01)"},
 			&cli.BoolFlag{Name: "csv", Category: "Output", Usage: "print every target as a row of CSV (implied by -o FILE.csv)"},
-		}, policyFlags(), command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
+		}, requirementFlags(), policyFlags(), command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
 		Description: `
 For each target t, the optimum is the best probability of a payoff of t or more.
 Each t may need its own policy, but all come from one computation. Beside it

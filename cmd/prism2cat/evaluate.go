@@ -16,7 +16,7 @@ func evaluateCommand() *cli.Command {
 		Name:      "evaluate",
 		Usage:     "find the value of a fixed policy, for any objective",
 		UsageText: "prism2cat evaluate MODEL --policy FILE OBJECTIVE [flags]",
-		Flags: slices.Concat(modelFlags(), policyFlags(), objectiveFlags(),
+		Flags: slices.Concat(modelFlags(), policyFlags(), objectiveFlags(), requirementFlags(),
 			[]cli.Flag{plotFlag(), csvFlag()}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
 		Description: `
 Nothing is optimised: the answer comes from the model and the file alone.

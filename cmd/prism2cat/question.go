@@ -58,7 +58,10 @@ func readSetting(r *command.Run, in *input) (q question, err error) {
 	if q.Discount, err = r.Discount(); err != nil {
 		return q, err
 	}
-	q.Epsilon, err = r.Positive("epsilon")
+	if q.Epsilon, err = r.Positive("epsilon"); err != nil {
+		return q, err
+	}
+	q.SubjectTo, err = readRequirement(r, in)
 	return q, err
 }
 

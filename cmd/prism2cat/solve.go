@@ -15,7 +15,7 @@ func solveCommand() *cli.Command {
 		Name:      "solve",
 		Usage:     "find the best policy for an objective, and its value",
 		UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
-		Flags: slices.Concat(modelFlags(), objectiveFlags(), []cli.Flag{
+		Flags: slices.Concat(modelFlags(), objectiveFlags(), requirementFlags(), []cli.Flag{
 			&cli.StringFlag{Name: "export-policy", Category: "Output", Usage: "write the policy to `FILE`: .json, .csv, .dot, .svg or .pm"},
 			plotFlag(),
 			csvFlag(),

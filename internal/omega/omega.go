@@ -103,6 +103,9 @@ type Automaton struct {
 	Atoms      []string
 	Start      int32
 	Acceptance Acceptance
+	// Formula, if known, has the same language. It is fully bracketed, uses only
+	// ! & | X F G and U, and writes Atoms[i] as "pi".
+	Formula string
 	// Step returns the next state and the edge's marks, or a negative state if there is no edge.
 	Step func(state int32, letter uint64) (int32, Marks)
 }

@@ -143,7 +143,9 @@ func (b *builder) checkSum(rows []row, top row, sum rat.Rat) error {
 		b.withdrawn = true
 	case off.Cmp(tolerance) > 0:
 		cause := fmt.Sprintf("the probabilities of %s sum to %s, not 1%s", b.choiceName(top), number.Decimal(sum), b.lines(rows))
-		if b.doubt != "" {
+		if twins := cmp.Or(b.Model.states.twins(), b.Model.actions.twins()); twins != "" {
+			cause += "; " + twins
+		} else if b.doubt != "" {
 			cause += "; " + b.doubt
 		} else if b.column[actionColumn] == absent && sum.Cmp(number.One) > 0 {
 			cause += `; without a column "action", the table is a Markov chain`
@@ -177,7 +179,7 @@ func (b *builder) lines(rows []row) string {
 	return " (lines " + strings.Join(lines, ", ") + ")"
 }
 
-// describe fills in the header, and warns of the states that have no rows.
+// describe fills in the header, and warns of states that may be slips.
 func (m *Model) describe(s *sheet) {
 	last := int32(len(m.states.texts) - 1)
 	variable := mdp.Variable{Name: "state", Min: m.states.value(0), Max: m.states.value(last)}
@@ -195,6 +197,9 @@ func (m *Model) describe(s *sheet) {
 		h.MinReward, h.MaxReward = m.outcomes[0].Reward, m.outcomes[0].Reward
 	} else {
 		s.warnings = append(s.warnings, s.file.Name+": a state with no rows of its own is absorbing, with reward 0: "+source.List(absorbing))
+	}
+	if twins := m.states.twins(); twins != "" {
+		s.warnings = append(s.warnings, s.file.Name+": "+twins)
 	}
 	for _, o := range m.outcomes {
 		h.MinReward, h.MaxReward = number.Min(h.MinReward, o.Reward), number.Max(h.MaxReward, o.Reward)

@@ -98,6 +98,20 @@ func (n names) advice(text string) string {
 	return source.Printable(cmp.Or(source.Suggest(text, n.texts), "; the states are "+quoted(n.texts)))
 }
 
+// twins points out two words that differ only in case, in spacing or in a full stop, if there are any.
+func (n names) twins() string {
+	const shortest = 3 // a and A often differ on purpose
+	seen := map[string]string{}
+	for i := 0; i < len(n.texts) && n.ids == nil; i++ {
+		key := strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(strings.TrimSuffix(n.texts[i], ".")))), " ")
+		if other, ok := seen[key]; ok && len(key) >= shortest {
+			return fmt.Sprintf("%.40q and %.40q are two different names", other, n.texts[i])
+		}
+		seen[key] = n.texts[i]
+	}
+	return ""
+}
+
 // show spells a name for a message.
 func (n names) show(i int32) string {
 	if n.ids != nil {

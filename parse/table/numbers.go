@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"categorizer/internal/number"
 	"categorizer/rat"
 )
@@ -30,7 +32,7 @@ func newNumeral(text string) (n numeral) {
 	bare := func(text string) string {
 		return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Sc, r) })
 	}
-	text = bare(strings.TrimPrefix(dashes.Replace(text), "'"))
+	text = bare(strings.TrimPrefix(dashes.Replace(width.Fold.String(text)), "'"))
 	for _, minus := range [][2]string{{"(", ")"}, {"-", ""}, {"", "-"}} {
 		if len(text) > 1 && strings.HasPrefix(text, minus[0]) && strings.HasSuffix(text, minus[1]) {
 			if inner := bare(text[len(minus[0]) : len(text)-len(minus[1])]); !strings.HasPrefix(inner, "-") {

@@ -93,9 +93,9 @@ func (s *sheet) readRows() error {
 
 func filled(cell string) bool { return cell != "" }
 
-// isComment leaves "#1" to be the name of a state.
+// isComment includes a Markdown fence, and leaves "#1" to be the name of a state.
 func isComment(text string) bool {
-	return strings.HasPrefix(text, "# ") || strings.HasPrefix(text, "#\n") || strings.HasPrefix(text, "##")
+	return strings.HasPrefix(text, "# ") || strings.HasPrefix(text, "#\n") || strings.HasPrefix(text, "##") || strings.HasPrefix(text, "```")
 }
 
 func (s *sheet) misquoted(offset int, err error) error {
@@ -118,11 +118,14 @@ func (s *sheet) repeatsHeader(cells []string) bool {
 	})
 }
 
-// isNote recognises a row of totals, and a sentence that stands alone in its row.
+// isNote recognises a row of units below the header, a row of totals, and a sentence that stands alone in its row.
 func (s *sheet) isNote(cells []string) bool {
 	i := slices.IndexFunc(cells, filled)
 	if s.cell(cells, fromColumn) != "" && s.cell(cells, toColumn) != "" {
 		return false
+	}
+	if len(s.rows) == 0 && s.cell(cells, fromColumn)+s.cell(cells, toColumn) == "" && !strings.ContainsAny(strings.Join(cells, ""), "0123456789") {
+		return true
 	}
 	switch heading(cells[i]) {
 	case "total", "totals", "sum", "grandtotal":

@@ -1,0 +1,73 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"math"
+	"path/filepath"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"categorizer/internal/command"
+	"categorizer/internal/source"
+	"categorizer/parse/hoa"
+	"categorizer/parse/ltl"
+	"categorizer/solver"
+)
+
+func requirementFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "subject-to", Category: "Requirement", Usage: "an LTL `FORMULA` that must hold with probability 1, such as '(G !\"broken\") & (G F wear=0)'"},
+		&cli.StringFlag{Name: "subject-to-hoa", Category: "Requirement", Usage: "the same, as a deterministic automaton in a HOA `FILE` whose propositions are labels or conditions"},
+	}
+}
+
+// readRequirement returns nil if the flags give none.
+func readRequirement(r *command.Run, in *input) (solver.Requirement, error) {
+	flag, err := r.OneOf("subject-to", "subject-to-hoa")
+	if flag == "" || err != nil {
+		return nil, err
+	}
+	if flag == "subject-to" {
+		return in.readFormula(r, r.Flags.String(flag))
+	}
+	return in.readAutomaton(r, r.Flags.String(flag))
+}
+
+func (in *input) readFormula(r *command.Run, text string) (solver.Requirement, error) {
+	opt := ltl.Options{Tools: r.Tools}
+	if r.Flags.IsSet("timeout") {
+		opt.Timeout = math.MaxInt64 // the context ends first
+	}
+	requirement, warnings, err := ltl.Compile(r.Context, "--subject-to", text, in.plain, opt)
+	warn(r, warnings)
+	in.source.SubjectTo = strings.TrimSpace(text)
+	return requirement, err
+}
+
+func (in *input) readAutomaton(r *command.Run, path string) (solver.Requirement, error) {
+	if path == "-" && (r.Flags.Args().First() == "-" || r.Flags.String("policy") == "-") {
+		return nil, errors.New("--subject-to-hoa: standard input is already in use; name a file")
+	}
+	f, err := openOnce(r, path)
+	if err != nil {
+		return nil, command.FlagError("subject-to-hoa", err)
+	}
+	in.source.SubjectTo = "the automaton in " + filepath.Base(f.Name)
+	return hoa.Read(f.Name, strings.NewReader(f.Text), in.plain)
+}
+
+// openOnce keeps the text, since a pipe can be read once and a range of constants needs it for each value.
+func openOnce(r *command.Run, path string) (*source.File, error) {
+	if f, ok := r.Context.Value(openedFile(path)).(*source.File); ok {
+		return f, nil
+	}
+	f, err := source.Open(path)
+	if err == nil {
+		r.Context = context.WithValue(r.Context, openedFile(path), f)
+	}
+	return f, err
+}
+
+type openedFile string
