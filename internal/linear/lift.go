@@ -195,6 +195,7 @@ func (l *lifter) probe(digit []int64) {
 }
 
 // guess returns the common denominator of the combinations, if that many digits show one.
+// It is 1 if the weights happen to cancel every denominator, and the next pass has other weights.
 func (l *lifter) guess(steps int) (den *big.Int, length int) {
 	modulus := new(big.Int).Exp(l.powers[0], big.NewInt(int64(steps)), nil)
 	den = big.NewInt(1)
@@ -207,9 +208,6 @@ func (l *lifter) guess(steps int) (den *big.Int, length int) {
 		}
 		den.Mul(den, factor)
 		length = max(length, num.BitLen()/(primeBits-1)+4)
-	}
-	if den.Cmp(one) == 0 {
-		return nil, 0
 	}
 	return den, length
 }

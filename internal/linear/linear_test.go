@@ -3,11 +3,13 @@ package linear
 import (
 	"context"
 	"math/big"
+	"os"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"categorizer/internal/meter"
+	"categorizer/internal/testenv"
 	"categorizer/limit"
 	"categorizer/rat"
 )
@@ -93,4 +95,23 @@ func TestSumAndCmp(t *testing.T) {
 			values, want = append(values, v), append(want, sum)
 		}
 	})
+}
+
+// With a tiny denominator, all the random combinations are often whole by chance.
+func TestTinyDenominators(t *testing.T) {
+	for a := range int64(12) {
+		for b := range int64(12) {
+			var s System
+			s.Add(1, rat.Int(1))
+			s.EndRow(Of(rat.Int(a)))
+			s.Add(0, rat.New(1, 3))
+			s.EndRow(Of(rat.Int(b)))
+			checkSolution(t, &s)
+		}
+	}
+}
+
+func TestMain(m *testing.M) {
+	testenv.SeedRapid()
+	os.Exit(m.Run())
 }
