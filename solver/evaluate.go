@@ -201,11 +201,15 @@ func (w *work) bracket(found *tail, probability, width rat.Rat) error {
 		// A doubt in the middle leaves the quarters to try, before finer cells.
 		target := found.Lower.Add(found.width().Mul(rat.New([]int64{4, 2, 6}[doubts], 8)))
 		target = number.RoundUp(target, number.PowerOfTwo(found.width().Quo(rat.Int(32))))
-		u, err := w.about(Objective{}, width).prepare(reaching(found.signed(target), found.direction).function())
+		pieces, err := w.about(Objective{}, width).prepare(reaching(found.signed(target), found.direction).function())
 		if err != nil {
 			return err
 		}
-		l, err := sweep.NewLayers(w.meter, w.arena, u, w.fixed, precision, 0.5)
+		u, err := sweep.NewUtility(w.meter, w.arena, pieces, 0.5)
+		if err != nil {
+			return err
+		}
+		l, err := sweep.NewLayers(w.meter, u, w.fixed, precision)
 		switch {
 		case err != nil:
 			return err

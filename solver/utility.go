@@ -2,6 +2,7 @@ package solver
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"categorizer/automaton"
@@ -99,7 +100,7 @@ func (w *work) boundLayers() (*Result, error) {
 func (w *work) sweepLayers(u *envelope.Pieces) (*Result, error) {
 	epsilon := w.epsilon(u.Spread)
 	var slack rat.Rat // what the policy may give away for the sake of a short file
-	if w.fixed == nil && w.arena.Choices() > w.arena.States() {
+	if w.fixed == nil && w.arena.Choices() > w.arena.States() || w.arena.Monitored != nil {
 		slack = epsilon.Quo(rat.Int(16))
 	}
 	l, err := sweep.RefineLayers(w.meter, w.arena, u, w.fixed, aim(epsilon).Sub(slack))
@@ -109,25 +110,53 @@ func (w *work) sweepLayers(u *envelope.Pieces) (*Result, error) {
 	}
 	r.set(w.fromMaximum(u, l.Lower.Sub(slack), l.Upper, epsilon))
 	r.Size.Cells = l.Cells
-	r.plan = func(m *meter.Meter) (plan, error) { return w.layersPlan(m, l, slack.Float64()) }
+	r.plan = func(m *meter.Meter) (plan, error) { return w.layersPlan(m, l, slack) }
 	return r, nil
 }
 
-func (w *work) layersPlan(m *meter.Meter, l *sweep.Layers, slack float64) (plan, error) {
-	ranges, err := l.Ranges(m, slack)
-	p := plan{
-		describe: func(depth int32) policy.Memory { return policy.Memory{Name: "step " + rat.Int(int64(depth)).String()} },
-		decide: func(node int32, now memory) (decisions []decision) {
-			for _, r := range ranges(int(now.phase), node) {
-				d := decision{position: r.Choice - w.arena.First[node], next: memory{phase: now.phase + 1}}
-				if r.Last < math.MaxInt64 {
-					d.upTo = new(rat.Int(r.Last).Add(number.One).Mul(l.Width))
-				}
-				decisions = append(decisions, d)
+// layersPlan loses at most the slack to l.Lower: half for longer ranges, and half for turning to a requirement.
+func (w *work) layersPlan(m *meter.Meter, l *sweep.Layers, slack rat.Rat) (p plan, err error) {
+	slack = slack.Mul(rat.New(1, 2))
+	if w.arena.Monitored != nil && l.Steepest > 0 {
+		if p.handover, err = w.stepsUntil(slack.Quo(number.FromFloat(l.Steepest))); err != nil {
+			return p, err
+		}
+		p.handover = max(p.handover, l.Depth())
+	}
+	ranges, err := l.Ranges(m, slack.Float64())
+	follow := func(node, choice int32, next memory) decision {
+		switch choice {
+		case sweep.AnyPolicy:
+			return decision{position: -1}
+		case sweep.GreatestMean:
+			choice, next = l.Means[0].Choice[node], memory{phase: product.Rising}
+		case sweep.LeastMean:
+			choice, next = l.Means[1].Choice[node], memory{phase: product.Falling}
+		}
+		return decision{position: choice - w.arena.First[node], next: next}
+	}
+	p.register = &policy.Register{Kind: policy.Earned, Strict: true}
+	p.describe = func(depth int32) policy.Memory {
+		if depth < 0 {
+			return describeTracker(nil)(depth)
+		}
+		return policy.Memory{Name: fmt.Sprint("step ", depth)}
+	}
+	p.decide = func(node int32, now memory) (decisions []decision) {
+		switch now.phase {
+		case product.Rising:
+			return []decision{follow(node, sweep.GreatestMean, now)}
+		case product.Falling:
+			return []decision{follow(node, sweep.LeastMean, now)}
+		}
+		for _, r := range ranges(int(now.phase), node) {
+			d := follow(node, r.Choice, memory{phase: now.phase + 1})
+			if r.Last < math.MaxInt64 {
+				d.upTo = new(rat.Int(r.Last).Add(number.One).Mul(l.Width))
 			}
-			return decisions
-		},
-		register: &policy.Register{Kind: policy.Earned, Strict: true},
+			decisions = append(decisions, d)
+		}
+		return decisions
 	}
 	return p, err
 }

@@ -22,6 +22,9 @@ type Range struct {
 	Lo, Hi rat.Rat
 	// Smooth says that the function is proven to have no jump in the interval.
 	Smooth bool
+	// If Sloped, the function is smooth, and Slope encloses that of its every chord in the interval.
+	Sloped bool
+	Slope  [2]float64
 	// Jump, if set, is a good place to split an interval that is not smooth, or on which On failed.
 	Jump *rat.Rat
 }

@@ -6,11 +6,15 @@ import (
 	"categorizer/rat"
 )
 
-// Piecewise returns the function that on each bin is monotone, and equal to at.
+// Piecewise returns the function that on each bin is linear, and equal to at.
 func Piecewise(bins automaton.Bins, at func(bin int, x rat.Rat) rat.Rat) Function {
 	return &binned{bins, "a piecewise-linear utility", func(bin int, lo, hi rat.Rat) Range {
 		a, b := at(bin, lo), at(bin, hi)
-		return Range{Lo: number.Min(a, b), Hi: number.Max(a, b), Smooth: true}
+		r := Range{Lo: number.Min(a, b), Hi: number.Max(a, b), Smooth: true, Sloped: true}
+		if !a.Equal(b) {
+			r.Slope[0], r.Slope[1] = number.Enclose(b.Sub(a).Quo(hi.Sub(lo)))
+		}
+		return r
 	}}
 }
 
@@ -48,6 +52,6 @@ type negated struct{ Function }
 
 func (n negated) On(lo, hi rat.Rat) (Range, error) {
 	r, err := n.Function.On(lo, hi)
-	r.Lo, r.Hi = r.Hi.Neg(), r.Lo.Neg()
+	r.Lo, r.Hi, r.Slope = r.Hi.Neg(), r.Lo.Neg(), [2]float64{-r.Slope[1], -r.Slope[0]}
 	return r, err
 }

@@ -30,12 +30,18 @@ func (l *Layers) backward(m *meter.Meter, which int, visit func(p *pass, depth i
 	}
 	stores := [2][]float64{make([]float64, l.Cells), make([]float64, l.Cells)}
 	var open, closed []task
+	var closings []*closing
 	for depth := len(l.layers) - 1; depth >= 0; depth-- {
 		y, store := &l.layers[depth], stores[depth%2]
-		p.rows, p.next, open, closed = p.next, p.rows, open[:0], closed[:0]
+		p.rows, p.next, open, closed, closings = p.next, p.rows, open[:0], closed[:0], closings[:0]
 		for _, t := range y.nodes {
 			p.rows[t.node], store = row{t.span, store[:t.len()]}, store[t.len():]
-			open, closed = appendMeeting(open, t, y.open), appendMeeting(closed, t, y.closed)
+			open = appendMeeting(open, t, y.open)
+			for i, list := 0, y.closing(t.span); i < len(list); i++ {
+				for closed = appendTasks(closed, t.node, list[i].meet(t.span)); len(closings) < len(closed); {
+					closings = append(closings, &list[i])
+				}
+			}
 		}
 		if l.fixed != nil {
 			p.allow(y, depth)
@@ -44,7 +50,7 @@ func (l *Layers) backward(m *meter.Meter, which int, visit func(p *pass, depth i
 			if i < len(open) {
 				p.compute(&p.workers[w], y, open[i])
 			} else {
-				p.close(y, closed[i-len(open)])
+				p.fillClosed(y, closed[i-len(open)], closings[i-len(open)])
 			}
 		})
 		if visit != nil {
@@ -108,26 +114,21 @@ func (p *pass) compute(w *worker, y *layer, t task) {
 	}
 }
 
-// close bounds the utility over all that the node can still earn.
-func (p *pass) close(y *layer, t task) {
-	for lo := t.lo; lo < t.hi; {
-		part := span{lo, min((lo>>p.bounds.shift+1)<<p.bounds.shift, t.hi)}
-		least, most := p.bounds.over(y.rest(part, p.low[t.node], p.high[t.node]))
-		fill(p.rows[t.node].at(part), [2]float64{least, most}[p.which])
-		lo = part.hi
-	}
-}
-
 // blur merges each cell with the one above it. The last of a run is then wrong, but is not read.
 func (p *pass) blur(y *layer, t task) {
-	spans := slices.Concat(meeting(y.open, t.span), meeting(y.closed, t.span))
-	slices.SortFunc(spans, func(a, b span) int { return int(min(1, max(-1, a.lo-b.lo))) })
 	r := &p.rows[t.node]
-	for _, s := range spans {
-		if s = s.meet(span{t.lo, t.hi - 1}); s.len() > 0 {
+	for _, s := range meeting(y.read, t.span) {
+		if s = s.meet(t.span); s.len() > 1 {
+			s.hi--
 			mix(r.at(s), []term{{r.at(s.moved(1)), 1}}, 0, p.cautious())
 		}
 	}
+}
+
+// closing returns the closings that meet s.
+func (y *layer) closing(s span) []closing {
+	closed := y.closed[sort.Search(len(y.closed), func(i int) bool { return y.closed[i].hi > s.lo }):]
+	return closed[:sort.Search(len(closed), func(i int) bool { return closed[i].lo >= s.hi })]
 }
 
 // allow finds the cells in which each choice may be the fixed policy's.
@@ -201,11 +202,15 @@ func (p *pass) ranges(w *worker, y *layer, t task, slack float64) (ranges []Rang
 	for len(w.scratch) < choices {
 		w.scratch = append(w.scratch, make([]float64, chunk))
 	}
-	current, end := 0, t.lo
-	for _, part := range appendMeeting(nil, t, y.open) {
-		if part.lo > end {
-			ranges = appendRange(ranges, part.lo-1, anyChoice)
+	closed := y.closing(t.span)
+	closeBelow := func(cell int64) {
+		for ; len(closed) > 0 && closed[0].lo < cell; closed = closed[1:] {
+			ranges = appendRange(ranges, closed[0].hi-1, closed[0].afterwards())
 		}
+	}
+	current := 0
+	for _, part := range appendMeeting(nil, t, y.open) {
+		closeBelow(part.lo)
 		for c := range choices {
 			mix(w.scratch[c][:part.len()], p.gather(w, y, first+int32(c), part.span), 0, replace)
 		}
@@ -217,11 +222,10 @@ func (p *pass) ranges(w *worker, y *layer, t task, slack float64) (ranges []Rang
 				current = slices.IndexFunc(w.scratch, func(sums []float64) bool { return sums[i] == best })
 			}
 		}
-		ranges, end = appendRange(ranges, part.hi-1, first+int32(current)), part.hi
+		ranges = appendRange(ranges, part.hi-1, first+int32(current))
 	}
-	if end < t.hi {
-		ranges = appendRange(ranges, t.hi, anyChoice)
+	if closeBelow(t.hi); len(ranges) > 0 {
+		ranges[len(ranges)-1].Last = math.MaxInt64
 	}
-	ranges[len(ranges)-1].Last = math.MaxInt64
 	return ranges
 }

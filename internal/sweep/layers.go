@@ -1,11 +1,11 @@
 package sweep
 
 import (
+	"errors"
 	"math"
 	"math/big"
 
 	"categorizer/internal/arena"
-	"categorizer/internal/envelope"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/limit"
@@ -18,15 +18,14 @@ import (
 // takes the worse, or the better, of two neighbours.
 type Layers struct {
 	*arena.Arena
+	*Utility
 	Width        rat.Rat
 	Lower, Upper rat.Rat
 	Cells        int64 // in the largest layer
 
+	width  float64
 	fixed  *Fixed
 	layers []layer
-	bounds *blocks
-	low    []float64 // each node's least and greatest payoff, in cells
-	high   []float64
 }
 
 type layer struct {
@@ -35,9 +34,9 @@ type layer struct {
 	shift    []int64  // by reward, rounded down
 	blurred  bool     // some shift was rounded
 	nodes    []task   // the nodes that a play can be in, with their cells
-	// The cells that are read are either open, and computed from the next layer,
-	// or closed: the utility varies little over all that can still be earned.
-	open, closed []span
+	// The cells that are read are either open, and computed from the next layer, or closed.
+	read, open []span
+	closed     []closing
 }
 
 // A Fixed policy allows each choice for a range of its register alone.
@@ -51,90 +50,87 @@ type Fixed struct {
 
 const maxLayers = 100_000
 
-// NewLayers bounds the expected utility u with an error of about that which
-// moving the payoff by precision causes, plus tolerance. Without a fixed policy, it maximises.
-func NewLayers(m *meter.Meter, a *arena.Arena, u *envelope.Pieces, fixed *Fixed, precision rat.Rat, tolerance float64) (*Layers, error) {
-	l := &Layers{Arena: a, fixed: fixed}
-	if err := a.Tighten(m); err != nil {
-		return nil, err
-	}
+// NewLayers bounds the expected utility, with an error of about its tolerance plus
+// that which moving the payoff by precision causes. Without a fixed policy, it maximises.
+func NewLayers(m *meter.Meter, u *Utility, fixed *Fixed, precision rat.Rat) (*Layers, error) {
+	a := u.arena
+	l := &Layers{Arena: a, Utility: u, fixed: fixed}
 	depth := math.Ceil(math.Log(max(2, 4*widest(a).Quo(precision).Float64())) / math.Log1p(a.Discount.Sub(number.One).Float64()))
 	if !(depth <= maxLayers) {
 		return nil, &limit.Error{Cause: "this objective is past the limit of 100,000 steps of look-ahead", Advice: "raise --epsilon, or take a smaller gamma"}
 	}
 	depth = max(depth, 1)
-	l.Width = gridFor(precision.Quo(rat.Int(int64(depth))), a.Rewards.Values)
+	if l.Width = precision.Quo(rat.Int(int64(depth))); a.Discount.IsInt() {
+		l.Width = gridFor(l.Width, a.Rewards.Values)
+	} else { // no width makes the shifts whole, so take one that is short to write
+		l.Width = number.RoundDown(l.Width, number.PowerOfTen(l.Width).Quo(rat.Int(10)))
+	}
 	least, most := a.Space.RewardRange()
-	if number.Max(least.Neg(), most).Mul(a.Horizon()).Quo(l.Width).Cmp(rat.Int(maxCell/2)) > 0 {
+	if l.width = l.Width.Float64(); number.Max(least.Neg(), most).Mul(a.Horizon()).Quo(l.Width).Cmp(rat.Int(maxCell>>6)) > 0 {
 		return nil, tooFine()
 	}
-	for node := range a.States() {
-		low, high := a.Range(node)
-		below, _ := number.Enclose(low.Quo(l.Width))
-		_, above := number.Enclose(high.Quo(l.Width))
-		l.low, l.high = append(l.low, below), append(l.high, above)
-	}
-	var err error
-	if l.bounds, err = newBlocks(m, u, l.Width, int64(depth)/8); err != nil {
-		return nil, err
-	}
-	if err := l.forward(m, int(depth), tolerance); err != nil {
-		return nil, err
-	}
-	if err := m.Reserve(32 * l.Cells); err != nil {
+	if err := l.forward(m, int(depth)); err != nil {
 		return nil, err
 	}
 	var values [2]float64
-	err = bothSides(m, func(which int, m *meter.Meter) (err error) {
+	err := bothSides(m, func(which int, m *meter.Meter) (err error) {
 		values[which], err = l.backward(m, which, nil)
 		return err
 	})
-	l.Lower, l.Upper = l.bounds.utility(values[pessimist]), l.bounds.utility(values[optimist])
-	return l, err
+	if err != nil {
+		return nil, err
+	}
+	l.Lower, l.Upper = u.exact(values[pessimist]), u.exact(values[optimist])
+	return l, nil
 }
 
-// rest returns the cells of the final payoffs, for some cells at a depth and a range of what is to come.
-func (y *layer) rest(cells span, low, high float64) span {
-	// The weight is off by an ulp for each layer at most, which the margin covers.
-	margin := y.weight * max(-low, high) * 1e-10
-	return span{cells.lo + int64(math.Floor(float64(y.weight*low)-margin)), cells.hi + int64(math.Ceil(float64(y.weight*high)+margin))}
-}
+// Depth returns the number of layers.
+func (l *Layers) Depth() int { return len(l.layers) }
 
 // forward finds, layer by layer, what must be computed.
-func (l *Layers) forward(m *meter.Meter, depth int, tolerance float64) error {
+func (l *Layers) forward(m *meter.Meter, depth int) error {
 	perCell, gamma := l.Width.Inv().Big(), l.Gamma.Big()
-	y := layer{weight: 1, num: perCell.Num(), den: perCell.Denom(), nodes: []task{{0, span{0, 1}}}}
-	read, position := []span{{0, 1}}, make([]int, l.States())
-	for {
-		low, high, cells := math.Inf(1), math.Inf(-1), int64(0)
+	y := layer{weight: 1, num: perCell.Num(), den: perCell.Denom(), nodes: []task{{0, span{0, 1}}}, read: []span{{0, 1}}}
+	for position := make([]int, l.States()); ; {
+		cells, all := int64(0), span{}
 		for _, t := range y.nodes {
-			low, high, cells = min(low, l.low[t.node]), max(high, l.high[t.node]), cells+t.len()
+			cells, all = min(cells+t.len(), maxCell), all.hull(t.span)
 		}
 		l.Cells = max(l.Cells, cells)
-		if err := m.Reserve(32 * min(cells, maxCell)); err != nil {
+		if err := errors.Join(m.Check(), m.Reserve(32*l.Cells)); err != nil {
 			return err
 		}
-		for _, s := range read {
-			size := max(16, min(chunk, s.len()/256))
-			for lo := s.lo; lo < s.hi; lo += size {
-				part := span{lo, min(lo+size, s.hi)}
-				if least, most := l.bounds.over(y.rest(part, low, high)); most-least > tolerance && len(l.layers) < depth {
-					y.open = appendSpan(y.open, part)
-				} else {
-					y.closed = appendSpan(y.closed, part)
-				}
-			}
-		}
+		l.divide(&y, all, len(l.layers) == depth)
 		if len(y.open) == 0 {
 			l.layers = append(l.layers, y)
-			return m.Check()
+			return nil
 		}
 		next := layer{weight: y.weight * l.Gamma.Float64(), num: new(big.Int).Mul(y.num, gamma.Num()), den: new(big.Int).Mul(y.den, gamma.Denom())}
-		read = l.step(&y, &next, position)
+		l.step(&y, &next, position)
 		l.layers, y = append(l.layers, y), next
-		if err := m.Check(); err != nil {
-			return err
+	}
+}
+
+// divide sorts the cells that are read into open and closed ones, halving a run until it closes or is short.
+func (l *Layers) divide(y *layer, all span, last bool) {
+	r := l.reachOf(y)
+	short := int64(max(16, y.weight*(r.high-r.low)/l.width/16))
+	var visit func(s span)
+	visit = func(s span) {
+		switch c, ok := l.close(y, s, r); {
+		case ok:
+			y.closed = append(y.closed, c)
+		case s.len() > short:
+			visit(span{s.lo, s.lo + s.len()/2})
+			visit(span{s.lo + s.len()/2, s.hi})
+		case last:
+			y.closed = append(y.closed, closing{span: s, forced: true})
+		default:
+			y.open = appendSpan(y.open, s)
 		}
+	}
+	for _, s := range meeting(y.read, all) {
+		visit(s.meet(all))
 	}
 }
 
@@ -153,15 +149,15 @@ func (y *layer) cells(x rat.Rat) (int64, bool) {
 	return cellOf(number.FromInt(q)), r.Sign() == 0
 }
 
-// step finds y's shifts and the next layer's nodes, and returns the cells that y reads there.
-func (l *Layers) step(y, next *layer, position []int) (read []span) {
+// step finds y's shifts and the next layer's nodes, and the cells that y reads there.
+func (l *Layers) step(y, next *layer, position []int) {
 	y.shift = make([]int64, len(l.Rewards.Values))
 	for i, reward := range l.Rewards.Values {
 		var exact bool
 		y.shift[i], exact = y.cells(reward)
 		y.blurred = y.blurred || !exact
 	}
-	reach, open := span{}, span{y.open[0].lo, y.open[len(y.open)-1].hi}
+	moves, open := span{}, span{y.open[0].lo, y.open[len(y.open)-1].hi}
 	for _, from := range y.nodes {
 		if from.span = from.meet(open); from.len() == 0 {
 			continue
@@ -176,14 +172,12 @@ func (l *Layers) step(y, next *layer, position []int) (read []span) {
 				position[to], next.nodes = len(next.nodes), append(next.nodes, task{node: to})
 			}
 			target := &next.nodes[position[to]]
-			target.span, reach = target.hull(span{from.lo + move.lo, from.hi + move.hi - 1}), reach.hull(move)
+			target.span, moves = target.hull(span{from.lo + move.lo, from.hi + move.hi - 1}), moves.hull(move)
 		}
 	}
 	for _, s := range y.open {
-		read = appendSpan(read, span{s.lo + reach.lo, s.hi + reach.hi - 1})
+		if moves.len() > 0 {
+			next.read = appendSpan(next.read, span{s.lo + moves.lo, s.hi + moves.hi - 1})
+		}
 	}
-	if reach.len() == 0 {
-		return nil
-	}
-	return read
 }

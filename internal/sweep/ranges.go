@@ -3,15 +3,20 @@ package sweep
 import (
 	"math"
 	"slices"
-
-	"categorizer/internal/graph"
 )
 
 // A Range gives a choice for the cells up to Last, from the end of the one before.
 type Range struct {
 	Last   int64 // math.MaxInt64 for the final range
-	Choice int32 // or graph.None, where any policy will do from then on
+	Choice int32 // or one of the following
 }
+
+// How a play goes on once Layers have closed it.
+const (
+	AnyPolicy int32 = -1 - iota
+	GreatestMean
+	LeastMean
+)
 
 // Ranges returns a node's part of a policy that achieves the pessimist's values.
 // A gap belongs to the cell at or above it, or for the measure Above, strictly above it.
@@ -69,5 +74,3 @@ func appendRange(ranges []Range, last int64, choice int32) []Range {
 	}
 	return append(ranges, Range{last, choice})
 }
-
-const anyChoice = graph.None

@@ -57,7 +57,7 @@ func Refine(m *meter.Meter, a *arena.Arena, goal Goal) (t *Table, err error) {
 		if err != nil || excess <= 1 {
 			return t, err
 		}
-		if progress.record(excess, factor) {
+		if progress.record(excess, float64(factor)) {
 			if goal.Stalled != nil {
 				if done, err := goal.Stalled(t); done || err != nil {
 					return t, err
@@ -90,11 +90,11 @@ func widest(a *arena.Arena) (width rat.Rat) {
 // A stall measures how far the cells have shrunk since the width last fell by much.
 type stall struct {
 	excess float64
-	shrunk int64
+	shrunk float64
 }
 
-func (s *stall) record(excess float64, factor int64) (stalled bool) {
-	if s.shrunk = min(s.shrunk*factor, 1<<30); s.shrunk == 0 || excess < 0.8*s.excess {
+func (s *stall) record(excess, factor float64) (stalled bool) {
+	if s.shrunk = s.shrunk * factor; s.shrunk == 0 || excess < 0.8*s.excess {
 		*s = stall{excess, 1}
 	}
 	return s.shrunk >= 32
@@ -149,15 +149,19 @@ func (t *Table) converge(m *meter.Meter, goal Goal, horizon float64) (excess flo
 
 // RefineLayers computes ever finer layers until their bounds are within epsilon.
 // With any error it also returns the last that were finished, if any were.
-func RefineLayers(m *meter.Meter, a *arena.Arena, u *envelope.Pieces, fixed *Fixed, epsilon rat.Rat) (l *Layers, err error) {
+func RefineLayers(m *meter.Meter, a *arena.Arena, pieces *envelope.Pieces, fixed *Fixed, epsilon rat.Rat) (l *Layers, err error) {
+	u, err := NewUtility(m, a, pieces, epsilon.Float64()/3)
+	if err != nil {
+		return nil, err
+	}
 	var progress stall
 	precision := widest(a).Quo(rat.Int(32))
-	for factor := int64(1); ; precision = precision.Quo(rat.Int(factor)) {
+	for factor := 1.0; ; precision = precision.Mul(rat.New(8, int64(8*factor))) {
 		watched := m
 		if l != nil {
 			watched = m.Prefixed(fmt.Sprintf("within %s; ", number.Decimal(l.Upper.Sub(l.Lower))))
 		}
-		next, err := NewLayers(watched, a, u, fixed, precision, epsilon.Float64()/4)
+		next, err := NewLayers(watched, u, fixed, precision)
 		if err != nil {
 			return l, err
 		}
@@ -171,8 +175,8 @@ func RefineLayers(m *meter.Meter, a *arena.Arena, u *envelope.Pieces, fixed *Fix
 			return l, ErrStalled
 		}
 		// Nothing carries over from one pass to the next, so the steps are as long as can be foreseen.
-		if factor = 1 << int(math.Ceil(math.Log2(min(16, 1.3*excess)))); progress.shrunk >= 4 {
-			factor = 8
+		if factor = 1.4 * excess; factor > 24 || progress.shrunk >= 4 {
+			factor = max(4, min(16, factor/6))
 		}
 	}
 }

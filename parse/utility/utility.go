@@ -81,7 +81,12 @@ type function struct {
 	bins   automaton.Bins
 	pieces []*term // one for each bin, or one for all
 	cuts   []rat.Rat
+
+	warnings []string
 }
+
+// Warnings returns what is doubtful in the text.
+func (f *function) Warnings() []string { return f.warnings }
 
 func (f *function) Cuts() []rat.Rat { return f.cuts }
 
@@ -117,5 +122,6 @@ func (f *function) On(lo, hi rat.Rat) (envelope.Range, error) {
 		return r, f.file.At(int(e.overflow.Offset), e.overflow.Brief()+" overflows: it can be past 1e300 in size")
 	}
 	r.Lo, r.Hi, r.Smooth = v.lo.least(), v.hi.neg().least().Neg(), v.smooth
+	r.Sloped, r.Slope = v.smooth && v.slope.finite(), [2]float64{v.slope.lo, v.slope.hi}
 	return r, nil
 }
