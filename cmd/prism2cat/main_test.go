@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	_ "pgregory.net/rapid" // for its flags, which SeedRapid sets
 
 	"categorizer/internal/testenv"
 )

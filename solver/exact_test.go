@@ -1,0 +1,116 @@
+package solver
+
+import (
+	"math"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"categorizer/rat"
+)
+
+func TestStepsAgreeWithBruteForce(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m := rapid.Custom(drawToy).Draw(t, "model")
+		q := drawQuestion(t, drawSteps(t))
+		want, _ := bruteForce(t, m, q, nil)
+		if r := must(Solve(background, m, q, unlimited)); !r.Exact() || !r.Value.Equal(want) {
+			t.Fatalf("got [%s, %s], want %s", r.Lower, r.Upper, want)
+		}
+	})
+}
+
+func TestPolicyHasTheValueAndTheDistribution(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m := rapid.Custom(drawToy).Draw(t, "model")
+		q := drawQuestion(t, drawSteps(t))
+		r := must(Solve(background, m, q, unlimited))
+		f, start := follow(t, m, r)
+		if got := f.worth(start, q.Objective, q.Objective.values); !got.Equal(r.Value) {
+			t.Fatalf("the policy is worth %s, not %s", got, r.Value)
+		}
+		for bin, want := range r.Distribution {
+			indicator := make([]rat.Rat, len(r.Distribution))
+			indicator[bin] = rat.Int(1)
+			if got := f.worth(start, q.Objective, indicator); !got.Equal(want.Lower) {
+				t.Fatalf("bin %d has probability %s, not %s", bin, got, want.Lower)
+			}
+		}
+		other := drawQuestion(t, drawSteps(t), q.Discount)
+		got, want := must(Evaluate(background, m, f.Policy, other, unlimited)), f.worth(start, other.Objective, other.Objective.values)
+		if !got.Exact() || !got.Value.Equal(want) {
+			t.Fatalf("Evaluate gives %s, not %s", got.Value, want)
+		}
+	})
+}
+
+// asFloats returns the utility to be maximised, and its Lipschitz constant.
+func asFloats(q Question) (u func(float64) float64, slope float64) {
+	o := q.Objective
+	for _, l := range o.lines {
+		slope = max(slope, math.Abs(l.Slope.Float64()))
+	}
+	return func(x float64) float64 {
+		i := 0
+		for i < len(o.lines)-1 && x > o.bins.Endpoints()[i].Float64() {
+			i++
+		}
+		return sign(q) * (o.lines[i].Offset.Float64() + o.lines[i].Slope.Float64()*x)
+	}, slope
+}
+
+func sign(q Question) float64 {
+	if q.minimizes() {
+		return -1
+	}
+	return 1
+}
+
+func checkPolylinePolicy(t *rapid.T, m *toy, q Question, r *Result) {
+	u, slope := asFloats(q)
+	f, start := follow(t, m, r)
+	samples, doubt := f.samples(start, 11)
+	mean := 0.0
+	for _, s := range samples {
+		mean += s.mass * u(s.payoff)
+	}
+	if mean+slope*doubt+1e-9 < sign(q)*r.Value.Float64() {
+		t.Fatalf("the policy is worth %g ± %g, not %s", sign(q)*mean, slope*doubt, r.Value)
+	}
+}
+
+func TestPolylinesAgreeWithAFiniteHorizon(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m, o := rapid.Custom(drawToy).Draw(t, "model"), Expectation()
+		if rapid.IntRange(0, 4).Draw(t, "kind") < 4 {
+			o = drawPolyline(t)
+		}
+		q := drawQuestion(t, o, rat.Int(2), rat.Int(3), rat.Int(5))
+		r := must(Solve(background, m, q, unlimited))
+		const steps = 9
+		u, slope := asFloats(q)
+		gamma := q.Discount.Inv().Float64()
+		want, doubt := sign(q)*expectimax(m, gamma, u, 0, steps, 0, 1), slope*reach(q.Discount).Float64()*math.Pow(gamma, steps)+1e-9
+		if !r.Exact() || math.Abs(r.Value.Float64()-want) > doubt {
+			t.Fatalf("got %s, want %g ± %g", r.Value, want, doubt)
+		}
+		checkPolylinePolicy(t, m, q, r)
+		f, _ := follow(t, m, r)
+		if got := must(Evaluate(background, m, f.Policy, q, unlimited)); !got.Value.Equal(r.Value) {
+			t.Fatalf("Evaluate gives %s, not %s", got.Value, r.Value)
+		}
+	})
+}
+
+func TestCurveAgreesWithSingleThresholds(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m, targets := rapid.Custom(drawToy).Draw(t, "model"), drawNumbers(t, 1, 6)
+		q := Question{Discount: rat.Int(2), Costs: rapid.Bool().Draw(t, "costs")}
+		for i, got := range must(Chances(background, m, nil, q, targets, unlimited)).Chances {
+			q.Objective = reaching(targets[i], direction{down: q.Costs})
+			if want := must(Solve(background, m, q, unlimited)).Value; !got.Lower.Equal(want) || !got.Upper.Equal(want) {
+				t.Fatalf("target %s: got %v, want %s", targets[i], got, want)
+			}
+		}
+	})
+}

@@ -1,0 +1,118 @@
+package solver
+
+import (
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"categorizer/internal/omega"
+	"categorizer/rat"
+)
+
+// require is "never c, and each label of the set infinitely often".
+func require(often uint64) Requirement {
+	return &omega.Automaton{
+		Atoms: []string{"a", "b", "c"}, Acceptance: omega.Acceptance{{Inf: omega.Marks(often)}},
+		Step: func(_ int32, letter uint64) (int32, omega.Marks) { return -int32(letter >> 2), omega.Marks(letter & 3) },
+	}
+}
+
+// meets checks a chain. A node with no moves meets the requirement if its state wins.
+func meets(m *toy, c chain, states []int, often uint64, wins []bool) bool {
+	if slices.ContainsFunc(c.reachable(0), func(i int) bool { return m.labels[states[i]]&4 != 0 }) {
+		return false
+	}
+	for i, class := range c.closed() {
+		var seen uint64
+		for _, j := range class {
+			seen |= m.labels[states[j]]
+		}
+		if c[i] == nil && !wins[states[i]] || c[i] != nil && often&^seen != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// winners tries every memoryless policy from each state, which is enough for one label.
+func winners(m *toy, often uint64) []bool {
+	wins := make([]bool, len(m.choices))
+	for start := range wins {
+		states, choices := make([]int, len(wins)), make([][][]move, len(wins))
+		for i := range states {
+			states[i] = (start + i) % len(wins)
+			for _, choice := range m.choices[states[i]] {
+				var moves []move
+				for _, e := range choice {
+					moves = append(moves, move{(e.to - start + len(wins)) % len(wins), e.probability})
+				}
+				choices[i] = append(choices[i], moves)
+			}
+		}
+		everyChain(choices, 100, func(c chain) { wins[start] = wins[start] || meets(m, c, states, often, nil) })
+	}
+	return wins
+}
+
+func TestConstrainedStepsAgreeWithBruteForce(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m := rapid.Custom(drawToy).Draw(t, "model")
+		q := drawQuestion(t, drawSteps(t))
+		q.SubjectTo = require(1)
+		wins := winners(m, 1)
+		want, feasible := bruteForce(t, m, q, func(c chain, states []int) bool { return meets(m, c, states, 1, wins) })
+		r := must(Solve(background, m, q, unlimited))
+		if feasible != (r.Status == OK) || feasible != r.Requirement.Most.Equal(rat.Int(1)) || feasible && !(r.Exact() && r.Value.Equal(want)) {
+			t.Fatalf("got %s and %s; want %v and %s", r.Status, r.Value, feasible, want)
+		}
+	})
+}
+
+func TestEveryPolicyMeetsItsRequirement(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m, often := rapid.Custom(drawToy).Draw(t, "model"), rapid.SampledFrom([]uint64{3, 1, 0}).Draw(t, "often")
+		o := rapid.OneOf(rapid.Custom(drawSteps), rapid.Custom(drawPolyline), rapid.Custom(drawRisk), rapid.Just(Expectation())).Draw(t, "objective")
+		q := drawQuestion(t, o)
+		q.SubjectTo, q.Epsilon = require(often), rat.New(1, 10)
+		w, _, err := must(newWork(background, m, q, tight())).restrict()
+		if err != nil {
+			t.Fatal(err)
+		} else if w == nil {
+			t.Skip("no policy meets it")
+		}
+		r := must(w.solve())
+		if o.kind != expectation && o.level.Sign() == 0 && rapid.Bool().Draw(t, "sweep") {
+			method, known := w.boundLayers, r
+			if o.values != nil {
+				method = w.boundSteps
+			}
+			r = must(method())
+			if r.work, r.Value = w, r.Lower; w.minimizes() {
+				r.Value = r.Upper
+			}
+			checkEncloses(t, r, q, known.Lower, known.Upper)
+		}
+		switch {
+		case o.values != nil:
+			checkStepsPolicy(t, m, q, r)
+		case o.lines != nil:
+			checkPolylinePolicy(t, m, q, r)
+		default:
+			checkRiskPolicy(t, m, q, r)
+		}
+		f, start := follow(t, m, r)
+		c, plays, _ := f.chain(start, Objective{}, false)
+		states := make([]int, len(plays))
+		for i, p := range plays {
+			states[i] = p.state
+		}
+		if !meets(m, c, states, often, nil) {
+			t.Fatal("the policy does not meet the requirement")
+		}
+		q.Objective, q.Epsilon = Expectation(), rat.Int(1)
+		if got := must(Evaluate(background, m, f.Policy, q, unlimited)).Requirement; !got.Least.Equal(rat.Int(1)) {
+			t.Fatalf("Evaluate finds that it is met with probability %s", got.Least)
+		}
+	})
+}
