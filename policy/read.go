@@ -131,7 +131,8 @@ func damaged(f *source.File, err error) error {
 func (e *itemError) offset(text string) int64 {
 	d := json.NewDecoder(strings.NewReader(text))
 	var value json.RawMessage
-	for key, err := d.Token(); err == nil && d.More(); {
+	var key json.Token
+	for _, err := d.Token(); err == nil && d.More(); {
 		if key, err = d.Token(); key != e.list {
 			err = errors.Join(err, d.Decode(&value))
 			continue

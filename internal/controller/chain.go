@@ -50,7 +50,7 @@ func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*explicit.Model, 
 	}}
 	out.Comments = []string{fmt.Sprintf("The Markov chain of %s under a policy for %s, with gamma = %s.", p.Source.Model, p.Objective, p.Discount.Inv())}
 	name := "reward"
-	if identifier.MatchString(p.Source.Reward) {
+	if isName(p.Source.Reward) {
 		name = p.Source.Reward
 	}
 	out.Rewards = []explicit.Reward{{Name: name, Of: func(s int32) rat.Rat { return c.mean[c.origin(s)] }}}
@@ -66,7 +66,13 @@ func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*explicit.Model, 
 var (
 	identifier    = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 	notIdentifier = regexp.MustCompile(`[^A-Za-z0-9_]`)
+	// reserved has the words that PRISM or Storm refuse, even between quotes.
+	reserved = regexp.MustCompile(`^([ACEFGISUWX]|[PR]?(min|max){0,2}|bool|ceil|clock|const|ctmc|ctmdp|deadlock|double|dtmc|` +
+		`(end)?(init|invariant|module|observables|rewards|system)|false|filter|floor|formula|func|global|int|label|ma|mdp|` +
+		`nondeterministic|observable|pomdp|popta|prob|probabilistic|pta|rate|smg|stochastic|true)$`)
 )
+
+func isName(name string) bool { return identifier.MatchString(name) && !reserved.MatchString(name) }
 
 // A chain has a state for each state of a space and each reward owed on entering it.
 // A reward is owed if it depends on the successor, which PRISM cannot say.
@@ -121,20 +127,20 @@ func (c *chain) late(s int32, discount rat.Rat) rat.Rat {
 	return reward.Add(c.mean[origin])
 }
 
-// addLabels gives a label that is no identifier the nearest name that is one.
+// addLabels gives a label whose name the checkers would refuse the nearest that they accept.
 func (c *chain) addLabels(m *meter.Meter, out *explicit.Model) error {
 	labels := c.space.Model.Header().Labels
 	if len(labels)*int(c.States()) > maxLabelled {
 		out.Comments = append(out.Comments, fmt.Sprintf("The model's %d labels are too many to write.", len(labels)))
 		return nil
 	}
-	taken := map[string]bool{"init": true, "deadlock": true}
+	taken := map[string]bool{}
 	for _, label := range labels {
 		taken[label] = true
 	}
 	for _, label := range labels {
 		name := label
-		if !identifier.MatchString(name) || name == "init" || name == "deadlock" {
+		if !isName(name) {
 			name = "_" + notIdentifier.ReplaceAllString(label, "_")
 			for base, i := name, 2; taken[name]; i++ {
 				name = base + "_" + strconv.Itoa(i)

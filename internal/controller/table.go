@@ -30,9 +30,6 @@ func (t *Table) Write(w io.Writer) error { return csv.NewWriter(w).WriteAll(t.ro
 // to reach one target, with no requirement, target is that.
 func (c *Controller) Table(target *rat.Rat) *Table {
 	p, t, states := c.policy, new(Table), c.byState()
-	all := func(holds func(policy.Memory) bool) bool {
-		return !slices.ContainsFunc(p.Memory, func(m policy.Memory) bool { return !holds(m) })
-	}
 	switch {
 	case len(p.Memory) == 1 && p.Register == nil && len(p.Rules) > 0 && p.Rules[0].Value != nil:
 		t.add("state", "action", "value")
@@ -42,13 +39,13 @@ func (c *Controller) Table(target *rat.Rat) *Table {
 	case len(p.Memory) == 1 && p.Register != nil && p.Register.Kind == policy.Remaining:
 		c.addTargetRows(t, states, func(nodes []*induced.Node) []span { return c.spans(nodes[0]) })
 		t.Notes = c.registerNotes()
-	case target != nil && p.Register == nil && all(func(m policy.Memory) bool { return m.Gap != nil || isSettled(m) }):
+	case target != nil && p.Register == nil:
 		c.addTargetRows(t, states, c.gapSpans)
 		t.Notes = []string{remainingRule(*target, p.Discount)}
 	default:
 		c.addMemoryRows(t, states)
 	}
-	if !all(func(m policy.Memory) bool { return !m.Free }) {
+	if slices.ContainsFunc(p.Memory, func(m policy.Memory) bool { return m.Free }) {
 		t.Notes = append(t.Notes, "where no row applies, the objective is settled and any action will do")
 	}
 	return t

@@ -129,7 +129,7 @@ func (p *player) play(run int) (o outcome, err error) {
 	first := sort.SearchFloat64s(p.near.endpoints, o.payoff-o.slack-rounding)
 	end := sort.SearchFloat64s(p.near.endpoints, number.Above(o.payoff+o.slack+rounding))
 	// An endpoint is outside the payoff's enclosure, or else played for exactly.
-	patience := 2*p.step + p.handover() + 1000
+	patience := 2*p.step + p.handover() + 200
 	for first < end {
 		j := (first + end) / 2
 		side, proven, err := p.side(run, p.Bins.Endpoints()[j], patience)

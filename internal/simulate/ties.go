@@ -13,6 +13,7 @@ type ties struct {
 	known map[position]bool
 	gaps  number.Table
 	// What the block may still spend: on steps past a run's patience, and on positions in proofs.
+	// Once either runs out, a run that is still on its endpoint is an unproven tie.
 	steps, positions int
 }
 
@@ -34,7 +35,7 @@ const (
 
 const maxGapBits = 4096
 
-func newTies() ties { return ties{known: map[position]bool{}, steps: 5_000_000, positions: 200_000} }
+func newTies() ties { return ties{known: map[position]bool{}, steps: 5_000_000, positions: 100_000} }
 
 // side plays a run again in exact arithmetic, and compares its payoff with an
 // endpoint. The gap, which the rest must earn to hit the endpoint, either leaves
@@ -62,7 +63,7 @@ func (p *player) side(run int, endpoint rat.Rat, patience int) (side int, proven
 			}
 		}
 		if p.step > patience {
-			if p.ties.steps -= 1 + number.Bits(gap)/8; p.ties.steps < 0 {
+			if p.ties.steps -= 1 + number.Bits(gap)/8; p.ties.steps < 0 || p.ties.positions < 0 {
 				return 0, false, nil
 			}
 		}

@@ -1,0 +1,173 @@
+package policy_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"categorizer/corpus"
+	"categorizer/internal/testenv"
+	"categorizer/limit"
+	"categorizer/parse/prism"
+	"categorizer/policy"
+	"categorizer/rat"
+	"categorizer/solver"
+)
+
+func must[T any](x T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return x
+}
+
+// The samples are files of version 1 for corpus:invest. They must never be written anew.
+var samples = []string{"plain", "remaining", "earned", "handover"}
+
+func sample(name string) string { return string(must(os.ReadFile("testdata/" + name + ".json"))) }
+
+func read(text string) (*policy.Policy, error) { return policy.Read("p.json", strings.NewReader(text)) }
+
+func TestVersion1(t *testing.T) {
+	model := must(prism.Read("invest", strings.NewReader(must(corpus.Get("invest")).Source), prism.Options{}))
+	for _, c := range []struct {
+		name      string
+		objective solver.Objective
+		low, high string // enclose the true value
+	}{
+		{"plain", must(solver.Threshold(">=3")), "11/20", "11/20"},
+		{"plain", solver.Expectation(), "17/10", "17/10"},
+		{"remaining", must(solver.Threshold(">=12")), "0.66467", "0.6709"},
+		// A first gain earns 7/2 in all. After a loss 3 is out of reach, and the stock is worth 8/5.
+		{"earned", solver.Expectation(), "331/200", "331/200"},
+		{"handover", solver.Expectation(), "39/20", "39/20"},
+	} {
+		p := must(read(sample(c.name)))
+		q := solver.Question{Discount: p.Discount, Objective: c.objective, Epsilon: rat.New(1, 200)}
+		r := must(solver.Evaluate(t.Context(), model, p, q, limit.Options{}))
+		if r.Status != solver.OK || r.Upper.Cmp(must(rat.Parse(c.low))) < 0 || r.Lower.Cmp(must(rat.Parse(c.high))) > 0 || p.Register == nil && !r.Exact() {
+			t.Errorf("%s: %s is between %s and %s (%s), want %s to %s", c.name, c.objective, r.Lower, r.Upper, r.Status, c.low, c.high)
+		}
+	}
+}
+
+func TestDamage(t *testing.T) {
+	for _, c := range []struct{ name, old, new, want string }{
+		{"plain", `{"format"`, `"format"`, "p.json:1:1: this is not a policy file"},
+		{"plain", `categorizer-policy`, `categorizer`, "p.json:1:1: this is not a policy file"},
+		{"plain", `"version": 1`, `"version": 2`, "this policy file has version 2"},
+		{"plain", "3}]}", "3}", "this policy file is damaged: unexpected end"},
+		{"plain", `"discount": "2"`, `"discount": 2`, `p.json:4:14: this policy file is damaged: "discount" cannot be a JSON number`},
+		{"plain", `"discount": "2"`, `"discount": "1/0"`, "this policy file is damaged"},
+		{"plain", `"discount": "2"`, `"discount": "1"`, "discount must be above 1"},
+		{"plain", `[1],`, `[0],`, "p.json:9:3: this policy file is damaged: state 1 is a repeat"},
+		{"plain", `[2]]`, `[3]]`, `state 2 is outside the range of "s"`},
+		{"plain", `"action":2,`, `"action":9,`, "p.json:25:3: this policy file is damaged: rule 2 names"},
+		{"plain", `"action":2,`, ``, "p.json:25:3: this policy file is damaged: rule 2 needs"},
+		{"plain", `"reward":"6",`, ``, `rule 1 needs a "reward"`},
+		{"plain", `"on":[`, `"on":[{"reward":"0","memory":0},`, "in rising order"},
+		{"plain", `"state":0,"memory":3`, `"state":0,"memory":0`, "rule 4 repeats"},
+		{"plain", `"rules"`, `"rulez"`, `it has no "rules"`},
+		{"plain", `"action":2,`, `"action":2,"upto":"1",`, "there is no register"},
+		{"plain", `"profit"`, "\x00", "policy"},
+		{"earned", `"earned"`, `"spent"`, "unknown kind"},
+		{"earned", `"start":"0",`, ``, `no "start"`},
+		{"earned", `"action":3`, `"upto":"2","action":3`, "rule 1 must go on"},
+		{"handover", `[1,1]`, `[1]`, "its handover needs"},
+	} {
+		if _, err := read(strings.Replace(sample(c.name), c.old, c.new, 1)); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s for %s: got %v, want %s", c.new, c.old, err, c.want)
+		}
+	}
+}
+
+func written(t *testing.T, p *policy.Policy) string {
+	var text strings.Builder
+	if err := p.Write(&text); err != nil {
+		t.Fatal(err)
+	}
+	return text.String()
+}
+
+func TestLongValuesOpenAgain(t *testing.T) {
+	p := must(read(sample("plain")))
+	p.Rules[0].Value = new(rat.New(3, 2).Add(rat.New(1, 3).Pow(30_000)))
+	if got := must(read(written(t, p))).Rules[0].Value; got.String() != "3/2" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	for _, name := range samples {
+		f.Add(sample(name))
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		p, err := read(text)
+		if err != nil {
+			if !strings.HasPrefix(err.Error(), "p.json") || !strings.Contains(err.Error(), "policy") {
+				t.Fatal(err)
+			}
+			return
+		}
+		if first := written(t, p); written(t, must(read(first))) != first {
+			t.Fatalf("it changes when it is read again:\n%s", first)
+		}
+		player := must(p.Index()).Play()
+		for _, state := range p.States { // any of these may fail, but none may panic
+			_, _ = player.Choose(state)
+			_ = player.Observe(rat.Int(1))
+		}
+	})
+}
+
+const driver = `
+import sys
+for path, play in json.load(sys.stdin):
+    player = Player(path)
+    for state, reward in play:
+        action = player.choose([int(state)])
+        print(action and action["name"])
+        player.observe(Fraction(reward))
+`
+
+func TestRunnerInTheDocs(t *testing.T) {
+	python := testenv.Need(t, "python3")
+	runner := regexp.MustCompile("(?s)```python\n(.*?)```").FindSubmatch(must(os.ReadFile("../docs/policies.md")))[1]
+	rewards := map[string]int64{"bond": 1, "gain": 6, "loss": -2}
+	random := rand.New(rand.NewPCG(1, 2))
+	var plays []string
+	var want strings.Builder
+	for _, name := range samples {
+		index := must(must(read(sample(name))).Index())
+		for range 50 {
+			player, state, steps := index.Play(), int64(0), [][2]string{}
+			for range 40 {
+				action := must(player.Choose([]int64{state})).Name
+				fmt.Fprintln(&want, action)
+				steps = append(steps, [2]string{fmt.Sprint(state), fmt.Sprint(rewards[action])})
+				if err := player.Observe(rat.Int(rewards[action])); err != nil {
+					t.Fatal(err)
+				}
+				if state = 0; action == "stock" {
+					state = 1 + random.Int64N(2)
+				}
+			}
+			plays = append(plays, fmt.Sprintf(`["testdata/%s.json", %s]`, name, must(json.Marshal(steps))))
+		}
+	}
+	run := exec.CommandContext(t.Context(), python, "-c", string(runner)+driver)
+	run.Stdin = strings.NewReader("[" + strings.Join(plays, ",") + "]")
+	got, err := run.CombinedOutput()
+	if diff := cmp.Diff(want.String(), string(got)); diff != "" || err != nil {
+		t.Error(err, diff)
+	}
+}
+
+func TestManual(t *testing.T) { testenv.Transcript(t, "../docs/policies.md") }
