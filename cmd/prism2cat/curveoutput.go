@@ -51,11 +51,10 @@ func (c *curves) refuse(r *command.Run) error {
 }
 
 func (c *curves) objective() string {
-	text := "P(payoff >= target)"
 	if c.question.Costs {
-		text = "P(payoff <= target)"
+		return "P(payoff <= target)"
 	}
-	return text
+	return "P(payoff >= target)"
 }
 
 func (c *curves) text() string {
@@ -72,7 +71,7 @@ func (c *curves) text() string {
 			if b := s.chances[i]; !b.Lower.Equal(b.Upper) {
 				lower, upper := outwards(b, 6)
 				text, precision = lower+" to "+upper, "proven bounds"
-			} else if len(text) > 16 {
+			} else if len(text) > 12 {
 				text = "≈ " + number.Decimal(b.Lower)
 			}
 			row = append(row, text)

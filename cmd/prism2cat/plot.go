@@ -80,7 +80,7 @@ func (a *answer) mark(h *plot.Histogram) {
 	case q.flag == "threshold":
 		threshold := bins.Endpoints()[0]
 		h.Marks = []plot.Mark{{Name: "threshold " + number.Plain(threshold), At: []float64{threshold.Float64()}}}
-		h.Tail, h.InTail = "comparison fails", func(x float64) bool {
+		h.Tail, h.InTail = "fails the threshold", func(x float64) bool {
 			if x == threshold.Float64() {
 				return values[bins.OfEndpoint(0)].Sign() == 0
 			}

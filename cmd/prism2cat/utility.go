@@ -19,8 +19,12 @@ func (q *question) readUtility(r *command.Run, in *input) (err error) {
 		}
 	}
 	u, err := utility.ParsePieces("--utility", r.Flags.String("utility"), bins)
-	if err == nil {
-		q.Objective = solver.Expected(u)
+	if err != nil {
+		return err
 	}
-	return err
+	if text, ok := u.(interface{ Warnings() []string }); ok {
+		warn(r, text.Warnings())
+	}
+	q.Objective = solver.Expected(u)
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"syscall"
 
 	"categorizer/internal/source"
@@ -42,7 +43,8 @@ func report(stderr io.Writer, program string, err error) int {
 	}
 	message := program + ": " + err.Error()
 	if placed, ok := errors.AsType[*source.Error](err); ok {
-		message = placed.Error() // editors look for the place at the start of the line
+		_, after, _ := strings.Cut(message, placed.Error())
+		message = placed.Error() + after // editors look for the place at the start of the line
 	}
 	_, _ = fmt.Fprintln(stderr, message) // there is nowhere left to report a failure
 	if coded, ok := errors.AsType[*codedError](err); ok {

@@ -50,13 +50,14 @@ func Of(m *meter.Meter, model mdp.Model, p *policy.Policy, d rat.Rat) (Distribut
 		return nil, errors.New("the payoffs are too large to plot")
 	}
 	f.budget = min(max(effort/steps, 1<<12), 1<<21)
-	for weight := 1.0; ; {
+	for weight, recent := 1.0, 0.0; ; {
 		reward, err := f.step(m, weight)
 		if err != nil {
 			return nil, err
 		}
+		recent = gamma*recent + reward // the steps so far, in reverse, stand in for the rest
 		if weight *= gamma; weight*whole <= max(f.width, whole*resolution)*resolution {
-			return f.finish(weight * reward * horizon), nil
+			return f.finish(weight * recent), nil
 		}
 		m.Report(func() string { return fmt.Sprintf("plotting: step %d", f.steps) })
 	}

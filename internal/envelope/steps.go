@@ -16,7 +16,8 @@ type Steps struct {
 	Slack rat.Rat
 }
 
-const maxSteps = 1 << 20
+// Steps cost far less than a product's states, so an attempt has its own budget for them.
+const maxSteps, attemptSteps = 1 << 20, 1 << 18
 
 // Steps refines the pieces until the function varies by a third of the
 // tolerance at most on each. Every cut is a bin, so jumps stay exact.
@@ -37,7 +38,10 @@ func (p *Pieces) Steps(m *meter.Meter, tolerance rat.Rat) (s *Steps, err error) 
 			if endpoints = append(endpoints, hi); len(endpoints) > maxSteps {
 				return &limit.Error{Cause: "the utility is past the limit of a million steps at this precision", Advice: "raise --epsilon"}
 			}
-			return m.States("the utility's steps", len(endpoints))
+			if m.Budgeted() && len(endpoints) > attemptSteps {
+				return meter.ErrBudget
+			}
+			return m.Check()
 		}
 		middle := number.RoundUp(lo.Add(hi.Sub(lo).Mul(rat.New(1, 4))), number.PowerOfTwo(hi.Sub(lo).Mul(half)))
 		if err := split(piece, lo, middle); err != nil {

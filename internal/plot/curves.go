@@ -34,9 +34,9 @@ func (s Curves) Write(w io.Writer, format Format) error {
 	if s.Rising {
 		label = "probability of a payoff of t or less"
 	}
-	f := newFigure(s.Title, "Each curve is proven to lie in its band: it is bounded at the targets, and monotone between them.", "target t", label)
-	f.X.Min, f.X.Max = widened(lo, hi)
-	f.Y.Min, f.Y.Max = 0, 1
+	lo, hi = widened(lo, hi)
+	f := &figure{Plot: newPanel("target t", label, lo, hi, 1), title: s.Title,
+		note: "Each curve is proven to lie in its band: it is bounded at the targets, and monotone between them."}
 	for i, series := range slices.Backward(s.Series) {
 		colour := []color.NRGBA{blue, vermilion, green}[i]
 		line := draw.LineStyle{Color: colour, Width: 0.7, Dashes: [][]vg.Length{nil, {3, 1.5}, {1, 1.2}}[i]}

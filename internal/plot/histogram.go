@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
@@ -54,8 +55,9 @@ func (h Histogram) Write(w io.Writer, format Format) error {
 			bars[int(i)+1] += spill
 		}
 	}
-	f := newFigure(h.Title, fmt.Sprintf("A numerical histogram, not proven bounds. Each bar is %.6g wide.", step), "payoff", "probability")
-	f.X.Min, f.X.Max, f.Y.Min, f.Y.Max = lo, lo+float64(len(bars))*step, 0, slices.Max(bars)
+	hi = lo + float64(len(bars))*step
+	f := &figure{Plot: newPanel("", "probability", lo, hi, slices.Max(bars)), under: h.cumulative(lo, hi), title: h.Title,
+		note: fmt.Sprintf("A numerical histogram, not proven bounds. Each bar is %.6g wide.", step)}
 	for _, atom := range atoms {
 		f.Y.Max = max(f.Y.Max, atom.Probability)
 	}
@@ -76,7 +78,7 @@ func (h Histogram) Write(w io.Writer, format Format) error {
 		}
 	}))
 	if atoms != nil {
-		f.legend = append(f.legend, entry{"mass at or very near one payoff", func(c draw.Canvas) { dot(c, blue, c.Center()) }})
+		f.legend = append(f.legend, entry{"(near) point mass", func(c draw.Canvas) { dot(c, blue, c.Center()) }})
 	}
 	return f.write(w, format)
 }
@@ -127,14 +129,36 @@ func (h Histogram) mark(f *figure) {
 			line.Color, line.Width = muted, 0.3
 		}
 		f.legend = append(f.legend, entry{mark.Name, dash(line)})
-		f.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
+		lines := layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 			for _, x := range mark.At {
 				if f.X.Min <= x && x <= f.X.Max {
-					c.StrokeLines(line, []vg.Point{at(x, 0), at(x, f.Y.Max)})
+					c.StrokeLine2(line, at(x, 0).X, c.Min.Y, at(x, 0).X, c.Max.Y)
 				}
 			}
-		}))
+		})
+		f.Add(lines)
+		f.under.Add(lines)
 	}
+}
+
+// cumulative returns the panel of the distribution function, which shows the
+// tails even where an atom dwarfs the bars.
+func (h Histogram) cumulative(lo, hi float64) *plot.Plot {
+	const samples = 800
+	p := newPanel("payoff", "cumulative", lo, hi, 1)
+	p.Y.Tick.Marker = ticks(2)
+	p.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
+		points, rest, below := make([]vg.Point, samples+1), h.Distribution, 0.0
+		for i := range points {
+			x := lo + (hi-lo)*float64(i)/samples
+			for ; len(rest) > 0 && rest[0].At <= x; rest = rest[1:] {
+				below += rest[0].Probability
+			}
+			points[i] = at(x, below)
+		}
+		c.StrokeLines(draw.LineStyle{Color: blue, Width: 1.2}, points)
+	}))
+	return p
 }
 
 // splitAtoms takes out the clusters that are far narrower than a bar, and hold

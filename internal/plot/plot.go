@@ -37,7 +37,7 @@ func FormatOf(path string) (Format, bool) {
 }
 
 // The size fills the width of a one-column paper.
-const width, height, margin, lineHeight = 6 * vg.Inch, 3.9 * vg.Inch, 8, 13
+const width, height, margin, lineHeight = 6 * vg.Inch, 4.2 * vg.Inch, 8, 13
 
 // The colours are Okabe and Ito's, which colour-blind readers can tell apart.
 var (
@@ -53,6 +53,7 @@ func tint(c color.NRGBA, alpha uint8) color.NRGBA {
 // A figure is a plot with a title and a legend above it, and a note below.
 type figure struct {
 	*plot.Plot
+	under       *plot.Plot // a second panel, if set, for the same x
 	title, note string
 	legend      []entry
 }
@@ -78,17 +79,19 @@ func style(size vg.Length, c color.Color) text.Style {
 	return text.Style{Color: c, Font: sans(size), Handler: plot.DefaultTextHandler}
 }
 
-func newFigure(title, note, x, y string) *figure {
-	f := &figure{Plot: plot.New(), title: title, note: note}
-	f.X.Label.Text, f.Y.Label.Text = x, y
-	for _, axis := range []*plot.Axis{&f.X, &f.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = sans(10), sans(9), 4
-		axis.Padding, axis.Tick.Length, axis.Tick.Marker = 3, 4, plot.TickerFunc(ticks)
+func newPanel(x, y string, lo, hi, top float64) *plot.Plot {
+	p := plot.New()
+	p.X.Label.Text, p.Y.Label.Text = x, y
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = lo, hi, 0, top
+	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(9), ticks(6)
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(10), sans(9)
+		axis.Label.Padding, axis.Padding, axis.Tick.Length = 4, 3, 4
 	}
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = faint, nil
-	f.Add(grid)
-	return f
+	p.Add(grid)
+	return p
 }
 
 // roundStep returns the least of 1, 2 and 5 times a power of ten that is at least x.
@@ -102,9 +105,12 @@ func roundStep(x float64) float64 {
 	return 10 * power
 }
 
-func ticks(lo, hi float64) (ticks []plot.Tick) {
-	step := roundStep((hi - lo) / 9)
-	for i := range 11 {
+// ticks cut an axis at round numbers, into that many parts at most.
+type ticks int
+
+func (n ticks) Ticks(lo, hi float64) (ticks []plot.Tick) {
+	step := roundStep((hi - lo) / float64(n))
+	for i := range n + 1 {
 		if x := (math.Ceil(lo/step-1e-9) + float64(i)) * step; x <= hi+step*1e-9 {
 			ticks = append(ticks, plot.Tick{Value: min(max(x, lo), hi), Label: strconv.FormatFloat(x, 'g', 12, 64)})
 		}
@@ -145,7 +151,15 @@ func (f *figure) draw(c draw.Canvas) {
 		c.FillText(label, at.Add(vg.Point{X: 22}), line)
 		at.X += 22 + label.Width(line) + 12
 	}
-	f.Draw(draw.Crop(c, 0, -4, lineHeight+2, at.Y-c.Max.Y-8))
+	if c = draw.Crop(c, 0, -4, lineHeight+2, at.Y-c.Max.Y-8); f.under == nil {
+		f.Draw(c)
+		return
+	}
+	aligned := plot.Align([][]*plot.Plot{{f.Plot}, {f.under}}, draw.Tiles{Rows: 2, Cols: 1}, c)
+	upper, lower, border := aligned[0][0], aligned[1][0], c.Min.Y+c.Size().Y*0.42
+	upper.Min.Y, upper.Max.Y, lower.Min.Y, lower.Max.Y = border+6, c.Max.Y, c.Min.Y, border
+	f.Draw(upper)
+	f.under.Draw(lower)
 }
 
 func (f *figure) write(w io.Writer, format Format) error {

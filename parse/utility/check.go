@@ -52,6 +52,9 @@ func (f *function) check(e *syntax.Expr) (*term, error) {
 	if t.boolean = e.Op == syntax.Boolean || syntax.Implies <= e.Op && e.Op <= syntax.AtLeast; e.Op == syntax.If {
 		t.boolean = t.args[1].boolean
 	}
+	if e.Op == syntax.Power && e.Args[0].Op == syntax.Negate && !e.Args[0].Bracketed {
+		f.warnings = append(f.warnings, f.file.Place(e.Start())+": as in PRISM, -a^b means (-a)^b; write that, or else -(a^b)")
+	}
 	f.analyse(t)
 	return t, nil
 }
