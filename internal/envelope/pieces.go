@@ -74,7 +74,7 @@ func Prepare(m *meter.Meter, f Function, low, high rat.Rat) (*Pieces, error) {
 				continue
 			}
 			if last {
-				return nil, p.refuse(err, "near", l.lo)
+				return nil, p.refuse(err, "cannot be proven defined and bounded near", l.lo)
 			}
 			middle := l.middle(round)
 			if _, err := p.at(middle); err != nil {
@@ -93,13 +93,13 @@ func Prepare(m *meter.Meter, f Function, low, high rat.Rat) (*Pieces, error) {
 func (p *Pieces) at(x rat.Rat) (Range, error) {
 	r, err := p.f.On(x, x)
 	if err != nil {
-		return r, p.refuse(err, "at", x)
+		return r, p.refuse(err, "is undefined or unbounded at", x)
 	}
 	return r, nil
 }
 
 func (p *Pieces) refuse(err error, where string, x rat.Rat) error {
-	return fmt.Errorf("%w\nthe utility is undefined or unbounded %s x = %s, and the payoff ranges from %s to %s",
+	return fmt.Errorf("%w\nthe utility %s x = %s, and the payoff ranges from %s to %s",
 		err, where, number.Decimal(x), number.Decimal(p.Low), number.Decimal(p.High))
 }
 
@@ -129,6 +129,9 @@ func (p *Pieces) keep(leaves []leaf) error {
 		all = all.hull(p.Closed(from, from.Add(step)))
 	}
 	p.Spread, step = all.Width(), step.Quo(rat.Int(1<<30))
+	if noise := p.points[0]; noise.Smooth { // a default epsilon must not be below the function's own rounding
+		p.Spread = number.Max(p.Spread, noise.Width().Mul(rat.Int(1<<14)))
+	}
 	p.Jumps = slices.ContainsFunc(p.cuts, func(cut rat.Rat) bool {
 		return p.Closed(cut.Sub(step), cut.Add(step)).Width().Mul(rat.Int(10_000)).Cmp(p.Spread) > 0
 	})

@@ -61,8 +61,6 @@ func (a enclosure) min(b enclosure) enclosure {
 	return between(min(a.lo, b.lo), min(a.hi, b.hi))
 }
 
-func (a enclosure) max(b enclosure) enclosure { return a.neg().min(b.neg()).neg() }
-
 // inv requires that the number is not zero.
 func (a enclosure) inv() enclosure {
 	switch {
