@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math/big"
 	"os"
 	"path/filepath"
 	"slices"
@@ -27,14 +28,16 @@ func crosscheckCommand() *cli.Command {
 		Name:      "crosscheck",
 		Usage:     "solve, and have Storm, PRISM and Spot confirm the answer",
 		UsageText: "prism2cat crosscheck MODEL -d X OBJECTIVE [--with TOOLS] [flags]",
-		Flags: slices.Concat(modelFlags(), stepFlags(), command.MarginFlags(), []cli.Flag{
+		Flags: slices.Concat(modelFlags(), stepFlags(), requirementFlags(), command.MarginFlags(), []cli.Flag{
 			&cli.StringFlag{Name: "with", Category: "Checks", Usage: "the `TOOLS` that must check, such as storm,spot (default: those of storm, prism and spot that are installed)"},
 			&cli.StringFlag{Name: "keep", Category: "Checks", Usage: "leave the tools' files in `DIR` (default: in a temporary one, if a check disagrees)"},
 			&cli.DurationFlag{Name: "tool-timeout", Category: "Limits", Value: 5 * time.Minute, Usage: "stop a tool after `TIME`; its check then fails"},
 		}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{wholeFlag(), command.ToolFlag()}),
 		Description: `
 The objective is --threshold, or bins with --values; a dtmc with bins alone gives
-its distribution. Values are compared as exact fractions.
+its distribution. Values are compared as exact fractions, which --json gives in full.
+With --subject-to, the tools get the Markov chain of our policy, and Storm also
+checks the requirement.
 
 The exit code is 1 if a check disagrees. It is 2 if no check ran, or if a tool
 that --with names is missing or fails. Storm is stormpy or the storm program, so
@@ -45,7 +48,7 @@ Examples:
   prism2cat crosscheck corpus:invest -d 2 --cuts 0,3 --values -1,0,2 --with storm
 
   # At gamma 0.9, on the approximate automaton
-  prism2cat crosscheck corpus:invest -d 0.9 --threshold '>=12' --margin 1`,
+  prism2cat crosscheck corpus:invest -d 0.9 --threshold '>=12' --margin 4`,
 		Action: command.Action(crosscheckAnswer),
 	}
 }
@@ -59,13 +62,24 @@ func crosscheckAnswer(r *command.Run) error {
 	if err != nil {
 		return err
 	}
+	if err := checkableUnder(r); err != nil {
+		return err
+	}
 	q, asked, err := readStepQuestion(r, in, false)
 	if err != nil {
 		return err
 	}
 	v := verification{in: in, asked: asked, claim: &crosscheck.Claim{Question: q, Original: original(r, in)}, named: r.Flags.IsSet("with")}
 	began := time.Now()
-	if v.claim.Answer, err = ourAnswer(r, q, asked); err != nil {
+	if asked.SubjectTo != nil {
+		if !slices.Contains(tools, "storm") {
+			return errors.New("--with: only storm can check a requirement; add it")
+		}
+		err = claimUnder(r, in, v.claim, asked)
+	} else {
+		v.claim.Answer, err = ourAnswer(r, q, asked)
+	}
+	if err != nil {
 		return err
 	}
 	v.time, v.kept = time.Since(began), r.Flags.String("keep")
@@ -128,6 +142,10 @@ func ourAnswer(r *command.Run, q *export.Question, asked question) (values []rat
 	if err != nil {
 		return nil, err
 	}
+	return exactAnswer(r, q, result)
+}
+
+func exactAnswer(r *command.Run, q *export.Question, result *solver.Result) (values []rat.Rat, err error) {
 	warn(r, result.Warnings)
 	if !result.Exact() {
 		return nil, command.Limit.With(fmt.Errorf("there is no exact answer to check: %w", result.Reason))
@@ -202,6 +220,11 @@ func (v *verification) unconfirmed() error {
 			return fmt.Errorf("%s could not check: %s", c.Tool, c.Note)
 		}
 	}
+	for _, c := range v.checks {
+		if v.claim.Requirement != nil && c.Tool == "storm" && c.Verdict != crosscheck.Agrees && (c.Verdict == crosscheck.Missing || c.Part == "requirement") {
+			return fmt.Errorf("storm could not check the requirement: %s", c.Note)
+		}
+	}
 	if v.count(crosscheck.Agrees) == 0 {
 		return fmt.Errorf("no check ran: %s", v.checks[0].Note)
 	}
@@ -225,7 +248,9 @@ func (v *verification) report() report {
 	} else if err := v.unconfirmed(); err != nil {
 		rep.exit, summary = err, "Not confirmed."
 	} else {
-		j.Agree = new(true)
+		if j.Agree = new(true); v.claim.Infeasible() {
+			rep.exit = command.No
+		}
 	}
 	if v.kept != "" {
 		summary += " The files are in " + source.Printable(filepath.Clean(v.kept)) + "."
@@ -249,8 +274,10 @@ func (v *verification) table() string {
 		if took > 0 {
 			seconds = fmt.Sprintf("%.2fs", took.Seconds())
 		}
-		if len(value) > 60 {
-			value = value[:28] + "..." + value[len(value)-28:]
+		if x, ok := new(big.Rat).SetString(value); ok && len(value) > 24 {
+			value = "≈ " + number.Decimal(rat.FromBig(x))
+		} else if len(value) > 60 { // a distribution
+			value = value[:57] + "..."
 		}
 		f.add(tool, cmp.Or(version, "-"), cmp.Or(value, "-"), verdict, seconds, cmp.Or(method, "-"))
 	}

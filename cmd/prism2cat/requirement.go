@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"math"
 	"path/filepath"
@@ -10,9 +9,12 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"categorizer/internal/command"
+	"categorizer/internal/crosscheck"
+	"categorizer/internal/induced"
 	"categorizer/internal/source"
 	"categorizer/parse/hoa"
 	"categorizer/parse/ltl"
+	"categorizer/rat"
 	"categorizer/solver"
 )
 
@@ -60,14 +62,50 @@ func (in *input) readAutomaton(r *command.Run, path string) (solver.Requirement,
 
 // openOnce keeps the text, since a pipe can be read once and a range of constants needs it for each value.
 func openOnce(r *command.Run, path string) (*source.File, error) {
-	if f, ok := r.Context.Value(openedFile(path)).(*source.File); ok {
+	if f, ok := r.Flags.App.Metadata[path].(*source.File); ok {
 		return f, nil
 	}
 	f, err := source.Open(path)
 	if err == nil {
-		r.Context = context.WithValue(r.Context, openedFile(path), f)
+		r.Flags.App.Metadata[path] = f
 	}
 	return f, err
 }
 
-type openedFile string
+// checkableUnder refuses a requirement whose policy would induce no finite Markov chain.
+func checkableUnder(r *command.Run) error {
+	if !r.Flags.IsSet("subject-to") && !r.Flags.IsSet("subject-to-hoa") {
+		return nil
+	}
+	d, err := r.Discount()
+	if err == nil && (!d.IsInt() || r.Flags.IsSet("margin")) {
+		return errors.New("a requirement is checked on the policy's Markov chain, which needs an integer d and no --margin; for any other policy, use evaluate --subject-to")
+	}
+	return err
+}
+
+// claimUnder solves subject to the requirement, and claims that the policy's
+// Markov chain meets it and has our value. If no policy meets it, the claim is the best probability.
+func claimUnder(r *command.Run, in *input, claim *crosscheck.Claim, asked question) error {
+	result, err := solver.Solve(r.Context, claim.Model, asked.Question, r.Limits)
+	if err != nil {
+		return err
+	}
+	claim.Title = append(claim.Title, "subject to "+source.Printable(in.source.SubjectTo))
+	claim.Requirement = &crosscheck.Requirement{Automaton: asked.SubjectTo, Probability: result.Requirement.Most}
+	if result.Status == solver.Infeasible {
+		warn(r, result.Warnings)
+		claim.Answer, claim.Title = []rat.Rat{result.Requirement.Most}, append(claim.Title, "No policy meets the requirement. The value is the best probability that it holds.")
+		return nil
+	}
+	if claim.Answer, err = exactAnswer(r, claim.Question, result); err != nil || claim.Model.Header().Chain {
+		return err
+	}
+	p, err := result.Policy(r.Context)
+	if err != nil {
+		return err
+	}
+	claim.Title = append(claim.Title, "The answer and the requirement are checked on the Markov chain of our policy.")
+	claim.Model, err = induced.Bind(claim.Model, p)
+	return err
+}

@@ -25,6 +25,9 @@ type Claim struct {
 	*export.Question
 	Answer   []rat.Rat // one value, or the probability of each bin
 	Original *Original // nil if the model has no PRISM source
+
+	// If a Requirement is met, the model is a policy's Markov chain. If not, nothing else is claimed.
+	Requirement *Requirement
 }
 
 // A Verdict says how a check ended.
@@ -42,6 +45,7 @@ const (
 // A Check is what one tool said about one part of a claim.
 type Check struct {
 	Tool, Version string
+	Part          string // of the claim: original, answer, requirement or automaton
 	Method        string // what the check covers
 	Value         string
 	Verdict       Verdict
@@ -70,6 +74,7 @@ type checker struct {
 var checkers = []checker{
 	{"storm", "original", (*run).stormOriginal},
 	{"storm", "answer", (*run).stormAnswer},
+	{"storm", "requirement", (*run).stormRequirement},
 	{"prism", "answer", (*run).prismAnswer},
 	{"spot", "automaton", (*run).spotBins},
 }
@@ -90,10 +95,13 @@ func Run(ctx context.Context, claim *Claim, tools []string, opt Options) ([]Chec
 		if !slices.Contains(tools, c.tool) || slices.ContainsFunc(checks, func(k Check) bool { return k.Tool == c.tool && k.Verdict == Missing }) {
 			continue
 		}
+		if c.name == "requirement" && claim.Requirement == nil || c.name != "requirement" && claim.Infeasible() {
+			continue
+		}
 		if opt.Progress != nil {
 			opt.Progress(c.tool + " is checking the " + c.name)
 		}
-		r := &run{ctx: ctx, opt: opt, Check: Check{Tool: c.tool, Dir: filepath.Join(opt.Dir, c.tool+"-"+c.name)}}
+		r := &run{ctx: ctx, opt: opt, Check: Check{Tool: c.tool, Part: c.name, Dir: filepath.Join(opt.Dir, c.tool+"-"+c.name)}}
 		err := c.run(r, claim)
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)

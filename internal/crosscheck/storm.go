@@ -10,6 +10,7 @@ import (
 
 	"categorizer/internal/export"
 	"categorizer/internal/tool"
+	"categorizer/rat"
 )
 
 //go:embed check.py
@@ -91,6 +92,10 @@ func (r *run) stormAnswer(claim *Claim) error {
 	if err != nil {
 		return err
 	}
+	return r.stormBundle(s, b, claim.Answer)
+}
+
+func (r *run) stormBundle(s storm, b *export.Bundle, claimed []rat.Rat) error {
 	r.Method = b.Method
 	if err := r.write(b.Files...); err != nil {
 		return err
@@ -106,6 +111,6 @@ func (r *run) stormAnswer(claim *Claim) error {
 	for i, query := range b.Queries {
 		values[i] = query.Value(values[i])
 	}
-	r.compare(values, claim.Answer)
+	r.compare(values, claimed)
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"categorizer/internal/graph"
 	"categorizer/internal/meter"
@@ -120,7 +121,8 @@ func (s *Space) RewardRange() (least, most rat.Rat) {
 // Warnings returns the model's warnings, and one for the deadlocks seen so far.
 func (s *Space) Warnings() []string {
 	warnings := s.Model.Warnings()
-	if s.Deadlocks > 0 {
+	said := func(warning string) bool { return strings.Contains(warning, " is absorbing, ") } // a table lists its own
+	if s.Deadlocks > 0 && !slices.ContainsFunc(warnings, said) {
 		which := fmt.Sprintf("the state (%.500s) is a deadlock", s.Describe(s.firstDeadlock))
 		if s.Deadlocks > 1 {
 			which = fmt.Sprintf("%d states are deadlocks, such as (%.500s)", s.Deadlocks, s.Describe(s.firstDeadlock))

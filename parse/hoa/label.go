@@ -69,7 +69,8 @@ func (p *parser) labelOperand() (n node) {
 	case p.next.kind == integer:
 		n = p.proposition(offset, p.index("proposition", "AP:", len(p.propositions)))
 	case p.next.kind == aliasName:
-		name, ok := p.advance().text, false
+		name := p.advance().text
+		var ok bool
 		if n, ok = p.aliases[name]; !ok {
 			p.fail(offset, fmt.Sprintf("no alias %.40s is defined above%s", name, source.Suggest(name, slices.Collect(maps.Keys(p.aliases)))))
 		}

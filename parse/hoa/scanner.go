@@ -155,9 +155,10 @@ func measure(text string) (k kind, n int) {
 		return identifier, n
 	case text[0] == '"':
 		for n = 1; n < len(text); n++ {
-			if text[n] == '\\' {
+			switch text[n] {
+			case '\\':
 				n++
-			} else if text[n] == '"' {
+			case '"':
 				return quoted, n + 1
 			}
 		}

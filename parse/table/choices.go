@@ -143,7 +143,7 @@ func (b *builder) checkSum(rows []row, top row, sum rat.Rat) error {
 		b.withdrawn = true
 	case off.Cmp(tolerance) > 0:
 		cause := fmt.Sprintf("the probabilities of %s sum to %s, not 1%s", b.choiceName(top), number.Decimal(sum), b.lines(rows))
-		if twins := cmp.Or(b.Model.states.twins(), b.Model.actions.twins()); twins != "" {
+		if twins := cmp.Or(b.states.twins(), b.actions.twins()); twins != "" {
 			cause += "; " + twins
 		} else if b.doubt != "" {
 			cause += "; " + b.doubt
@@ -159,9 +159,9 @@ func (b *builder) checkSum(rows []row, top row, sum rat.Rat) error {
 }
 
 func (b *builder) choiceName(in row) string {
-	name := "state " + b.Model.states.show(in.cell[fromColumn])
+	name := "state " + b.states.show(in.cell[fromColumn])
 	if b.column[actionColumn] != absent {
-		name += ", action " + b.Model.actions.show(in.cell[actionColumn])
+		name += ", action " + b.actions.show(in.cell[actionColumn])
 	}
 	return name
 }

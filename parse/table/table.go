@@ -11,6 +11,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
 	"categorizer/internal/number"
@@ -78,7 +79,7 @@ func (m *Model) Header() mdp.Header { return m.header }
 func (m *Model) Reward() string { return m.reward }
 
 // Warnings implements mdp.Model.
-func (m *Model) Warnings() []string { return m.warnings }
+func (m *Model) Warnings() []string { return slices.Clone(m.warnings) }
 
 // Digest identifies the transitions, whatever their order and spelling.
 func (m *Model) Digest() string {
