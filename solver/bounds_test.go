@@ -16,7 +16,11 @@ import (
 
 // forced answers with a sweep, even where the product is small.
 func forced(m *toy, q Question, method func(*work) (*Result, error)) *Result {
-	w := must(newWork(background, m, q, tight()))
+	limits := unlimited
+	if q.Objective.values != nil || q.Objective.kind == quantile && !q.Discount.IsInt() {
+		limits = tight()
+	}
+	w := must(newWork(background, m, q, limits))
 	r := must(method(w))
 	if r.work, r.Value = w, r.Lower; w.minimizes() {
 		r.Value = r.Upper

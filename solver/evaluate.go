@@ -145,11 +145,9 @@ func reaching(target rat.Rat, d direction) Objective {
 func (w *work) fixedChances(c *Curve, d direction, epsilon rat.Rat) error {
 	for _, target := range c.Targets {
 		one := w.about(reaching(target, d), epsilon)
-		r, err := one.boundLayers()
-		if err == nil && r.Status == Atom {
-			if exact, failure := one.unrolled(); !errors.Is(failure, meter.ErrBudget) {
-				r, err = exact, failure
-			}
+		r, err := one.unrolled()
+		if errors.Is(err, meter.ErrBudget) {
+			r, err = one.boundLayers()
 		}
 		if err != nil {
 			return err

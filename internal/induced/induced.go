@@ -28,6 +28,7 @@ type Model struct {
 	exact     bool
 	mu        sync.Mutex
 	registers number.Table
+	low, high rat.Rat // a register outside these never returns, so one value stands for all on its side
 }
 
 // Bind checks that the policy is one for the model's variables.
@@ -66,6 +67,13 @@ func (m *Model) Exact(least, most rat.Rat) *Model {
 	e.header.Chain, e.header.Words = true, m.words+2
 	e.header.Bounded, e.header.MinReward, e.header.MaxReward = true, least, most
 	e.registers.Index(m.Policy.Register.Start)
+	horizon := number.One.Sub(m.Policy.Discount.Inv()).Inv()
+	e.low, e.high = least.Mul(horizon), most.Mul(horizon)
+	for _, rule := range m.Policy.Rules {
+		if rule.UpTo != nil {
+			e.low, e.high = number.Min(e.low, *rule.UpTo), number.Max(e.high, *rule.UpTo)
+		}
+	}
 	return e
 }
 
@@ -229,7 +237,11 @@ func (x *expander) update(s mdp.State, rule *policy.Rule, reward rat.Rat) error 
 	x.target[x.words] = uint64(step)<<32 | uint64(memory)
 	if x.exact {
 		register := x.Policy.Register.After(x.register(s), reward, rat.Rat{}, x.Policy.Discount)
-		if number.Bits(register) > maxRegisterBits {
+		if register.Cmp(x.low) < 0 {
+			register = x.low.Sub(number.One)
+		} else if register.Cmp(x.high) > 0 {
+			register = x.high.Add(number.One)
+		} else if number.Bits(register) > maxRegisterBits {
 			return meter.ErrBudget
 		}
 		x.mu.Lock()

@@ -76,6 +76,14 @@ func (t *Tracker) settled(node, memory int32) (bin int, ok bool) {
 	if first == end {
 		return t.Bins.Below(int(first)), true
 	}
+	if s := t.States[memory]; t.Prune && s.End-s.First == 1 {
+		// A gap at an end of the range rules one side out, and the tie may share the other's bin.
+		low, high := t.arena.Range(node)
+		tie := t.Bins.OfEndpoint(int(first))
+		if (s.Gap.Equal(low) || t.Bins.Below(int(first)) == tie) && (s.Gap.Equal(high) || t.Bins.Below(int(end)) == tie) {
+			return tie, true
+		}
+	}
 	if t.Blur != nil {
 		return t.Blur(t.Bins.Below(int(first)), t.Bins.Below(int(end)))
 	}
