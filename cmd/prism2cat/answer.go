@@ -83,7 +83,7 @@ func (a *answer) report() report {
 		rep.row[1] = cell{string(j.Decimal), number.Decimal(a.Value)}
 		for i, x := range []rat.Rat{a.Lower, a.Upper, a.Value} {
 			if rep.row[2+i] = (cell{x.String(), showBound(x)}); a.Exact() {
-				rep.row[2+i].short = []string{"=", "=", number.Short(x)}[i]
+				rep.row[2+i].short = []string{"", "", number.Short(x)}[i]
 			}
 		}
 	}

@@ -19,10 +19,6 @@ func catFlags() []cli.Flag {
 }
 
 func writeCat(r *command.Run) (err error) {
-	if r.Flags.NArg() == 0 && r.Flags.NumFlags() == 0 {
-		_ = cli.ShowAppHelp(r.Flags)
-		return command.BadInput
-	}
 	in, err := load(r)
 	if in == nil || err != nil && !r.Flags.IsSet("letters") {
 		return err

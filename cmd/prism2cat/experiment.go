@@ -109,12 +109,10 @@ func (s *series) run(w io.Writer, at func(int) (report, error)) error {
 		for _, name := range s.points.ranged {
 			row = append(row, plain(constants[name]))
 		}
-		rep, err := report{}, context.Cause(s.Context)
-		if err == nil {
-			rep, err = at(i)
-		}
-		if errors.Is(err, context.Canceled) || errors.Is(err, command.Interrupted) {
-			return err
+		var rep report
+		var err error
+		if s.Separately(func() { rep, err = at(i) }); s.Context.Err() != nil {
+			return context.Cause(s.Context)
 		} else if err != nil {
 			rep = s.failure(constants, err)
 		}

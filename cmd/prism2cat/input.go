@@ -44,7 +44,7 @@ type input struct {
 func modelFile(r *command.Run) (*source.File, error) {
 	switch args := r.Flags.Args(); {
 	case args.Len() == 0:
-		return nil, errors.New("name a model, or try corpus:invest; --help has examples")
+		return nil, errors.New("name a model, as in: prism2cat solve corpus:invest -d 2 --threshold '>=3'\n--help lists the commands")
 	case args.Len() > 1:
 		return nil, fmt.Errorf("there is room for one model, but both %.60q and %.60q are given; a value with spaces needs quotes", args.Get(0), args.Get(1))
 	}

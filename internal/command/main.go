@@ -40,7 +40,7 @@ func dispatch(app *cli.App, args []string, out io.Writer) error {
 	case line.has("help"), line.has("h"):
 		text = help(app, line.command)
 	case line.has("version"):
-		text = fmt.Sprintln(app.Name, version(app))
+		text = fmt.Sprintln(app.Name, version())
 	case wantsScript:
 		script, ok := completionScripts[shell]
 		if !ok {
@@ -58,10 +58,13 @@ func dispatch(app *cli.App, args []string, out io.Writer) error {
 	return err
 }
 
-// version is the app's own, or else the one that Go derives from the repository.
-func version(app *cli.App) string {
-	if app.Version != "" {
-		return app.Version
+// release is set by the linker, in scripts/release.
+var release string
+
+// version is the release's, or else the one that Go derives from the repository.
+func version() string {
+	if release != "" {
+		return release
 	}
 	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
 		return info.Main.Version

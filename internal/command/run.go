@@ -8,6 +8,7 @@ import (
 	"os/signal"
 	"runtime"
 	"runtime/debug"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -30,6 +31,9 @@ type Run struct {
 
 	console console
 	drafts  drafts
+	timeout time.Duration
+	timer   *time.Timer
+	stop    atomic.Pointer[context.CancelCauseFunc] // ends the work that a limit applies to
 }
 
 // Action makes do the action of a command, under the flags of LimitFlags,
@@ -66,10 +70,12 @@ func (r *Run) supervise(timeout time.Duration, work func() error) error {
 	ctx, cancel := context.WithCancelCause(r.Flags.Context)
 	defer cancel(nil)
 	r.Context = ctx
-	if timeout > 0 {
-		defer time.AfterFunc(timeout, func() {
-			cancel(&limit.Error{Cause: fmt.Sprintf("the time limit of %v was reached", timeout), Advice: "raise --timeout"})
-		}).Stop()
+	r.stop.Store(&cancel)
+	if r.timeout = timeout; timeout > 0 {
+		r.timer = time.AfterFunc(timeout, func() {
+			(*r.stop.Load())(&limit.Error{Cause: fmt.Sprintf("the time limit of %v was reached", timeout), Advice: "raise --timeout"})
+		})
+		defer r.timer.Stop()
 	}
 	// With SIGPIPE caught, a write to a closed pipe returns, and drafts are removed.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
@@ -83,7 +89,7 @@ func (r *Run) supervise(timeout time.Duration, work func() error) error {
 	overflow := make(chan struct{})
 	if r.Limits.MaxMemory > 0 {
 		debug.SetMemoryLimit(r.Limits.MaxMemory)
-		go watchMemory(r.Limits.MaxMemory, cancel, overflow)
+		go r.watchMemory(r.Limits.MaxMemory, overflow)
 	}
 
 	done := make(chan error, 1)
@@ -108,21 +114,35 @@ func (r *Run) supervise(timeout time.Duration, work func() error) error {
 		case <-deadline:
 			return context.Cause(ctx)
 		case <-overflow:
-			return context.Cause(ctx)
+			return meter.OutOfMemory(r.Limits.MaxMemory)
 		}
 	}
 }
 
+// Separately runs one of several pieces of work. The limits on time and memory
+// start afresh, and end that piece alone. From then on they apply only to pieces.
+func (r *Run) Separately(work func()) {
+	whole := r.Context
+	ctx, cancel := context.WithCancelCause(whole)
+	defer cancel(nil)
+	r.Context = ctx
+	if r.stop.Store(&cancel); r.timer != nil {
+		r.timer.Reset(r.timeout)
+	}
+	work()
+	r.Context = whole
+}
+
 // watchMemory covers the phases that do not look at a meter. It cancels once
 // the live heap is past the limit, and closes overflow when it is well past.
-func watchMemory(bytes int64, cancel context.CancelCauseFunc, overflow chan<- struct{}) {
+func (r *Run) watchMemory(bytes int64, overflow chan<- struct{}) {
 	for range time.Tick(10 * time.Millisecond) {
 		if meter.Heap() <= bytes {
 			continue
 		}
 		runtime.GC()
 		if excess := meter.Heap() - bytes; excess > 0 {
-			cancel(meter.OutOfMemory(bytes))
+			(*r.stop.Load())(meter.OutOfMemory(bytes))
 			if excess > bytes/8 {
 				close(overflow)
 				return

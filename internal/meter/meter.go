@@ -121,7 +121,7 @@ func (m *Meter) Reserve(bytes int64) error {
 func OutOfMemory(bytes int64) error {
 	return &limit.Error{
 		Cause:  "this needs more than " + humanize.IBytes(uint64(bytes)) + " of memory",
-		Advice: "raise --max-memory, or make the model or the question smaller",
+		Advice: "raise --max-memory, or ask for less",
 	}
 }
 
