@@ -50,7 +50,7 @@ type conjunction struct{ a, b, both node }
 
 // newDiagrams allows a fraction of a second of work, and more for a large file.
 func newDiagrams(fileSize int) *diagrams {
-	return &diagrams{nodes: branches{{}}, unique: map[branch]node{}, recent: make([]conjunction, 1<<10), steps: 1<<22 + 8*fileSize}
+	return &diagrams{nodes: branches{{}}, unique: map[branch]node{}, recent: make([]conjunction, 1<<10), steps: 1<<20 + 8*fileSize}
 }
 
 // exhausted says that results are no longer right.

@@ -29,8 +29,8 @@ type builder struct {
 
 func (m *Model) build(s *sheet) error {
 	var state, action []int32
-	m.states, state = s.states.sorted()
-	m.actions, action = s.actions.sorted()
+	m.states, state = s.states.names()
+	m.actions, action = s.actions.names()
 	b := builder{Model: m, reckoner: newReckoner(s), percent: strings.Contains(s.titles[s.column[probabilityColumn]], "%")}
 	for i := range s.rows {
 		c := &s.rows[i].cell

@@ -18,16 +18,12 @@ type names struct {
 	ids   []int64 // if all are integers
 }
 
-// canonical gives one spelling to an accent, and to 3, +3 and 3.0.
-func canonical(name string) string {
-	whole := name
-	if i := strings.IndexAny(name, ".,"); i >= 0 && strings.Trim(name[i+1:], "0") == "" && len(name[i+1:]) != 3 { // 1,000 is not 1
-		whole = name[:i]
+// whole gives one spelling to 3, +3 and 3.0. It leaves 1,000 alone.
+func whole(name string) string {
+	if i := strings.IndexAny(name, ".,"); i >= 0 && strings.Trim(name[i+1:], "0") == "" && len(name[i+1:]) != 3 {
+		name = name[:i]
 	}
-	if _, ok := integer(whole); ok {
-		return strings.TrimPrefix(whole, "+")
-	}
-	return norm.NFC.String(name)
+	return strings.TrimPrefix(name, "+")
 }
 
 // integer takes up to 18 digits, so that the difference of two fits 61 bits.
@@ -43,7 +39,25 @@ func allDigits(text string) bool {
 	return text != "" && !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
 }
 
-// sorted returns the texts as names, and the place of each text among those.
+// names returns the texts as names, and the place of each text among those.
+// Only among integers is 1,0 the number 1: elsewhere it may be a cell of a grid.
+func (d *dictionary) names() (names, []int32) {
+	var integers dictionary
+	merged := make([]int32, len(d.texts))
+	for i, text := range d.texts {
+		if _, ok := integer(whole(text)); !ok {
+			return d.sorted()
+		}
+		merged[i] = integers.add(whole(text))
+	}
+	n, place := integers.sorted()
+	for i, k := range merged {
+		merged[i] = place[k]
+	}
+	return n, merged
+}
+
+// sorted is names for texts that all differ.
 // Where 01 and 1 both occur, they are two names and not one number.
 func (d *dictionary) sorted() (n names, place []int32) {
 	type entry struct {
@@ -81,8 +95,8 @@ func (n names) value(i int32) int64 {
 }
 
 func (n names) find(text string) (int32, bool) {
-	text = canonical(clean(text))
-	if id, ok := integer(text); ok && n.ids != nil {
+	text = norm.NFC.String(clean(text))
+	if id, ok := integer(whole(text)); ok && n.ids != nil {
 		i, found := slices.BinarySearch(n.ids, id)
 		return int32(i), found
 	}

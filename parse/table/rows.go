@@ -9,6 +9,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"categorizer/internal/source"
 )
 
@@ -154,9 +156,9 @@ func (s *sheet) addRow(offset int, cells []string) error {
 		case strings.HasPrefix(text, "#") && slices.Contains(spreadsheetErrors, text):
 			return s.fault(next, r, text+" is a spreadsheet's error, not a name")
 		case r == actionColumn:
-			next.cell[r] = s.actions.add(canonical(text))
+			next.cell[r] = s.actions.add(norm.NFC.String(text))
 		default:
-			next.cell[r] = s.states.add(canonical(text))
+			next.cell[r] = s.states.add(norm.NFC.String(text))
 		}
 	}
 	s.rows = append(s.rows, next)
