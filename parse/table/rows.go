@@ -123,11 +123,11 @@ func (s *sheet) repeatsHeader(cells []string) bool {
 // isNote recognises a row of units below the header, a row of totals, and a sentence that stands alone in its row.
 func (s *sheet) isNote(cells []string) bool {
 	i := slices.IndexFunc(cells, filled)
-	if s.cell(cells, fromColumn) != "" && s.cell(cells, toColumn) != "" {
-		return false
-	}
-	if len(s.rows) == 0 && s.cell(cells, fromColumn)+s.cell(cells, toColumn) == "" && !strings.ContainsAny(strings.Join(cells, ""), "0123456789") {
+	from, to := s.cell(cells, fromColumn), s.cell(cells, toColumn)
+	if len(s.rows) == 0 && strings.Trim(from+to, "-–[]()") == "" && !strings.ContainsFunc(strings.Join(cells, ""), unicode.IsDigit) {
 		return true
+	} else if from != "" && to != "" {
+		return false
 	}
 	switch heading(cells[i]) {
 	case "total", "totals", "sum", "grandtotal":

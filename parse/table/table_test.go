@@ -51,7 +51,7 @@ var spellings = map[string]string{
 	"title":       "Plan \"B\", from state to state\n\n,,\n" + tidy + "\nTotal,,,2,\nSource: our own logs\n",
 	"sep":         "sep=:\n" + strings.ReplaceAll(tidy, ",", ":"),
 	"spaces":      "from action to p r\n1   go   1   0.25 -1250.5\n1   go   20  0.75 0\n20  stay 20  1    3\n",
-	"formatted":   "state,action,next,probability,Reward ($)\n,,,share,USD\n1,go,1,25%,\"($1,250.50)\"\n1, \"go\",20 ,75 %,$0\n20,stay,20,100%,+3\n",
+	"formatted":   "state,action,next,probability,Reward ($)\n-,-,-,share,USD\n1,go,1,25%,\"($1,250.50)\"\n1, \"go\",20 ,75 %,$0\n20,stay,20,100%,+3\n",
 	"continental": "state;action;next;\"Probability\n(%)\";r\n1;go;1;25;-1.250,50 €\n1;go;20;75;0\n20;stay;20;100;3\n",
 	"floats":      "from,action,to,p,r\n1.0,go,1.0,0.25,-1 250.5\n1.0,go,20.0,0.75,0\n# a comment with a \"\n20,stay,20.0,1,3\n",
 	"duplicates":  tidy[:strings.Index(tidy, "20,stay")] + "state,action,next state,probability,reward\n20,stay,20,0.5,3\n20,stay,1,0,\n20,stay,20,0.5,3\n20,no,1,0,0\n",
