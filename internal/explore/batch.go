@@ -119,34 +119,26 @@ func (w *worker) index(o *mdp.Outcome) int32 {
 	return w.last.index
 }
 
-// reserve asks for the memory that merging b may allocate, since one doubling
-// can go from within the limit to far past it.
-func (s *Space) reserve(m *meter.Meter, b *batch) error {
-	n := len(b.labels)
-	bytes := s.states.growth(n) + 4*(regrown(s.First, len(b.stateEnds))+regrown(s.Start, len(b.choiceEnds))+regrown(s.Label, n)+regrown(s.To, n))
-	if bytes == 0 {
-		return nil
-	}
-	return m.Reserve(bytes)
-}
-
-func (s *Space) merge(b *batch) {
-	choices, transitions := s.Choices(), int32(len(s.To))
-	s.First, s.Start = room(s.First, len(b.stateEnds)), room(s.Start, len(b.choiceEnds))
-	for _, end := range b.stateEnds {
-		s.First = append(s.First, choices+end)
-	}
-	for _, end := range b.choiceEnds {
-		s.Start = append(s.Start, transitions+end)
-	}
-	s.Label, s.To = append(room(s.Label, len(b.labels)), b.labels...), room(s.To, len(b.labels))
+// number appends the number of each of b's targets, and notes its deadlocks.
+func (s *Space) number(b *batch, to []int32) []int32 {
 	b.touched = s.states.touch(b.hashes)
 	words := s.states.words
 	for i, h := range b.hashes {
-		s.To = append(s.To, s.states.add(b.targets[i*words:][:words], h))
+		to = append(to, s.states.add(b.targets[i*words:][:words], h))
 	}
 	if s.Deadlocks == 0 && len(b.deadlocks) > 0 {
 		s.firstDeadlock = b.deadlocks[0]
 	}
 	s.Deadlocks += len(b.deadlocks)
+	return to
+}
+
+// rebase makes b's ends count from the start of the whole graph.
+func (b *batch) rebase(choices, transitions int) {
+	for i := range b.stateEnds {
+		b.stateEnds[i] += int32(choices)
+	}
+	for i := range b.choiceEnds {
+		b.choiceEnds[i] += int32(transitions)
+	}
 }

@@ -20,10 +20,22 @@ func build(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &pipeline{space: s, meter: m, known: s.states.keys, count: s.states.Len(), size: 1}
+	p := &pipeline{space: s, meter: m, size: 1}
+	p.publish()
+	p.first.add([]int32{0})
+	p.start.add([]int32{0})
 	p.wake.L = &p.mu
 	m.Parallel(m.Threads(), func(_, _ int) { p.run(newWorker(s, m)) })
-	return s, p.err
+	if p.err != nil {
+		return nil, p.err
+	}
+	s.states.slots = nil // no state is ever looked up again
+	release(4 * int(s.states.Len()))
+	if err := m.Reserve(4 * int64(p.to.n)); err != nil {
+		return nil, err
+	}
+	s.First, s.Start, s.To, s.Label = p.first.flatten(), p.start.flatten(), p.to.flatten(), p.label.flatten()
+	return s, nil
 }
 
 // A pipeline is a breadth-first search in which every thread does whatever is
@@ -33,11 +45,14 @@ type pipeline struct {
 	space *Space
 	meter *meter.Meter
 
+	// The graph so far, and a buffer. They belong to the thread that merges.
+	first, start, to, label pile
+	targets                 []int32
+
 	mu      sync.Mutex
 	wake    sync.Cond
 	news    atomic.Int64 // counts merges, for threads that spin
-	known   []uint64     // the states found so far; later appends do not disturb them
-	count   int32
+	known   Set          // the states found so far; later additions do not disturb them
 	claimed int32
 	size    int32 // states in a batch, set so that it has about batchTransitions
 	queue   []*batch
@@ -52,12 +67,19 @@ const (
 	sharedFrontier = 64
 )
 
+// publish shows the states that have been merged to the threads that expand.
+func (p *pipeline) publish() {
+	all, pages := p.space.states, p.known.pages
+	last := max(0, len(pages)-1) // it may have grown
+	p.known = Set{words: all.words, shift: all.shift, n: all.n, pages: append(pages[:last], all.pages[last:]...)}
+}
+
 func (p *pipeline) run(w *worker) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	defer p.wake.Broadcast()
 	for p.err == nil {
-		open, threads := p.count-p.claimed, int32(p.meter.Threads())
+		open, threads := p.known.n-p.claimed, int32(p.meter.Threads())
 		switch {
 		case !p.merging && len(p.queue) > 0 && p.queue[0].done:
 			p.mergeOldest()
@@ -90,8 +112,9 @@ func (p *pipeline) expandNext(w *worker, count int32) {
 	}
 	b := p.spare[len(p.spare)-1]
 	p.spare = p.spare[:len(p.spare)-1]
-	b.first, b.count, b.states, b.done = p.claimed, count, p.known[int(p.claimed)*w.words:], false
-	p.claimed += count
+	b.first, b.states, b.done = p.claimed, p.known.from(p.claimed), false
+	b.count = min(count, int32(len(b.states)/w.words))
+	p.claimed += b.count
 	p.queue = append(p.queue, b)
 	p.mu.Unlock()
 	w.expand(b)
@@ -105,21 +128,28 @@ func (p *pipeline) mergeOldest() {
 	p.mu.Unlock()
 	err := b.err
 	if err == nil {
-		err = s.reserve(p.meter, b)
+		if bytes := s.states.growth(len(b.labels)); bytes > 0 {
+			err = p.meter.Reserve(bytes)
+		}
 	}
 	if err == nil {
-		s.merge(b)
+		b.rebase(p.start.n-1, p.to.n)
+		p.targets = s.number(b, p.targets[:0])
+		p.first.add(b.stateEnds)
+		p.start.add(b.choiceEnds)
+		p.to.add(p.targets)
+		p.label.add(b.labels)
 		if err = p.meter.States("the model", int(s.states.Len())); err == nil {
-			err = p.meter.Transitions("the model", len(s.To))
+			err = p.meter.Transitions("the model", p.to.n)
 		}
 	}
 	p.mu.Lock()
 	p.merging, p.err = false, err
-	p.known, p.count = s.states.keys, s.states.Len()
+	p.publish()
 	p.size = int32(max(1, batchTransitions*int(b.count)/max(1, len(b.labels))))
 	p.queue, p.spare = p.queue[:copy(p.queue, p.queue[1:])], append(p.spare, b)
 	p.news.Add(1)
-	if p.count-p.claimed >= min(sharedFrontier, 2*p.size) {
+	if p.known.n-p.claimed >= min(sharedFrontier, 2*p.size) {
 		p.wake.Broadcast()
 	}
 }

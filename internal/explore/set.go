@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"math/bits"
 	"slices"
 
 	"categorizer/internal/number"
@@ -9,7 +10,8 @@ import (
 // A Set numbers distinct keys of a fixed number of words, in order of first sight.
 type Set struct {
 	words int
-	keys  []uint64
+	pages [][]uint64 // of 2^shift keys each, so that a large set never copies them
+	shift uint
 	n     int32
 	// Open addressing, at most 3/4 full. A slot holds a key's number plus one
 	// in its low bits, and in the others a part of its hash, which saves most
@@ -18,13 +20,23 @@ type Set struct {
 }
 
 // NewSet returns an empty set of keys of that many words.
-func NewSet(words int) *Set { return &Set{words: words, slots: make([]uint32, 64)} }
+func NewSet(words int) *Set {
+	return &Set{words: words, shift: uint(max(0, pageBits-bits.Len(uint(words)))), pages: [][]uint64{nil}, slots: make([]uint32, 64)}
+}
+
+// A page has up to 2^pageBits elements.
+const pageBits = 16
 
 // Len returns the number of keys.
 func (s *Set) Len() int32 { return s.n }
 
 // Key returns key number i, which the caller must not change.
-func (s *Set) Key(i int32) []uint64 { return s.keys[int(i)*s.words:][:s.words] }
+func (s *Set) Key(i int32) []uint64 { return s.from(i)[:s.words] }
+
+// from returns the keys from number i to the end of its page.
+func (s *Set) from(i int32) []uint64 {
+	return s.pages[i>>(s.shift&31)][int(i&(1<<(s.shift&31)-1))*s.words:]
+}
 
 func hash(key []uint64) (h uint64) {
 	for _, word := range key {
@@ -48,7 +60,10 @@ func (s *Set) AddPair(a, b int32) int32 { return s.Add([]uint64{pair(a, b)}) }
 func (s *Set) FindPair(a, b int32) int32 { return s.Find([]uint64{pair(a, b)}) }
 
 // Pair is Key for a set filled by AddPair.
-func (s *Set) Pair(i int32) (a, b int32) { return int32(s.keys[i] >> 32), int32(s.keys[i]) }
+func (s *Set) Pair(i int32) (a, b int32) {
+	key := s.from(i)[0]
+	return int32(key >> 32), int32(key)
+}
 
 func pair(a, b int32) uint64 { return uint64(uint32(a))<<32 | uint64(uint32(b)) }
 
@@ -57,7 +72,11 @@ func (s *Set) add(key []uint64, h uint64) int32 {
 	if *slot != 0 {
 		return int32(*slot&mask) - 1
 	}
-	s.keys = append(room(s.keys, len(key)), key...)
+	if int(s.n>>s.shift) == len(s.pages) {
+		s.pages = append(s.pages, make([]uint64, 0, s.words<<s.shift))
+	}
+	page := &s.pages[len(s.pages)-1]
+	*page = append(*page, key...)
 	s.n++
 	*slot = uint32(h>>32)&^mask | uint32(s.n)
 	if int(s.n) > len(s.slots)/4*3 {
@@ -88,7 +107,10 @@ func (s *Set) touch(hashes []uint64) (sum uint32) {
 }
 
 func (s *Set) grow() {
-	s.slots = make([]uint32, 2*len(s.slots))
+	size := 2 * len(s.slots)
+	s.slots = nil
+	release(2 * size)
+	s.slots = make([]uint32, size)
 	mask := uint32(len(s.slots) - 1)
 	var hashes [64]uint64
 	for first := int32(0); first < s.n; first += int32(len(hashes)) {
@@ -106,28 +128,10 @@ func (s *Set) grow() {
 	}
 }
 
-// room makes room for n more elements. It doubles, where append would add a
-// quarter and so copy a large array five times over.
-func room[T int32 | uint64](xs []T, n int) []T {
-	if size := regrown(xs, n); size > 0 {
-		return append(make([]T, 0, size), xs...)
-	}
-	return xs
-}
-
-// regrown returns the elements that room would allocate.
-func regrown[T int32 | uint64](xs []T, n int) int64 {
-	if len(xs)+n <= cap(xs) {
-		return 0
-	}
-	return 2 * int64(len(xs)+n)
-}
-
-// growth returns about the bytes that n more keys would allocate.
+// growth returns about the bytes that n more keys would allocate at once.
 func (s *Set) growth(n int) int64 {
-	bytes := 8 * regrown(s.keys, n*s.words)
 	if int(s.n)+n > len(s.slots)/4*3 {
-		bytes += 4 * 2 * int64(len(s.slots))
+		return 8 * int64(len(s.slots))
 	}
-	return bytes
+	return 0
 }

@@ -88,7 +88,10 @@ func (s *Space) Expand(state int32) (first, end int32, err error) {
 			return 0, 0, s.batch.err
 		}
 		s.row[state] = s.States()
-		s.merge(&s.batch)
+		b := &s.batch
+		b.rebase(int(s.Choices()), len(s.To))
+		s.First, s.Start = append(s.First, b.stateEnds...), append(s.Start, b.choiceEnds...)
+		s.To, s.Label = s.number(b, s.To), append(s.Label, b.labels...)
 	}
 	return s.First[s.row[state]], s.First[s.row[state]+1], nil
 }
