@@ -128,3 +128,27 @@ func (p *pruner) drain() bool {
 	p.changed = false
 	return changed
 }
+
+// Avoid returns the choices by which a policy can keep out of the bad states for ever.
+func (r *Reverse) Avoid(bad func(s int32) bool) (safe []bool) {
+	safe = Filled(r.Choices(), true)
+	ways := make([]int32, r.States())
+	var lost []int32
+	for s := range r.States() {
+		if ways[s] = r.First[s+1] - r.First[s]; bad(s) {
+			clear(safe[r.First[s]:r.First[s+1]])
+			lost = append(lost, s)
+		}
+	}
+	for i := 0; i < len(lost); i++ {
+		for _, c := range r.into.At(lost[i]) {
+			if s := r.Owner[c]; safe[c] {
+				safe[c] = false
+				if ways[s]--; ways[s] == 0 {
+					lost = append(lost, s)
+				}
+			}
+		}
+	}
+	return safe
+}

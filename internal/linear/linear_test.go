@@ -2,6 +2,7 @@ package linear
 
 import (
 	"context"
+	"math"
 	"math/big"
 	"os"
 	"testing"
@@ -86,6 +87,9 @@ func TestSumAndCmp(t *testing.T) {
 			v := c.Sum(terms)
 			if v.Rat().Big().Cmp(sum) != 0 {
 				t.Fatalf("got %s, want %s", v.Rat(), sum)
+			}
+			if size := c.Weigh(terms); int(math.Copysign(math.Ceil(math.Abs(size.Fraction)), size.Fraction)) != sum.Sign() {
+				t.Fatalf("the size of %s is %v", sum, size)
 			}
 			for i, other := range values {
 				if got := c.Cmp(v, other); got != sum.Cmp(want[i]) {

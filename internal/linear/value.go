@@ -2,6 +2,7 @@
 package linear
 
 import (
+	"cmp"
 	"math"
 	"math/big"
 
@@ -36,19 +37,15 @@ func (v Value) Sign() int {
 	return v.num.Sign()
 }
 
-// Frexp returns about v as fraction × 2^exponent, however large or small v is.
-func (v Value) Frexp() (fraction float64, exponent int) {
-	num, den := v.num, v.den
-	if num == nil {
-		if _, _, small := v.short.Frac64(); small {
-			return math.Frexp(v.short.Float64())
-		}
-		num, den = v.short.Big().Num(), v.short.Big().Denom()
-	}
-	n, d := max(0, num.BitLen()-62), max(0, den.BitLen()-62)
-	var top big.Int
-	fraction, exponent = math.Frexp(float64(top.Rsh(num, uint(n)).Int64()) / float64(top.Rsh(den, uint(d)).Int64()))
-	return fraction, exponent + n - d
+// A Size is about Fraction × 2^Exponent, however large or small. Its sign is exact.
+type Size struct {
+	Fraction float64
+	Exponent int
+}
+
+// Exceeds compares a positive size with one that is not negative.
+func (s Size) Exceeds(t Size) bool {
+	return t.Fraction == 0 || s.Exponent > t.Exponent || s.Exponent == t.Exponent && s.Fraction > t.Fraction
 }
 
 // A Term is a multiple of a value.
@@ -73,7 +70,7 @@ type multiple struct {
 }
 
 // A value with a denominator up to this many bits is worth a gcd.
-const shortBits = 126
+const shortBits = 72
 
 var one = big.NewInt(1)
 
@@ -116,10 +113,10 @@ func (c *Calculator) join(x, y *big.Int) *big.Int {
 	return z
 }
 
-// over sets z to v's numerator over den, an interned multiple of v's own denominator.
+// over returns v's numerator over den, an interned multiple of v's own denominator. It may use z.
 func (c *Calculator) over(z *big.Int, v Value, den *big.Int) *big.Int {
 	if v.den == den {
-		return z.Set(v.num)
+		return v.num
 	}
 	q := c.quotients[[2]*big.Int{den, v.den}]
 	if q == nil {
@@ -144,7 +141,7 @@ func fraction(num, den *big.Int) Value {
 		return Value{}
 	}
 	v := Value{num: num, den: den}
-	if den.BitLen() <= shortBits {
+	if den.BitLen() <= shortBits && num.BitLen() <= shortBits {
 		x := v.Rat()
 		if _, _, small := x.Frac64(); small {
 			return Of(x)
@@ -158,48 +155,81 @@ func (c *Calculator) Sum(terms []Term) Value {
 	if len(terms) == 1 && terms[0].Factor == number.One {
 		return terms[0].Value
 	}
-	var short rat.Rat
-	den, scale := one, number.One
-	for _, t := range terms {
-		if t.Value.num == nil {
-			short = short.Add(t.Factor.Mul(t.Value.short))
-		} else {
-			den, scale = c.join(den, t.Value.den), scale.Mul(number.Denominator(t.Factor.Mul(scale)))
-		}
-	}
-	if _, _, small := short.Frac64(); small && !anyLong(terms) {
+	short, den, scale := c.add(terms)
+	if den == nil {
 		return Of(short)
-	}
-	rest := c.long(Of(short))
-	den = c.join(den, rest.den)
-	c.sum.SetInt64(0)
-	add := func(factor rat.Rat, v Value) {
-		if factor.Sign() != 0 && v.Sign() != 0 {
-			c.sum.Add(&c.sum, c.c.Mul(c.over(&c.a, v, den), integer(&c.b, factor.Mul(scale))))
-		}
-	}
-	add(number.One, rest)
-	for _, t := range terms {
-		if t.Value.num != nil {
-			add(t.Factor, t.Value)
-		}
 	}
 	// Cancelling what the factors brought in is cheap, and stops most needless growth.
 	extra := integer(&c.b, scale)
-	if common := c.a.GCD(nil, nil, c.c.Rem(&c.sum, extra), extra); common.Cmp(one) != 0 {
-		c.sum.Quo(&c.sum, common)
-		extra.Quo(extra, common)
+	if c.c.Rem(&c.sum, extra); extra.IsInt64() {
+		c.a.SetInt64(gcd(extra.Int64(), max(c.c.Int64(), -c.c.Int64())))
+	} else {
+		c.a.GCD(nil, nil, &c.c, extra)
+	}
+	if c.a.Cmp(one) != 0 {
+		c.sum.Quo(&c.sum, &c.a)
+		extra.Quo(extra, &c.a)
 	}
 	return fraction(new(big.Int).Set(&c.sum), c.times(den, extra))
 }
 
-func anyLong(terms []Term) bool {
+func gcd(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// add returns the sum of the terms if it is short throughout, with a nil den.
+// Otherwise the sum is c.sum over den × scale.
+func (c *Calculator) add(terms []Term) (short rat.Rat, den *big.Int, scale rat.Rat) {
+	scale = number.One
 	for _, t := range terms {
-		if t.Value.num != nil {
-			return true
+		if t.Value.num == nil {
+			short = short.Add(t.Factor.Mul(t.Value.short))
+			continue
+		}
+		if den == nil {
+			den = one
+		}
+		if den = c.join(den, t.Value.den); !t.Factor.IsInt() {
+			scale = scale.Mul(number.Denominator(scale.Quo(number.Denominator(t.Factor))))
 		}
 	}
-	return false
+	_, under, small := short.Frac64()
+	switch c.sum.SetInt64(0); {
+	case small && den == nil:
+		return short, nil, scale
+	case small: // it joins the factors
+		scale = scale.Mul(number.Denominator(scale.Quo(rat.Int(under))))
+		c.sum.Mul(den, integer(&c.b, short.Mul(scale)))
+	default:
+		rest := c.long(Of(short))
+		den = c.join(rest.den, cmp.Or(den, one))
+		c.sum.Mul(c.over(&c.a, rest, den), integer(&c.b, scale))
+	}
+	for _, t := range terms {
+		if t.Value.num != nil {
+			c.sum.Add(&c.sum, c.c.Mul(c.over(&c.a, t.Value, den), integer(&c.b, t.Factor.Mul(scale))))
+		}
+	}
+	return short, den, scale
+}
+
+// Weigh adds up the terms exactly, and keeps only the size of the sum.
+func (c *Calculator) Weigh(terms []Term) (s Size) {
+	short, den, scale := c.add(terms)
+	if den == nil {
+		s.Fraction, s.Exponent = math.Frexp(short.Float64())
+		return s
+	}
+	leading := func(x *big.Int, direction int) float64 {
+		shift := max(0, x.BitLen()-62)
+		s.Exponent += direction * shift
+		return float64(c.c.Rsh(x, uint(shift)).Int64())
+	}
+	fraction, exponent := math.Frexp(leading(&c.sum, 1) / leading(den, -1) / leading(integer(&c.b, scale), -1))
+	return Size{fraction, s.Exponent + exponent}
 }
 
 // times returns the interned product of an interned denominator and a factor.

@@ -17,11 +17,16 @@ func (s *Solution) solvePart(members []int32) error {
 	// gains has, for each choice in the order of members, first what it earns outside
 	// the part, and later its advantage over the policy. Both give the same optimal
 	// policies, but the latter lets floats see differences far below their precision.
-	var gains []linear.Value
+	choices := 0
+	for _, state := range members {
+		choices += int(p.First[state+1] - p.First[state])
+	}
+	gains := make([]linear.Size, 0, choices)
 	for i, state := range members {
 		s.local[state], s.Choice[state] = int32(i), p.First[state]
 		for c := p.First[state]; c < p.First[state+1]; c++ {
-			gains = append(gains, s.worth(c, outside))
+			s.gather(c, outside)
+			gains = append(gains, s.weigh())
 		}
 	}
 	if len(gains) > len(members) {
@@ -54,20 +59,30 @@ func (s *Solution) solvePart(members []int32) error {
 	}
 }
 
-// improve switches each state to its best choice, and reports whether one changed.
-// It appends the advantages.
-func (s *Solution) improve(members []int32, advantages []linear.Value) (changed bool) {
+// weigh returns the size of the terms' sum, positive if that is good.
+func (s *Solution) weigh() linear.Size {
+	size := s.calc.Weigh(s.terms)
+	if s.problem.Minimize {
+		size.Fraction = -size.Fraction
+	}
+	return size
+}
+
+// improve switches each state to a strictly better choice if it has one, and
+// reports whether one changed. It appends the advantages.
+func (s *Solution) improve(members []int32, advantages []linear.Size) (changed bool) {
 	p := s.problem
 	for _, state := range members {
-		var best linear.Value
+		var best linear.Size
 		current := s.Choice[state]
 		for c := p.First[state]; c < p.First[state+1]; c++ {
-			var advantage linear.Value
+			var advantage linear.Size
 			if c != current {
-				worth := s.worth(c, func(int32) bool { return true })
-				advantage = s.calc.Sum([]linear.Term{{Factor: number.One, Value: worth}, {Factor: number.One.Neg(), Value: s.Value[state]}})
+				s.gather(c, func(int32) bool { return true })
+				s.terms = append(s.terms, linear.Term{Factor: number.One.Neg(), Value: s.Value[state]})
+				advantage = s.weigh()
 			}
-			if s.better(advantage, best) {
+			if advantage.Fraction > 0 && advantage.Exceeds(best) {
 				best, s.Choice[state], changed = advantage, c, true
 			}
 			advantages = append(advantages, advantage)
@@ -77,9 +92,9 @@ func (s *Solution) improve(members []int32, advantages []linear.Value) (changed 
 }
 
 // propose runs Gauss-Seidel value iteration in floats, and takes its choices.
-func (s *Solution) propose(members []int32, exactGains []linear.Value) {
+func (s *Solution) propose(members []int32, sizes []linear.Size) {
 	p, part := s.problem, s.parts.Of[members[0]]
-	gains := scaled(exactGains, p.Minimize)
+	gains := scaled(sizes)
 	type edge struct {
 		to     int32
 		weight float64
@@ -126,27 +141,22 @@ func (s *Solution) propose(members []int32, exactGains []linear.Value) {
 }
 
 // scaled returns the gains as floats to be maximised, with the best of them near 1.
-func scaled(gains []linear.Value, minimize bool) []float64 {
-	sign := 1.0
-	if minimize {
-		sign = -1
-	}
-	floats, exponents := make([]float64, len(gains)), make([]int, len(gains))
+func scaled(gains []linear.Size) []float64 {
 	best, largest := math.MinInt, math.MinInt
-	for i, gain := range gains {
-		floats[i], exponents[i] = gain.Frexp()
-		if floats[i] *= sign; floats[i] > 0 {
-			best = max(best, exponents[i])
-		} else if floats[i] < 0 {
-			largest = max(largest, exponents[i])
+	for _, gain := range gains {
+		if gain.Fraction > 0 {
+			best = max(best, gain.Exponent)
+		} else if gain.Fraction < 0 {
+			largest = max(largest, gain.Exponent)
 		}
 	}
 	if best == math.MinInt {
 		best = largest
 	}
-	for i := range floats {
-		if floats[i] != 0 {
-			floats[i] = math.Ldexp(floats[i], min(exponents[i]-best, 500))
+	floats := make([]float64, len(gains))
+	for i, gain := range gains {
+		if gain.Fraction != 0 {
+			floats[i] = math.Ldexp(gain.Fraction, min(gain.Exponent-best, 500))
 		}
 	}
 	return floats

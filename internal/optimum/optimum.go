@@ -4,6 +4,7 @@ package optimum
 
 import (
 	"fmt"
+	"slices"
 
 	"categorizer/internal/graph"
 	"categorizer/internal/linear"
@@ -18,6 +19,9 @@ import (
 type Problem struct {
 	graph.MDP
 	Minimize bool
+	// Payoffs, if set, says that the weights are probabilities and that only the
+	// first states gain anything: each ends the play, with that payoff.
+	Payoffs []rat.Rat
 
 	weight, gain []int32
 	numbers      number.Table
@@ -25,6 +29,12 @@ type Problem struct {
 
 // NewProblem returns an empty problem, to be filled by Add, EndChoice and EndState.
 func NewProblem(minimize bool) *Problem { return &Problem{MDP: graph.New(), Minimize: minimize} }
+
+// Expect makes room for that many choices and transitions.
+func (p *Problem) Expect(choices, transitions int) {
+	p.Start, p.gain = slices.Grow(p.Start, choices), slices.Grow(p.gain, choices)
+	p.To, p.weight = slices.Grow(p.To, transitions), slices.Grow(p.weight, transitions)
+}
 
 // Add adds a transition to the current choice.
 func (p *Problem) Add(to int32, weight rat.Rat) {
@@ -58,8 +68,15 @@ func Solve(m *meter.Meter, p *Problem) (*Solution, error) {
 	n := p.States()
 	s := &Solution{
 		Value: make([]linear.Value, n), Choice: make([]int32, n),
-		problem: p, meter: m, parts: graph.Strong(n, p.Successors), local: make([]int32, n),
+		problem: p, meter: m, local: make([]int32, n),
 	}
+	known := s.settleExtremes()
+	s.parts = graph.Strong(n, func(state int32) []int32 {
+		if known[state] {
+			return nil
+		}
+		return p.Successors(state)
+	})
 	for part := range s.parts.Len() {
 		if part%256 == 0 {
 			m.Report(func() string { return fmt.Sprintf("solving: part %d of %d", part+1, s.parts.Len()) })
@@ -67,7 +84,9 @@ func Solve(m *meter.Meter, p *Problem) (*Solution, error) {
 				return nil, err
 			}
 		}
-		if members := s.parts.At(part); len(members) == 1 {
+		if members := s.parts.At(part); known[members[0]] {
+			continue
+		} else if len(members) == 1 {
 			s.solveState(members[0])
 		} else if err := s.solvePart(members); err != nil {
 			return nil, err
@@ -78,6 +97,12 @@ func Solve(m *meter.Meter, p *Problem) (*Solution, error) {
 
 // worth returns the gain of choice c plus its transitions to the states that count.
 func (s *Solution) worth(c int32, counts func(to int32) bool) linear.Value {
+	s.gather(c, counts)
+	return s.calc.Sum(s.terms)
+}
+
+// gather sets terms to those of worth.
+func (s *Solution) gather(c int32, counts func(to int32) bool) {
 	p := s.problem
 	s.terms = s.terms[:0]
 	if gain := p.numbers.Values[p.gain[c]]; gain.Sign() != 0 {
@@ -88,7 +113,6 @@ func (s *Solution) worth(c int32, counts func(to int32) bool) linear.Value {
 			s.terms = append(s.terms, linear.Term{Factor: p.Weight(t), Value: s.Value[to]})
 		}
 	}
-	return s.calc.Sum(s.terms)
 }
 
 func (s *Solution) better(x, y linear.Value) bool {

@@ -49,6 +49,8 @@ func (p *Product) Solve(m *meter.Meter, values []rat.Rat, minimize bool) (_ *Sol
 // collapse numbers the bins first, then the components, then the other nodes.
 func (s *Solution) collapse(values []rat.Rat, minimize bool) *optimum.Problem {
 	p, problem := s.product, optimum.NewProblem(minimize)
+	problem.Payoffs = values
+	problem.Expect(int(p.Choices()+s.ends.Count)+len(values), len(p.To)+int(s.ends.Count))
 	bins := int32(len(values))
 	n := bins + s.ends.Count
 	s.quotient = make([]int32, p.States())
