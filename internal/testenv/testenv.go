@@ -17,12 +17,15 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-func required() bool { return os.Getenv("CATEGORIZER_REQUIRE_TOOLS") == "1" }
+// required never holds for PRISM, which no package registry has.
+func required(what string) bool {
+	return os.Getenv("CATEGORIZER_REQUIRE_TOOLS") == "1" && what != "prism"
+}
 
 func must(t testing.TB, what string) string {
 	t.Helper()
 	path, err := find(what)
-	if err != nil && required() {
+	if err != nil && required(what) {
 		t.Fatal(err)
 	} else if err != nil {
 		t.Skip(err)
@@ -100,7 +103,7 @@ func have(condition string) (bool, error) {
 		return false, fmt.Errorf("unknown condition %q", condition)
 	}
 	_, err := find(what)
-	if err != nil && required() {
+	if err != nil && required(what) {
 		return false, err
 	}
 	return err == nil, nil

@@ -87,7 +87,7 @@ func (p Paths) Find(program string) (string, error) {
 			if _, err := exec.LookPath(path); err != nil {
 				path = filepath.Join(given, "bin", program)
 			}
-		} else if name != program && base != program && len(s.programs) > 1 {
+		} else if _, err := exec.LookPath(given); err == nil && name != program && base != program && len(s.programs) > 1 {
 			dir, _ := filepath.Split(given)
 			path = dir + program
 		}

@@ -29,6 +29,7 @@ func TestFind(t *testing.T) {
 		{"spot=" + dir, "ltl2tgba", ltl2tgba},
 		{"spot=" + autfilt, "ltl2tgba", ltl2tgba},
 		{"ltl2tgba=" + ltl2tgba, "autfilt", autfilt},
+		{"spot=" + filepath.Join(dir, "typo"), "autfilt", "no autfilt program to run there"},
 		{"storm=" + storm, "storm", storm},
 		{"storm=" + dir, "storm", "no storm program to run there"},
 		{"storm=" + storm, "dot", "apt install graphviz"},
