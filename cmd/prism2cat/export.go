@@ -49,8 +49,8 @@ Examples:
   python3 invest/check.py
 
   # The same question, while never losing
-  ltl2tgba -D -C -S -G 'G !lost' -o safe.hoa
-  autfilt invest/automaton.hoa --product=safe.hoa -D -C -S --generalized-rabin -o both.hoa
+  ltl2tgba -D -G 'G !lost' -o safe.hoa
+  autfilt invest/automaton.hoa --product=safe.hoa -o both.hoa
   prism2cat export corpus:invest --hoa both.hoa --to storm -o both`,
 		Action: command.Action(exportQuestion),
 	}

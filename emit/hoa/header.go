@@ -24,7 +24,7 @@ func header(spec automaton.Spec, states int, opt Options) ([]byte, error) {
 	b := appendItem([]byte("HOA: v1\n"), "name:", title(spec))
 	b = fmt.Appendf(b, "States: %d\nStart: %d\n", states, start)
 	b = appendItem(b, "AP: "+strconv.Itoa(len(propositions)), propositions...)
-	b = appendAcceptance(b, spec)
+	b = appendAcceptance(b, spec, opt.Implicit)
 
 	b = appendItem(b, "categorizer-discount:", spec.Discount.String())
 	b = appendItem(b, "categorizer-gamma:", spec.Discount.Inv().String())
@@ -52,8 +52,11 @@ func header(spec automaton.Spec, states int, opt Options) ([]byte, error) {
 	return b, nil
 }
 
-func appendAcceptance(b []byte, spec automaton.Spec) []byte {
-	const properties = "properties: trans-labels explicit-labels state-acc "
+func appendAcceptance(b []byte, spec automaton.Spec, implicit bool) []byte {
+	properties := "properties: trans-labels explicit-labels state-acc "
+	if implicit {
+		properties = "properties: implicit-labels state-acc "
+	}
 	if spec.Accept != nil {
 		return append(b, "acc-name: Buchi\nAcceptance: 1 Inf(0)\n"+properties+"deterministic complete weak\n"...)
 	}

@@ -5,6 +5,7 @@ package hoa
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
@@ -28,6 +29,10 @@ type Options struct {
 	// SkipFirst adds a start state that ignores one letter. That suits a model
 	// whose states are labelled with the reward earned on entering them.
 	SkipFirst bool
+
+	// Implicit writes no labels, but a target for each bit pattern of the binary
+	// encoding. Storm reads that far faster: it starts an SMT solver for each label.
+	Implicit bool
 
 	// Progress, if set, receives a line of status about ten times a second.
 	Progress func(status string)
@@ -57,15 +62,23 @@ func Write(ctx context.Context, w io.Writer, g *automaton.Graph, opt Options) er
 	if err != nil {
 		return err
 	}
-	b = append(labels.appendAliases(b), "--BODY--\n"...)
+	if opt.Implicit && opt.Encoding != Binary {
+		return errors.New("implicit labels need the binary encoding")
+	} else if !opt.Implicit {
+		b = labels.appendAliases(b)
+	}
+	b = append(b, "--BODY--\n"...)
+	appendEdge := labels.appendExplicit
+	if opt.Implicit {
+		appendEdge = labels.appendImplicit
+	}
 
 	m := meter.New(ctx, limit.Options{Progress: opt.Progress})
 	for q := range g.Len() {
 		b = appendQuoted(appendInt(append(b, "State: "...), q), g.Describe(q))
 		b = appendMark(b, g, q, spec.Accept != nil)
 		for e := range g.Edges(q) {
-			b = labels.appendLabel(append(b, '['), e.First, e.Last)
-			b = append(appendInt(append(b, "] "...), e.To), '\n')
+			b = appendEdge(b, e)
 			if len(b) < 64<<10 {
 				continue
 			}
@@ -81,7 +94,7 @@ func Write(ctx context.Context, w io.Writer, g *automaton.Graph, opt Options) er
 	}
 	if opt.SkipFirst {
 		b = appendMark(fmt.Appendf(b, `State: %d "skip"`, g.Len()), g, 0, spec.Accept != nil)
-		b = append(b, "[t] 0\n"...)
+		b = appendEdge(b, automaton.Edge{Last: spec.Letters.Len() - 1})
 	}
 	if _, err = w.Write(append(b, "--END--\n"...)); err != nil {
 		return err

@@ -97,6 +97,22 @@ func (l *labeller) appendAliases(b []byte) []byte {
 	return b
 }
 
+func (l *labeller) appendExplicit(b []byte, e automaton.Edge) []byte {
+	b = l.appendLabel(append(b, '['), e.First, e.Last)
+	return append(appendInt(append(b, "] "...), e.To), '\n')
+}
+
+// appendImplicit repeats an edge's target for each of its patterns.
+func (l *labeller) appendImplicit(b []byte, e automaton.Edge) []byte {
+	if e.Last == l.letters-1 {
+		e.Last = 1<<l.width - 1
+	}
+	for range e.Last - e.First {
+		b = append(appendInt(b, e.To), ' ')
+	}
+	return append(appendInt(b, e.To), '\n')
+}
+
 func (l *labeller) appendLabel(b []byte, first, last int) []byte {
 	if first == last && l.names != nil {
 		return append(b, l.names[first]...)

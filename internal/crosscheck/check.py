@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Have Storm check properties on a model, through stormpy 2.
 
 Its flags, and the lines that it prints, are those of the storm program. If no
@@ -71,7 +70,7 @@ def check(args: argparse.Namespace) -> None:
         states = list(model.initial_states)
         if query.start:
             holds = stormpy.model_checking(model, properties[query.start])
-            states = [state for state in states if holds.get_value(state)]
+            states = [state for state in states if holds[state]]
         values = stormpy.model_checking(model, properties[query.formula], only_initial_states=True)
         result = max(values.get_value(state) for state in states)
         print("Result (for initial states):", result)

@@ -56,7 +56,7 @@ func (r *run) stormOriginal(claim *Claim) error {
 	}
 	out, err := r.storm(s, args...)
 	if failed, ok := errors.AsType[*tool.FailedError](err); ok && failed.Code > 0 && errorLine.MatchString(out) {
-		return &outcome{Skipped, fmt.Sprintf("Storm does not take this file, though the PRISM language allows it: %.200s", complaint(out))}
+		return &outcome{Skipped, fmt.Sprintf("Storm does not take this file, as its dialect is narrower than PRISM's: %.200s", complaint(out))}
 	} else if err != nil {
 		return err
 	}
@@ -162,12 +162,13 @@ var (
 		storm     string
 	}{
 		{regexp.MustCompile(`[^<]=>[^;]*[^<]=>`), "groups a => b => c to the left"},
+		{regexp.MustCompile(`\bmod\b[^;]*-[^>]`), "makes 3 of mod(-6,3)"},
 		{regexp.MustCompile(`\b(floor|ceil|round)\s*\([^;]*[./]`), "rounds in floating point"},
 		{regexp.MustCompile(`\][^;]*(\.\d|/)[^;]*->`), "evaluates guards in floating point"},
 	}
 )
 
-// knownDifference returns a way in which Storm departs from PRISM that could explain a mismatch, or "".
+// knownDifference returns the ways in which Storm departs from PRISM that could explain a mismatch, or "".
 func (ours *reading) knownDifference(o *Original, sameStates bool) string {
 	if sameStates && ours.space.Deadlocks > 0 {
 		return "gives a deadlock no reward"
@@ -176,10 +177,11 @@ func (ours *reading) knownDifference(o *Original, sameStates bool) string {
 		return "does not rescale probabilities that sum to nearly 1"
 	}
 	text := comment.ReplaceAllString(o.File.Text+strings.Join(o.Options.RewardItems, ";\n"), "")
+	var found []string
 	for _, d := range differences {
 		if d.construct.MatchString(text) {
-			return d.storm
+			found = append(found, d.storm)
 		}
 	}
-	return ""
+	return strings.Join(found, ", and ")
 }

@@ -5,6 +5,7 @@ import (
 	"regexp"
 
 	"categorizer/internal/export"
+	"categorizer/rat"
 )
 
 var (
@@ -13,7 +14,7 @@ var (
 )
 
 // PRISM's exact engine is so much slower than Storm that it gets this share of Whole.
-const prismShare = 25
+const prismShare = 100
 
 // prismAnswer has PRISM's exact engine solve the product.
 func (r *run) prismAnswer(claim *Claim) error {
@@ -31,6 +32,10 @@ func (r *run) prismAnswer(claim *Claim) error {
 	} else if int(p.States()) > claim.Whole/prismShare {
 		return fmt.Errorf("for PRISM, the product is %w", export.ErrTooLarge)
 	}
+	return r.prismBundle(path, b, claim.Answer)
+}
+
+func (r *run) prismBundle(path string, b *export.Bundle, claimed []rat.Rat) error {
 	if err := r.write(b.Files...); err != nil {
 		return err
 	}
@@ -40,7 +45,7 @@ func (r *run) prismAnswer(claim *Claim) error {
 	}
 	values, err := results(prismResult, out, len(b.Queries))
 	if err == nil {
-		r.compare(values, claim.Answer)
+		r.compare(values, claimed)
 	}
 	return err
 }

@@ -1,25 +1,36 @@
 package export
 
 import (
+	"errors"
 	"fmt"
+	"math"
+	"math/bits"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"categorizer/internal/number"
+	"categorizer/internal/omega"
 	"categorizer/internal/source"
+	"categorizer/parse/hoa"
 )
 
-// Given returns the labelled model with a user's automaton, and asks for the
-// probability that it accepts. Each proposition is a reward bit, a label of the
-// model, or a condition.
+// Storm keeps a successor for each pattern of the propositions.
+const maxPropositions = 20
+
+// Given returns the labelled model with a user's deterministic automaton, and
+// asks for the probability that it accepts. Each proposition is a reward bit, a
+// label of the model, or a condition.
 //
 // An automaton made from an exported one skips the first letter. One made from
 // cat2hoa's reads a reward at once, and gets a start state that skips.
 func (q *Question) Given(f *source.File) (*Bundle, error) {
-	a, err := scanHOA(f)
+	a, err := hoa.Read(f.Name, strings.NewReader(f.Text), nil)
 	if err != nil {
 		return nil, err
+	} else if len(a.Atoms) > maxPropositions {
+		return nil, f.LimitAt(max(0, strings.Index(f.Text, "AP:")), fmt.Sprintf("an automaton for Storm is limited to %d propositions", maxPropositions))
 	}
 	space, err := q.wholeModel()
 	if err != nil {
@@ -29,20 +40,19 @@ func (q *Question) Given(f *source.File) (*Bundle, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := a.checkLetters(l); err != nil {
+	if err := l.checkLetters(f); err != nil {
 		return nil, err
 	}
-	var labels []string
-	for i, p := range a.propositions {
-		label, err := q.bind(&l, a, p)
-		if err != nil {
-			return nil, err
-		}
-		// Storm reads no escapes in a string, so each proposition takes the name of its label.
-		if a.replace(p, `"`+label+`"`); slices.Contains(l.bits, label) && a.firstReads[i] {
-			l.late = true
-		}
-		labels = append(labels, label)
+	labels, err := q.bind(&l, f, a.Atoms)
+	if err != nil {
+		return nil, err
+	}
+	patterns := make([]uint64, 1<<len(labels))
+	for i := range patterns {
+		patterns[i] = uint64(i)
+	}
+	if l.late = readsRewardAtOnce(a, patterns, l.bits); l.late {
+		a = skipping(*a)
 	}
 	m, err := q.labelled(space, l)
 	if err != nil {
@@ -51,8 +61,11 @@ func (q *Question) Given(f *source.File) (*Bundle, error) {
 	query := Query{Formula: q.operator("P", false) + acceptance(m, labels), Scale: number.One}
 	if q.Minimize {
 		query.Offset, query.Scale = number.One, number.One.Neg()
+		if a, err = complement(*a); err != nil {
+			return nil, err
+		}
 	}
-	text, err := a.rewrite(l.late, q.Minimize)
+	text, err := q.stateBased(*a, patterns, labels)
 	if err != nil {
 		return nil, err
 	}
@@ -63,50 +76,114 @@ func (q *Question) Given(f *source.File) (*Bundle, error) {
 	return b, nil
 }
 
-// bind returns the label for a proposition, which it adds to l unless that is a reward bit.
-func (q *Question) bind(l *labelling, a *hoaFile, p token) (string, error) {
-	name, labels := p.unquoted(), q.Model.Header().Labels
-	if slices.Contains(l.bits, name) {
-		return name, nil
+// bind returns a label for each proposition, and adds those to l that are no reward bits.
+func (q *Question) bind(l *labelling, f *source.File, propositions []string) (labels []string, err error) {
+	for _, name := range propositions {
+		if slices.Contains(l.bits, name) {
+			labels = append(labels, name)
+			continue
+		}
+		text, own := name, q.Model.Header().Labels
+		if slices.Contains(own, name) || name == "init" || name == "deadlock" {
+			text = `"` + name + `"`
+		}
+		condition, err := q.Model.Condition("proposition", text)
+		if err != nil {
+			known := slices.Concat(l.bits, own)
+			return nil, f.At(max(0, strings.Index(f.Text, strconv.Quote(name))), fmt.Sprintf(
+				"the proposition %.60q is no reward bit, label or condition of the model, which has %s%s", name, source.List(known), source.Suggest(name, known)))
+		}
+		for i := len(l.names); !l.isFree(name); i++ {
+			name = "ap" + strconv.Itoa(i)
+		}
+		labels, l.names, l.conditions = append(labels, name), append(l.names, name), append(l.conditions, condition)
 	}
-	text := name
-	if slices.Contains(labels, name) || name == "init" || name == "deadlock" {
-		text = `"` + name + `"`
+	if len(labels) == 0 { // so that the header has a proposition to name
+		labels = l.bits[:1]
 	}
-	condition, err := q.Model.Condition("proposition", text)
-	if err != nil {
-		known := slices.Concat(l.bits, labels)
-		return "", a.At(p.at, fmt.Sprintf("the proposition %.60q is no reward bit, label or condition of the model, which has %s%s",
-			name, source.List(known), source.Suggest(name, known)))
-	}
-	for i := len(l.names); !l.isFree(name); i++ {
-		name = "ap" + strconv.Itoa(i)
-	}
-	l.names, l.conditions = append(l.names, name), append(l.conditions, condition)
-	return name, nil
+	return labels, nil
 }
 
-// checkLetters refuses a categorizer whose bits mean other rewards, as far as it still tells:
-// Spot drops our headers, but may keep the aliases.
-func (a *hoaFile) checkLetters(l labelling) error {
-	advice := "; make it from `prism2cat MODEL | cat2hoa`, or from an export of this model"
-	if item := a.item("categorizer-encoding:"); len(item) > 1 && item[1].unquoted() != "binary" {
-		return a.At(item[1].at, "the reward bits must be in the binary encoding"+advice)
+func readsRewardAtOnce(a *omega.Automaton, patterns []uint64, rewardBits []string) bool {
+	var rewards uint64
+	for i, name := range a.Atoms {
+		if slices.Contains(rewardBits, name) {
+			rewards |= 1 << i
+		}
+	}
+	return slices.ContainsFunc(patterns, func(pattern uint64) bool {
+		with, _ := a.Step(a.Start, pattern)
+		without, _ := a.Step(a.Start, pattern&^rewards)
+		return with != without
+	})
+}
+
+// The states that skipping and complement add are past any that a file has room for.
+const skipState, rejectedState = math.MaxInt32, math.MaxInt32 - 1
+
+func skipping(a omega.Automaton) *omega.Automaton {
+	start, step := a.Start, a.Step
+	a.Start, a.Step = skipState, func(state int32, letter uint64) (int32, omega.Marks) {
+		if state == skipState {
+			return start, 0
+		}
+		return step(state, letter)
+	}
+	return &a
+}
+
+// complement also accepts the runs for which a has no edge, by a mark of their own.
+func complement(a omega.Automaton) (*omega.Automaton, error) {
+	var used omega.Marks
+	for _, t := range a.Acceptance {
+		used |= t.Fin | t.Inf
+	}
+	sets := bits.Len64(uint64(used))
+	if sets >= omega.MaxSets {
+		return nil, errors.New("--min needs one more acceptance set than there is room for")
+	}
+	negated, err := a.Acceptance.Not()
+	rejected, step := omega.Marks(1)<<sets, a.Step
+	if a.Acceptance = append(negated, omega.Term{Inf: rejected}); a.Start < 0 {
+		a.Start = rejectedState
+	}
+	a.Step = func(state int32, letter uint64) (int32, omega.Marks) {
+		if state != rejectedState {
+			if to, marks := step(state, letter); to >= 0 {
+				return to, marks & used
+			}
+		}
+		return rejectedState, rejected
+	}
+	return &a, err
+}
+
+var (
+	oneHotHeader  = regexp.MustCompile(`(?m)^categorizer-encoding: "onehot"`)
+	lettersHeader = regexp.MustCompile(`(?m)^categorizer-letters: "(.*)"$`)
+	letterAlias   = regexp.MustCompile(`(?m)^Alias: @r(m?\d+(?:_\d+)?) `)
+)
+
+// checkLetters refuses a categorizer whose bits mean other rewards, as far as its
+// file still tells: Spot drops our headers, but keeps the aliases.
+func (l *labelling) checkLetters(f *source.File) error {
+	const advice = "; make it with `prism2cat MODEL | cat2hoa`, or from an export of this model"
+	if at := oneHotHeader.FindStringIndex(f.Text); at != nil {
+		return f.At(at[0], "the reward bits must be in the binary encoding"+advice)
 	}
 	letters := make([]string, l.letters.Len())
 	for i := range letters {
 		letters[i] = l.letters.At(i).String()
 	}
-	item := a.item("categorizer-letters:")
-	differs := item != nil && !slices.EqualFunc(item[1:], letters, func(t token, letter string) bool { return t.unquoted() == letter })
-	spell := strings.NewReplacer("m", "-", "_", "/")
-	for _, alias := range a.items {
-		if alias[0].text == "Alias:" && len(alias) > 1 && letterAlias.MatchString(alias[1].text) && !slices.Contains(letters, spell.Replace(alias[1].text[2:])) {
-			item, differs = alias, true
-		}
+	other := "the automaton is for other letters than the model's rewards, " + source.List(letters) + advice
+	if at := lettersHeader.FindStringSubmatchIndex(f.Text); at != nil && !slices.Equal(strings.Split(f.Text[at[2]:at[3]], `" "`), letters) {
+		return f.At(at[0], other)
 	}
-	if differs {
-		return a.At(item[0].at, "the automaton is for other letters than the model's rewards, "+source.List(letters)+advice)
+	spell := strings.NewReplacer("m", "-", "_", "/")
+	for _, at := range letterAlias.FindAllStringSubmatchIndex(f.Text, -1) {
+		if !slices.Contains(letters, spell.Replace(f.Text[at[2]:at[3]])) {
+			return f.At(at[0], other)
+		}
 	}
 	return nil
 }

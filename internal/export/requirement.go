@@ -82,6 +82,7 @@ func labelLetters(m *explicit.Model, letters int, signature []int32) (names []st
 
 // stateBased writes a as Storm takes it: complete, and with the marks of an edge on
 // the state that it enters. One more set marks the state of the runs that a has no edge for.
+// Its labels are implicit, since Storm starts an SMT solver for each explicit one.
 func (q *Question) stateBased(a omega.Automaton, letters []uint64, names []string) (string, error) {
 	var used omega.Marks
 	for _, t := range a.Acceptance {
@@ -99,7 +100,7 @@ func (q *Question) stateBased(a omega.Automaton, letters []uint64, names []strin
 	add(a.Start, 0)
 	for i := int32(0); i < states.Len(); i++ {
 		if int(states.Len()) > 4*q.Whole>>len(names) {
-			return "", fmt.Errorf("the requirement's automaton is %w", ErrTooLarge)
+			return "", fmt.Errorf("the automaton is %w", ErrTooLarge)
 		}
 		state, marks := int32(states.Key(i)[0]), omega.Marks(states.Key(i)[1])
 		fmt.Fprintf(&body, "State: %d {%s}\n", i, strings.Join(eachSet(marks, "%d"), " "))
@@ -108,11 +109,7 @@ func (q *Question) stateBased(a omega.Automaton, letters []uint64, names []strin
 			if state >= 0 {
 				to, marks = a.Step(state, letters[min(pattern, len(letters)-1)])
 			}
-			literals := make([]string, len(names))
-			for bit := range literals {
-				literals[bit] = fmt.Sprint("!"[pattern>>bit&1:], bit)
-			}
-			fmt.Fprintf(&body, "[%s] %d\n", strings.Join(literals, "&"), add(to, marks))
+			fmt.Fprintf(&body, "%d\n", add(to, marks))
 		}
 	}
 	var terms []string

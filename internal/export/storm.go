@@ -63,7 +63,7 @@ func (q *Question) withAutomaton() (*Bundle, error) {
 	}
 	query.Formula = q.operator("P", false) + acceptance(m, l.bits)
 	return q.stormBundle(m, query, File{automatonFile, func(w io.Writer) error {
-		return hoa.Write(q.Meter.Context(), w, g, hoa.Options{SkipFirst: true})
+		return hoa.Write(q.Meter.Context(), w, g, hoa.Options{SkipFirst: true, Implicit: true})
 	}}), nil
 }
 
@@ -96,9 +96,9 @@ func (q *Question) best() (query Query, accept []int, err error) {
 	return Query{Offset: bad, Scale: good.Sub(bad)}, accept, nil
 }
 
-// fitsStorm checks what Storm will do: try each edge on each bit pattern, and build the plain product.
+// fitsStorm checks what Storm will do: keep an edge for each bit pattern, and build the plain product.
 func (q *Question) fitsStorm(g *automaton.Graph, states, bits int) error {
-	if g.NumEdges()>>8 > int64(q.Whole)>>bits {
+	if int64(g.Len())<<bits/16 > int64(q.Whole) {
 		return fmt.Errorf("the automaton, with every letter spelled out, is %w", ErrTooLarge)
 	}
 	if g.Len() <= q.Whole/states {
