@@ -32,11 +32,7 @@ func (q *Question) Given(f *source.File) (*Bundle, error) {
 	} else if len(a.Atoms) > maxPropositions {
 		return nil, f.LimitAt(max(0, strings.Index(f.Text, "AP:")), fmt.Sprintf("an automaton for Storm is limited to %d propositions", maxPropositions))
 	}
-	space, err := q.wholeModel()
-	if err != nil {
-		return nil, err
-	}
-	l, err := newLabelling(space)
+	space, l, err := q.rewardBits()
 	if err != nil {
 		return nil, err
 	}

@@ -26,11 +26,15 @@ type labelling struct {
 	late bool
 }
 
-func newLabelling(space *explore.Space) (l labelling, err error) {
+// rewardBits returns the whole model, and a labelling with nothing but its rewards.
+func (q *Question) rewardBits() (space *explore.Space, l labelling, err error) {
+	if space, err = q.wholeModel(); err != nil {
+		return nil, l, err
+	}
 	if l.letters, err = automaton.Letters(space.Letters()); err == nil {
 		l.bits, err = hoa.Options{}.Propositions(l.letters.Len())
 	}
-	return l, err
+	return space, l, err
 }
 
 // signatures returns which conditions hold in each state, as an index into a list of the distinct answers.

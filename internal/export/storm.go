@@ -37,11 +37,7 @@ func (q *Question) withAutomaton() (*Bundle, error) {
 	if err != nil {
 		return nil, err
 	}
-	space, err := q.wholeModel()
-	if err != nil {
-		return nil, err
-	}
-	l, err := newLabelling(space)
+	space, l, err := q.rewardBits()
 	if err != nil {
 		return nil, err
 	}
