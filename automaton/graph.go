@@ -12,7 +12,8 @@ type Graph struct {
 	c      *Categorizer
 	set    *stateSet
 	edges  int64
-	accept []int // increasing; nil for one acceptance set per bin
+	known  *shortcuts // complete once the states are listed
+	accept []int      // increasing; nil for one acceptance set per bin
 
 	// In a minimal graph, a state is a class of the states in set.
 	class   []int32 // of each state in set; nil if the graph is not minimal
@@ -94,23 +95,39 @@ func (g *Graph) Split() iter.Seq[*Graph] {
 // Edges returns the edges of q in the order of their letters. They cover the
 // alphabet, and no two neighbours have the same target.
 func (g *Graph) Edges(q int) iter.Seq[Edge] {
-	return func(yield func(Edge) bool) { g.walk(g.State(q), g.number, yield) }
-}
-
-func (g *Graph) number(s State) int {
-	q := *g.set.slot(s) - 1
-	if g.class != nil {
-		q = g.class[q]
+	return func(yield func(Edge) bool) {
+		s := g.State(q)
+		g.walk(s, g.known.row(s, false), g.number, yield)
 	}
-	return int(q)
 }
 
-// walk yields the edges of s, with the targets that number gives.
-func (g *Graph) walk(s State, number func(State) int, yield func(Edge) bool) {
+func (g *Graph) number(s State) int { return int(*g.set.slot(s) - 1) }
+
+// classOf returns the state of g that a state of set belongs to.
+func (g *Graph) classOf(q int) int {
+	if g.class != nil {
+		return int(g.class[q])
+	}
+	return q
+}
+
+// walk yields the edges of s, with the targets that row has or number gives.
+func (g *Graph) walk(s State, row []int32, number func(State) int, yield func(Edge) bool) {
 	var edge Edge
-	for first := 0; first < g.c.spec.Letters.Len(); first = edge.Last + 1 {
-		last, next := g.c.stretch(s, first)
-		if to := number(next); first == 0 {
+	for first, letters := 0, g.c.spec.Letters.Len(); first < letters; first = edge.Last + 1 {
+		var last, to int
+		if row == nil {
+			var next State
+			last, next = g.c.stretch(s, first)
+			to = number(next)
+		} else {
+			entry := &row[g.known.offsets[first]]
+			if *entry == 0 {
+				*entry = int32(number(g.c.Step(s, g.c.spec.Letters.At(first))) + 1)
+			}
+			last, to = first, int(*entry)-1
+		}
+		if to = g.classOf(to); first == 0 {
 			edge.To = to
 		} else if to != edge.To {
 			if !yield(edge) {

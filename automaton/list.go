@@ -19,7 +19,7 @@ func (c *Categorizer) List(ctx context.Context, opt limit.Options) (*Graph, erro
 	if err := c.spec.Finite(); err != nil {
 		return nil, err
 	}
-	g := &Graph{c: c, set: &stateSet{}, accept: slices.Clone(c.spec.Accept)}
+	g := &Graph{c: c, set: &stateSet{}, known: newShortcuts(c), accept: slices.Clone(c.spec.Accept)}
 	slices.Sort(g.accept)
 	g.accept = slices.Compact(g.accept)
 
@@ -31,7 +31,7 @@ func (c *Categorizer) List(ctx context.Context, opt limit.Options) (*Graph, erro
 	for q := 0; q < g.set.len && l.err == nil; q++ {
 		s := *g.set.at(q)
 		l.promised -= l.fewestEdges(s)
-		g.walk(s, l.discover, func(Edge) bool {
+		g.walk(s, g.known.row(s, true), l.discover, func(Edge) bool {
 			if g.edges++; g.edges%256 == 0 {
 				l.check()
 			}

@@ -103,7 +103,7 @@ func (g *Graph) Run(ctx context.Context, w Word) (q int, err error) {
 	if err := g.c.spec.checkWord(w); err != nil {
 		return 0, err
 	}
-	step := func(q int, x rat.Rat) int { return g.number(g.c.Step(g.State(q), x)) }
+	step := func(q int, x rat.Rat) int { return g.classOf(g.number(g.c.Step(g.State(q), x))) }
 	return lasso(ctx, w, 0, step, func(p, q int) bool { return p == q })
 }
 

@@ -71,10 +71,17 @@ type labeller struct {
 	encoding       Encoding
 	letters, width int
 	names          []string // the alias of each letter, if they have any
+	// The usual labels, once spelled: of one letter, of all up to it, and of all from it.
+	spelled [3][]string
 }
 
 func newLabeller(e Encoding, letters automaton.Alphabet) *labeller {
 	l := &labeller{encoding: e, letters: letters.Len(), width: e.Width(letters.Len())}
+	if l.letters <= 1<<16 {
+		for i := range l.spelled {
+			l.spelled[i] = make([]string, l.letters)
+		}
+	}
 	if l.letters <= maxNamed {
 		spell := strings.NewReplacer("-", "m", "/", "_")
 		for i := range l.letters {
@@ -98,8 +105,25 @@ func (l *labeller) appendAliases(b []byte) []byte {
 }
 
 func (l *labeller) appendExplicit(b []byte, e automaton.Edge) []byte {
-	b = l.appendLabel(append(b, '['), e.First, e.Last)
-	return append(appendInt(append(b, "] "...), e.To), '\n')
+	var known *string
+	switch {
+	case l.spelled[0] == nil:
+	case e.First == e.Last:
+		known = &l.spelled[0][e.First]
+	case e.First == 0:
+		known = &l.spelled[1][e.Last]
+	case e.Last == l.letters-1:
+		known = &l.spelled[2][e.First]
+	}
+	if known != nil && *known != "" {
+		b = append(b, *known...)
+	} else {
+		start := len(b)
+		if b = append(l.appendLabel(append(b, '['), e.First, e.Last), "] "...); known != nil {
+			*known = string(b[start:])
+		}
+	}
+	return append(appendInt(b, e.To), '\n')
 }
 
 // appendImplicit repeats an edge's target for each of its patterns.
