@@ -1,0 +1,106 @@
+//go:build linux
+
+// Bench measures categorizer beside Storm, Spot and NumPy, in one run and on the
+// same inputs. It checks that the answers agree, and prints ratios as Markdown.
+//
+//	go run ./bench [-cases DIR] [SECTION...]
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+)
+
+var sections = []struct {
+	name string
+	run  func(*bench)
+}{
+	{"build", (*bench).build}, {"exact", (*bench).exact}, {"automaton", (*bench).automaton}, {"sweep", (*bench).sweep},
+	{"threads", (*bench).threads}, {"scale", (*bench).scale}, {"risk", (*bench).risk},
+}
+
+// A bench is one run.
+type bench struct {
+	cases   string // has benchmarks/, from the PRISM Benchmark Suite, and tables/
+	source  string // this directory
+	scratch string
+	idle    int64 // our commands' memory when they do nothing
+}
+
+func main() {
+	log.SetFlags(0)
+	b := &bench{}
+	flag.StringVar(&b.cases, "cases", "../shared/cases", "the `directory` that has benchmarks/ and tables/")
+	flag.Parse()
+	var names []string
+	for _, s := range sections {
+		names = append(names, s.name)
+	}
+	for _, name := range flag.Args() {
+		if !slices.Contains(names, name) {
+			log.Fatalf("there is no section %q, only %s", name, strings.Join(names, ", "))
+		}
+	}
+	b.prepare()
+	defer func() { check(os.RemoveAll(b.scratch)) }()
+	for _, s := range sections {
+		if flag.NArg() == 0 || slices.Contains(flag.Args(), s.name) {
+			s.run(b)
+		}
+	}
+}
+
+func (b *bench) prepare() {
+	var err error
+	b.cases, err = filepath.Abs(b.cases)
+	check(err)
+	b.source, err = filepath.Abs("bench")
+	check(err)
+	b.scratch, err = os.MkdirTemp("", "categorizer-bench")
+	check(err)
+	if out, err := exec.Command("go", "build", "-o", b.scratch+"/", "./cmd/...").CombinedOutput(); err != nil {
+		log.Fatalf("run this from the repository's root: %v\n%s", err, out)
+	}
+	check(os.Setenv("PATH", b.scratch+":"+os.Getenv("PATH")))
+	b.idle = b.once(b.scratch, 0, "prism2cat", "corpus").bytes
+	versions := b.once(b.scratch, 0, "python3", "-c",
+		"import numpy, stormpy.info as s; print('Storm', s.storm_version() + ', NumPy', numpy.__version__)").out
+	spot, _, _ := strings.Cut(b.once(b.scratch, 0, "autfilt", "--version").out, "\n")
+	fmt.Printf("%d cores, %s, %s, %s\n", runtime.NumCPU(), runtime.Version(), strings.TrimSpace(versions), spot)
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func agree(what, ours, theirs string) {
+	if ours != theirs {
+		log.Fatalf("%s: the answers differ: %.100s and %.100s", what, ours, theirs)
+	}
+}
+
+func table(title string, columns ...string) {
+	fmt.Printf("\n### %s\n\n", title)
+	row(columns...)
+	fmt.Println(strings.Repeat("|---", len(columns)) + "|")
+}
+
+func row(cells ...string) { fmt.Println("| " + strings.Join(cells, " | ") + " |") }
+
+func times(ratio float64) string {
+	if ratio >= 10 {
+		return fmt.Sprintf("%.0f×", ratio)
+	}
+	return fmt.Sprintf("%.2f×", ratio)
+}
+
+func seconds(s float64) string { return fmt.Sprintf("%.2f s", s) }

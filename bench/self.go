@@ -1,0 +1,54 @@
+//go:build linux
+
+package main
+
+import "fmt"
+
+func (b *bench) threads() {
+	table("Two threads beside one, with the same bytes out", "Work", "One", "Two", "Faster")
+	for _, work := range []string{
+		"info benchmarks/wlan6.nm --const COL=0",
+		"info benchmarks/nand.pm --const N=40,K=4",
+		"solve tables/inventory1.csv --initial 10 -d 0.9 --threshold >=230 --epsilon 0.001",
+		"solve corpus:machine --const LIFE=6 -d 0.99 --cvar 0.1 --epsilon 0.05",
+	} {
+		one, two := b.ours("prism2cat "+work+" --json --threads 1"), b.ours("prism2cat "+work+" --json --threads 2")
+		agree(work, one.out, two.out)
+		row("`"+work+"`", seconds(one.seconds), seconds(two.seconds), times(one.seconds/two.seconds))
+	}
+}
+
+func (b *bench) scale() {
+	table("Ten times the size", "Ten times the", "Smaller run", "Time for each", "Memory for each")
+	compare := func(what, unit string, small, large cost, n, m int) {
+		growth := float64(m) / float64(n)
+		row(what, fmt.Sprintf("%d %s in %s", n, unit, seconds(small.seconds)),
+			times(large.seconds/small.seconds/growth), times(float64(large.bytes)/float64(small.bytes)/growth))
+	}
+	const ring = "prism2cat info --json corpus:ring --const TOP=5,N="
+	small, large := b.ours(ring+"400000"), b.ours(ring+"4000000")
+	compare("states", "transitions", small, large, small.answer().Model.Transitions, large.answer().Model.Transitions)
+	for _, c := range [][3]string{
+		{"bins", "--mu 20 --cuts -2:1/50:2", "--mu 20 --cuts -20:1/50:20"},
+		{"letters", "--mu 100 --cuts 0,1/7,1/3", "--mu 1000 --cuts 0,1/7,1/3"},
+	} {
+		write := func(flags string) (cost, int) {
+			return b.ours("cat2hoa -d 2 -o /dev/null " + flags), b.ours("cat2hoa -d 2 --stats --json " + flags).answer().Edges
+		}
+		small, n := write(c[1])
+		large, m := write(c[2])
+		compare(c[0], "edges", small, large, n, m)
+	}
+}
+
+func (b *bench) risk() {
+	table("Risk measures on `corpus:ring`, at d = 2", "Work", "Beside", "Which takes", "Time")
+	const large = " --json -d 2 corpus:ring --const N=300,TOP=20 "
+	one, curve := b.ours("prism2cat solve"+large+"--threshold >=150/11"), b.ours("prism2cat curve"+large+"--cuts 100/11:1/11:199/11")
+	row("A curve of 100 targets, in elevenths", "one of them", seconds(one.seconds), times(curve.seconds/one.seconds))
+	for _, measure := range []string{"--quantile", "--cvar"} {
+		line := "prism2cat solve --json -d 2 corpus:ring --const N=40,TOP=10 " + measure + " 0.25 --epsilon "
+		coarse, fine := b.ours(line+"1e-4"), b.ours(line+"1e-5")
+		row("`"+measure+" 0.25` to 1e-5", "1e-4", seconds(coarse.seconds), times(fine.seconds/coarse.seconds))
+	}
+}
