@@ -59,7 +59,7 @@ func (w *work) unfold(m *meter.Meter, p plan) (*policy.Policy, error) {
 		work: w, plan: p, expander: w.arena.Space.Model.NewExpander(),
 		pairs: explore.NewSet(1), memories: explore.NewSet(3), states: explore.NewSet(1), actions: map[string]int{},
 		policy: &policy.Policy{
-			Objective: w.Question.String(), Discount: w.Discount, Register: p.register,
+			Objective: w.String(), Discount: w.Discount, Register: p.register,
 			Variables: w.arena.Space.Model.Header().Variables,
 		},
 	}

@@ -63,7 +63,7 @@ func TestConstrainedStepsAgreeWithBruteForce(t *testing.T) {
 		wins := winners(m, 1)
 		want, feasible := bruteForce(t, m, q, func(c chain, states []int) bool { return meets(m, c, states, 1, wins) })
 		r := must(Solve(background, m, q, unlimited))
-		if feasible != (r.Status == OK) || feasible != r.Requirement.Most.Equal(rat.Int(1)) || feasible && !(r.Exact() && r.Value.Equal(want)) {
+		if feasible != (r.Status == OK) || feasible != r.Requirement.Most.Equal(rat.Int(1)) || feasible && (!r.Exact() || !r.Value.Equal(want)) {
 			t.Fatalf("got %s and %s; want %v and %s", r.Status, r.Value, feasible, want)
 		}
 	})

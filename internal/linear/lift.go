@@ -150,7 +150,7 @@ func (l *lifter) step(step int, digit []int64) (whole bool) {
 		r.Add(r, t.SetInt64(l.residual[i]))
 		l.work[i], l.residual[i] = t.Mod(r, l.powers[0]).Uint64(), 0
 	}
-	l.factors.solve(l.work)
+	l.solve(l.work)
 	for i, x := range l.work {
 		if digit[i] = int64(x); x > l.p/2 {
 			digit[i] -= int64(l.p)
