@@ -30,7 +30,7 @@ def bound(model: Model, start: int, gamma: float, target: float, width: float, c
     low, high = min(rewards) / (1 - gamma), max(rewards) / (1 - gamma)
     step = (high - low) / cells
     gaps = low + step * np.arange(cells + 2)
-    found = []
+    found: list[float] = []
     sides = []
     for rounding, initial in ((np.ceil, 0.0), (np.floor, 1.0)):
         index = {r: np.clip(rounding(((gaps - r) / gamma - low) / step), 0, cells + 1).astype(np.intp) for r in rewards}
