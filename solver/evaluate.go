@@ -104,7 +104,7 @@ func (w *work) unrolled() (*Result, error) {
 
 // compliance bounds the probability of the requirement over all values of the register.
 func (w *work) compliance() (*Compliance, error) {
-	monitored, err := w.SubjectTo.Monitor(w.meter, w.arena.Space)
+	monitored, err := omega.Unseal(w.SubjectTo).Monitor(w.meter, w.arena.Space)
 	if err != nil {
 		return nil, err
 	}

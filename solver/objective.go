@@ -20,7 +20,7 @@ type Objective struct {
 	bins    automaton.Bins
 	values  []rat.Rat      // one for each bin
 	lines   []product.Line // one below each endpoint of bins, and one above the last
-	utility Utility
+	utility envelope.Function
 	level   rat.Rat
 }
 
@@ -115,23 +115,27 @@ func Polyline(points []Point) (o Objective, err error) {
 }
 
 // A Utility is a function of the payoff that can bound itself on an interval.
-// Get one from Lipschitz, or from parse/utility.
-type Utility = envelope.Function
+// It is opaque: get one from Lipschitz, or from parse/utility.
+type Utility = envelope.Sealed
 
 // Lipschitz returns the utility f, given that |f(x)-f(y)| <= constant × |x-y|
 // whenever x and y share a bin. Bounds are as sound as that claim. f(x, tolerance)
 // must be within tolerance of the true utility, and safe for concurrent use.
 func Lipschitz(f func(x, tolerance rat.Rat) rat.Rat, bins automaton.Bins, constant rat.Rat) Utility {
-	return envelope.Lipschitz(f, bins, constant)
+	return envelope.Seal(envelope.Lipschitz(f, bins, constant))
 }
 
 // Expected is the expected value of any utility. Its answer is a pair of bounds.
 func Expected(u Utility) Objective {
-	return Objective{kind: general, text: "E[u(payoff)] for " + u.String(), utility: u}
+	f := envelope.Unseal(u)
+	if f == nil {
+		return Objective{}
+	}
+	return Objective{kind: general, text: "E[u(payoff)] for " + f.String(), utility: f}
 }
 
-// Quantile is the value at risk: the supremum of the targets that some policy
-// reaches with probability 1-level or more. Its answer is a pair of bounds.
+// Quantile is the value at risk: the least upper bound on a target that can be
+// missed with probability level at most. Its answer is a pair of bounds.
 func Quantile(level rat.Rat) (Objective, error) {
 	if level.Sign() <= 0 || level.Cmp(number.One) >= 0 {
 		return Objective{}, fmt.Errorf("the level of a quantile lies strictly between 0 and 1, as 0.05 does; %s does not", number.Short(level))

@@ -11,9 +11,9 @@ import (
 	"categorizer/rat"
 )
 
-// A Requirement is a deterministic automaton over a model's states. Get one
-// from parse/ltl or parse/hoa.
-type Requirement = *omega.Automaton
+// A Requirement is a deterministic automaton over a model's states. It is opaque:
+// get one from parse/ltl or parse/hoa.
+type Requirement = *omega.Sealed
 
 // Compliance is what a result says about its requirement.
 type Compliance struct {
@@ -51,7 +51,7 @@ func (w *work) solveSubjectTo() (*Result, error) {
 
 // restrict returns the work among the policies that meet the requirement, or the result that there are none.
 func (w *work) restrict() (*work, *Result, error) {
-	monitored, err := w.SubjectTo.Monitor(w.meter, w.arena.Space)
+	monitored, err := omega.Unseal(w.SubjectTo).Monitor(w.meter, w.arena.Space)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -12,10 +12,10 @@ import (
 
 // require is "never c, and each label of the set infinitely often".
 func require(often uint64) Requirement {
-	return &omega.Automaton{
+	return omega.Seal(&omega.Automaton{
 		Atoms: []string{"a", "b", "c"}, Acceptance: omega.Acceptance{{Inf: omega.Marks(often)}},
 		Step: func(_ int32, letter uint64) (int32, omega.Marks) { return -int32(letter >> 2), omega.Marks(letter & 3) },
-	}
+	})
 }
 
 // meets checks a chain. A node with no moves meets the requirement if its state wins.

@@ -11,6 +11,7 @@ import (
 	"categorizer/internal/command"
 	"categorizer/internal/crosscheck"
 	"categorizer/internal/induced"
+	"categorizer/internal/omega"
 	"categorizer/internal/source"
 	"categorizer/parse/hoa"
 	"categorizer/parse/ltl"
@@ -92,7 +93,7 @@ func claimUnder(r *command.Run, in *input, claim *crosscheck.Claim, asked questi
 		return err
 	}
 	claim.Title = append(claim.Title, "subject to "+source.Printable(in.source.SubjectTo))
-	claim.Requirement = &crosscheck.Requirement{Automaton: asked.SubjectTo, Probability: result.Requirement.Most}
+	claim.Requirement = &crosscheck.Requirement{Automaton: omega.Unseal(asked.SubjectTo), Probability: result.Requirement.Most}
 	if result.Status == solver.Infeasible {
 		warn(r, result.Warnings)
 		claim.Answer, claim.Title = []rat.Rat{result.Requirement.Most}, append(claim.Title, "No policy meets the requirement. The value is the best probability that it holds.")

@@ -18,13 +18,11 @@ func (q *question) readUtility(r *command.Run, in *input) (err error) {
 			return err
 		}
 	}
-	u, err := utility.ParsePieces("--utility", r.Flags.String("utility"), bins)
+	u, warnings, err := utility.Parse("--utility", r.Flags.String("utility"), bins)
 	if err != nil {
 		return err
 	}
-	if text, ok := u.(interface{ Warnings() []string }); ok {
-		warn(r, text.Warnings())
-	}
+	warn(r, warnings)
 	q.Objective = solver.Expected(u)
 	return nil
 }

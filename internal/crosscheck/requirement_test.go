@@ -11,6 +11,7 @@ import (
 	"categorizer/internal/export"
 	"categorizer/internal/induced"
 	"categorizer/internal/meter"
+	"categorizer/internal/omega"
 	"categorizer/internal/testenv"
 	"categorizer/internal/tool"
 	"categorizer/limit"
@@ -126,8 +127,8 @@ func TestPoliciesMeetRequirements(t *testing.T) {
 			must(err)
 			expect(b, result.Value)
 		}
-		for _, formula := range []string{asked.SubjectTo.Formula, ""} {
-			a := *asked.SubjectTo
+		for _, formula := range []string{omega.Unseal(requirement).Formula, ""} {
+			a := *omega.Unseal(requirement)
 			a.Formula = formula
 			b, err := q.Requirement(a)
 			must(err)

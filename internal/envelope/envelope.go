@@ -17,6 +17,15 @@ type Function interface {
 	String() string
 }
 
+// A Sealed function has no methods to show. It is how the library hands one to its users.
+type Sealed struct{ function Function }
+
+// Seal hides a function.
+func Seal(f Function) Sealed { return Sealed{f} }
+
+// Unseal undoes Seal.
+func Unseal(s Sealed) Function { return s.function }
+
 // A Range encloses a function's values on an interval.
 type Range struct {
 	Lo, Hi rat.Rat

@@ -24,10 +24,11 @@ func TestMain(m *testing.M) {
 
 func prepare(t *testing.T, text string) (envelope.Function, *envelope.Pieces, error) {
 	t.Helper()
-	f, err := utility.Parse("u", text)
+	u, _, err := utility.Parse("u", text, automaton.Bins{})
 	if err != nil {
 		t.Fatal(err)
 	}
+	f := envelope.Unseal(u)
 	p, err := envelope.Prepare(meter.New(t.Context(), limit.Options{}), f, rat.Int(-2), rat.Int(3))
 	return f, p, err
 }

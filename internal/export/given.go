@@ -26,10 +26,12 @@ const maxPropositions = 20
 // An automaton made from an exported one skips the first letter. One made from
 // cat2hoa's reads a reward at once, and gets a start state that skips.
 func (q *Question) Given(f *source.File) (*Bundle, error) {
-	a, err := hoa.Read(f.Name, strings.NewReader(f.Text), nil)
+	requirement, err := hoa.Read(f.Name, strings.NewReader(f.Text), nil)
 	if err != nil {
 		return nil, err
-	} else if len(a.Atoms) > maxPropositions {
+	}
+	a := omega.Unseal(requirement)
+	if len(a.Atoms) > maxPropositions {
 		return nil, f.LimitAt(max(0, strings.Index(f.Text, "AP:")), fmt.Sprintf("an automaton for Storm is limited to %d propositions", maxPropositions))
 	}
 	space, l, err := q.rewardBits()

@@ -109,3 +109,17 @@ type Automaton struct {
 	// Step returns the next state and the edge's marks, or a negative state if there is no edge.
 	Step func(state int32, letter uint64) (int32, Marks)
 }
+
+// A Sealed automaton has no fields or methods to show. It is how the library hands one to its users.
+type Sealed struct{ automaton *Automaton }
+
+// Seal hides an automaton.
+func Seal(a *Automaton) *Sealed { return &Sealed{a} }
+
+// Unseal undoes Seal. It returns nil for nil.
+func Unseal(s *Sealed) *Automaton {
+	if s == nil {
+		return nil
+	}
+	return s.automaton
+}

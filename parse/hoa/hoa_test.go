@@ -13,11 +13,17 @@ import (
 	"categorizer/internal/omega"
 	"categorizer/internal/source"
 	"categorizer/limit"
+	"categorizer/mdp"
 	"categorizer/parse/internal/lassotest"
 	"categorizer/parse/prism"
 )
 
-func read(text string) (*omega.Automaton, error) { return Read("a.hoa", strings.NewReader(text), nil) }
+func read(text string) (*omega.Automaton, error) { return readFor(nil, text) }
+
+func readFor(model mdp.Model, text string) (*omega.Automaton, error) {
+	requirement, err := Read("a.hoa", strings.NewReader(text), model)
+	return omega.Unseal(requirement), err
+}
 
 // spell turns letters over the propositions a, b, c, ..., from the lowest bit, into the automaton's own.
 func spell(a *omega.Automaton, word []uint64) (letters []uint64) {
@@ -167,7 +173,7 @@ func TestPropositions(t *testing.T) {
 		t.Fatal(err)
 	}
 	withNames := func(names string) (*omega.Automaton, error) {
-		return Read("a.hoa", strings.NewReader("HOA: v1 Start: 0 AP: 4\n"+names+" Acceptance: 0 t --BODY-- State: 0 [0|1|2|3] 0 --END--"), model)
+		return readFor(model, "HOA: v1 Start: 0 AP: 4\n"+names+" Acceptance: 0 t --BODY-- State: 0 [0|1|2|3] 0 --END--")
 	}
 	if a, err := withNames(`"new" "wear=0" "on" "\"new\" | on"`); err != nil {
 		t.Error(err)

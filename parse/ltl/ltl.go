@@ -13,6 +13,7 @@ import (
 	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/parse/internal/syntax"
+	"categorizer/solver"
 )
 
 // Options say how Spot is run, for a formula that needs it. The zero value is ready for use.
@@ -26,11 +27,11 @@ type Options struct {
 // maxTokens bounds a formula. Translation can be doubly exponential, so only conditions make one this long.
 const maxTokens = 100_000
 
-// Compile returns the formula as a solver.Requirement. Errors and warnings are reported under name.
+// Compile returns the formula as a requirement. Errors and warnings are reported under name.
 //
 // A conjunction of p, G p, F p, G F p and F G p, where each p is a condition on
 // one state, needs no outside program. Any other formula needs Spot's ltl2tgba.
-func Compile(ctx context.Context, name, text string, model mdp.Model, opt Options) (a *omega.Automaton, warnings []string, err error) {
+func Compile(ctx context.Context, name, text string, model mdp.Model, opt Options) (requirement solver.Requirement, warnings []string, err error) {
 	r := &reader{file: &source.File{Name: name, Text: text}, model: model}
 	if syntax.Longer(text, maxTokens) {
 		return nil, nil, r.file.LimitAt(0, fmt.Sprintf("the formula is past the limit of %d tokens", maxTokens))
@@ -46,13 +47,14 @@ func Compile(ctx context.Context, name, text string, model mdp.Model, opt Option
 	if warning := r.grouping(e); warning != "" {
 		warnings = append(warnings, warning)
 	}
-	if a = builtIn(f); a == nil {
+	a := builtIn(f)
+	if a == nil {
 		if a, err = translate(ctx, f, opt); err != nil {
 			return nil, warnings, fmt.Errorf("%s: %w", name, err)
 		}
 	}
 	a.Name, a.Atoms, a.Formula = name, r.atoms, f.core()
-	return a, warnings, nil
+	return omega.Seal(a), warnings, nil
 }
 
 // foreign matches a label, to skip it, or else what other tools write.

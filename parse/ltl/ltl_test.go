@@ -1,6 +1,7 @@
 package ltl
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -144,7 +145,7 @@ func TestBuiltIn(t *testing.T) {
 			parts = append(parts, "("+shape+")")
 		}
 		text := strings.Join(parts, " & ")
-		a, warnings, err := Compile(t.Context(), "f", text, model, withoutSpot)
+		a, warnings, err := compile(t.Context(), text, withoutSpot)
 		if err != nil || warnings != nil {
 			r.Fatal(text, warnings, err)
 		}
@@ -156,7 +157,7 @@ func TestAnyFormula(t *testing.T) {
 	testenv.Need(t, "ltl2tgba")
 	rapid.Check(t, func(r *rapid.T) {
 		text := draw(r, rapid.IntRange(1, 4).Draw(r, "depth"), "U", "G", "F", "W", "R", "X", "!", "&", "|", "=>", "<=>")
-		a, _, err := Compile(t.Context(), "f", text, model, Options{})
+		a, _, err := compile(t.Context(), text, Options{})
 		if err != nil {
 			r.Fatal(text, err)
 		}
@@ -165,7 +166,7 @@ func TestAnyFormula(t *testing.T) {
 }
 
 func TestAtomsAreMaximalAndShared(t *testing.T) {
-	a, _, err := Compile(t.Context(), "f", `(G ("a" | x = 2)) & (F !("a"|x=2)) & (G F (x>1 ? "b" : "c"))`, model, withoutSpot)
+	a, _, err := compile(t.Context(), `(G ("a" | x = 2)) & (F !("a"|x=2)) & (G F (x>1 ? "b" : "c"))`, withoutSpot)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -184,7 +185,7 @@ func TestGroupingWarning(t *testing.T) {
 		`"a" & (G !x=1) & F G "b"`: "",
 		`G "a" U F "b"`:            "",
 	} {
-		_, warnings, _ := Compile(t.Context(), "f", text, model, withoutSpot)
+		_, warnings, _ := compile(t.Context(), text, withoutSpot)
 		if got := strings.Join(warnings, ""); !strings.HasPrefix(got, want) || want == "" && got != "" {
 			t.Errorf("%s warns %q, want %q", text, got, want)
 		}
@@ -205,7 +206,7 @@ func TestMistakes(t *testing.T) {
 		`G ("a"`:                           `f:1:7: expected ")"`,
 		``:                                 "f:1:1: expected an expression",
 	} {
-		if _, _, err := Compile(t.Context(), "f", text, model, withoutSpot); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, _, err := compile(t.Context(), text, withoutSpot); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", text, err, want)
 		}
 	}
@@ -213,7 +214,7 @@ func TestMistakes(t *testing.T) {
 
 func TestMissingSpot(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
-	_, _, err := Compile(t.Context(), "f", `"a" U "b"`, model, Options{})
+	_, _, err := compile(t.Context(), `"a" U "b"`, Options{})
 	if _, ok := errors.AsType[*tool.MissingError](err); !ok || !strings.Contains(err.Error(), "install") {
 		t.Errorf("got %v", err)
 	}
@@ -224,12 +225,17 @@ func TestLimitOnAtoms(t *testing.T) {
 	for i := range omega.MaxAtoms + 1 {
 		parts = append(parts, fmt.Sprintf("(G x!=%d)", i+1))
 	}
-	a, _, err := Compile(t.Context(), "f", strings.Join(parts[1:], "&"), model, withoutSpot)
+	a, _, err := compile(t.Context(), strings.Join(parts[1:], "&"), withoutSpot)
 	if err != nil || !lassotest.Accepts(a, nil, []uint64{1<<64 - 1}) || lassotest.Accepts(a, nil, []uint64{1<<63 - 1}) {
 		t.Errorf("the most atoms give %v, or a wrong automaton", err)
 	}
-	_, _, err = Compile(t.Context(), "f", strings.Join(parts, "&"), model, withoutSpot)
+	_, _, err = compile(t.Context(), strings.Join(parts, "&"), withoutSpot)
 	if _, ok := errors.AsType[*limit.Error](err); !ok {
 		t.Errorf("got %v", err)
 	}
+}
+
+func compile(ctx context.Context, text string, opt Options) (*omega.Automaton, []string, error) {
+	requirement, warnings, err := Compile(ctx, "f", text, model, opt)
+	return omega.Unseal(requirement), warnings, err
 }

@@ -32,10 +32,11 @@ func translate(ctx context.Context, f *formula, opt Options) (*omega.Automaton, 
 	} else if err != nil {
 		return nil, err
 	}
-	a, err := hoa.Read("the output of ltl2tgba", bytes.NewReader(out), nil)
+	requirement, err := hoa.Read("the output of ltl2tgba", bytes.NewReader(out), nil)
 	if err != nil {
 		return nil, err
 	}
+	a := omega.Unseal(requirement)
 	// Spot drops and reorders propositions.
 	atomOf, step := make([]uint, len(a.Atoms)), a.Step
 	for i, name := range a.Atoms {

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"categorizer/parse/utility"
+	"categorizer/automaton"
 	"categorizer/rat"
 )
 
@@ -159,7 +159,7 @@ func TestBoundsEncloseValues(t *testing.T) {
 	slack, compared := rat.Int(2).Pow(-100), 0
 	rapid.Check(t, func(t *rapid.T) {
 		f := drawFormula(t, rapid.IntRange(1, 3).Draw(t, "depth"), false)
-		u, err := utility.Parse("u", f.text)
+		u, err := function(f.text, automaton.Bins{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -14,19 +14,24 @@ import (
 	"categorizer/internal/source"
 	"categorizer/parse/internal/syntax"
 	"categorizer/rat"
+	"categorizer/solver"
 )
 
 // maxTokens keeps a bound quick to compute, since a solver asks for millions.
 const maxTokens = 20_000
 
 // Parse reads an expression such as "x>=3 ? 1+x/10 : 1-exp(-x)", for
-// solver.Expected. Errors call the text by that name.
-func Parse(name, text string) (envelope.Function, error) {
-	return ParsePieces(name, text, automaton.Bins{})
+// solver.Expected. With bins other than the zero value, the text may instead have
+// an expression for each, between semicolons. Errors and warnings are reported under name.
+func Parse(name, text string, bins automaton.Bins) (u solver.Utility, warnings []string, err error) {
+	f, err := read(name, text, bins)
+	if err != nil {
+		return u, nil, err
+	}
+	return envelope.Seal(f), f.warnings, nil
 }
 
-// ParsePieces reads one expression for each bin, with semicolons between them, or one for all.
-func ParsePieces(name, text string, bins automaton.Bins) (envelope.Function, error) {
+func read(name, text string, bins automaton.Bins) (*function, error) {
 	f := &function{file: &source.File{Name: name, Text: text}, bins: bins, cuts: slices.Clone(bins.Endpoints())}
 	if syntax.Longer(text, maxTokens) {
 		return nil, f.file.LimitAt(0, fmt.Sprintf("this utility is too long: the limit is %d tokens", maxTokens))
@@ -84,9 +89,6 @@ type function struct {
 
 	warnings []string
 }
-
-// Warnings returns what is doubtful in the text.
-func (f *function) Warnings() []string { return f.warnings }
 
 func (f *function) Cuts() []rat.Rat { return f.cuts }
 

@@ -20,9 +20,14 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
+func function(text string, bins automaton.Bins) (envelope.Function, error) {
+	u, _, err := utility.Parse("u", text, bins)
+	return envelope.Unseal(u), err
+}
+
 func on(t testing.TB, text, lo, hi string) (envelope.Range, error) {
 	t.Helper()
-	f, err := utility.Parse("u", text)
+	f, err := function(text, automaton.Bins{})
 	if err != nil {
 		return envelope.Range{}, err
 	}
@@ -119,7 +124,7 @@ func TestErrors(t *testing.T) {
 			t.Errorf("%s: got %v, want %s", text, err, want)
 		}
 	}
-	_, err := utility.Parse("u", strings.Repeat("x+", 20_000)+"x")
+	_, err := function(strings.Repeat("x+", 20_000)+"x", automaton.Bins{})
 	if _, ok := errors.AsType[*limit.Error](err); !ok {
 		t.Errorf("a very long utility gave %v", err)
 	}
@@ -127,7 +132,7 @@ func TestErrors(t *testing.T) {
 
 func TestPiecesAndCuts(t *testing.T) {
 	bins, _ := automaton.ParseBins("(-inf,0) {0} (0,inf)")
-	f, err := utility.ParsePieces("u", "2*x; 7; 3*x>=1 | x/2<x-1 ? ln(x) : 0", bins)
+	f, err := function("2*x; 7; 3*x>=1 | x/2<x-1 ? ln(x) : 0", bins)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -139,12 +144,12 @@ func TestPiecesAndCuts(t *testing.T) {
 			t.Errorf("u(%d) = %v, %v", x, r, err)
 		}
 	}
-	if _, err := utility.ParsePieces("u", "1; 2", bins); err == nil || !strings.Contains(err.Error(), "2 expressions for 3 bins") {
+	if _, err := function("1; 2", bins); err == nil || !strings.Contains(err.Error(), "2 expressions for 3 bins") {
 		t.Errorf("too few pieces gave %v", err)
 	}
 	cuts, _ := number.ParseList("1:300")
 	many, _ := automaton.Cuts(cuts)
-	if _, err := utility.ParsePieces("u", strings.Repeat("x+1;", 301), many); err != nil {
+	if _, err := function(strings.Repeat("x+1;", 301), many); err != nil {
 		t.Error(err)
 	}
 }
@@ -155,7 +160,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(text, int16(-5), uint8(20))
 	}
 	f.Fuzz(func(t *testing.T, text string, from int16, width uint8) {
-		u, err := utility.Parse("u", text)
+		u, err := function(text, automaton.Bins{})
 		if err != nil {
 			return
 		}
@@ -170,7 +175,7 @@ func FuzzParse(f *testing.F) {
 
 func BenchmarkOn(b *testing.B) {
 	for _, text := range []string{"1-exp(-x/30)", "x-x*x/10", "x*x*x", "log(1+x,2)", "x<0 ? -2.25*(-x)^0.88 : x^0.88"} {
-		f, _ := utility.Parse("u", text)
+		f, _ := function(text, automaton.Bins{})
 		b.Run(text, func(b *testing.B) {
 			for i := int64(1); b.Loop(); i++ {
 				if _, err := f.On(rat.New(i%(1<<24), 1<<20), rat.New(i%(1<<24)+1, 1<<20)); err != nil {
