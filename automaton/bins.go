@@ -94,7 +94,7 @@ func ParseThreshold(text string) (b Bins, accept []int, err error) {
 }
 
 // ParseBins reads intervals such as "(-inf,0) {0} (0,5/2] (5/2,inf)", in any
-// order. A hole or an overlap is an error.
+// order. They must cover each number exactly once.
 func ParseBins(text string) (Bins, error) {
 	var intervals []Interval
 	for {

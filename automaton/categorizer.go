@@ -3,9 +3,9 @@
 // (Bertrand, Ghorpade, Rajasekaran, Rubin and Vardi, "Categorizer Automata for
 // Discounted-Sum Payoffs", Theorem 1).
 //
-// The gap of an endpoint is what the rest of the word must sum to for the whole
-// to equal that endpoint. The endpoint is open while some word has a sum on
-// either side of its gap, or on it, and settled for good after that.
+// After a prefix, exactly one sum of the remaining letters would put the total
+// on a given endpoint. That is the endpoint's gap. The endpoint is open while its
+// gap lies in the range of possible sums, and settled for good after that.
 package automaton
 
 import (
@@ -164,11 +164,16 @@ func (c *Categorizer) search(s State, x rat.Rat) (j int32, found bool) {
 	return s.First + 1 + int32(i), found
 }
 
-// comparePower compares d^k with a positive x. Logarithms in floating point
-// decide only where they differ by a million times their error.
+// comparePower compares d^k with a positive x. The logarithms are a proven
+// filter, and whatever they leave in doubt is compared exactly.
+//
+// Rounding d-1 and x, the logarithms and the product each err by at most an ulp,
+// and log1p does not magnify a relative error. So a-b is off by less than
+// 2^-50 × (1+a+|b|), a millionth of the margin. A subnormal x has fewer bits, but
+// then b < -700 and a >= 0, so the order is right. An infinity or NaN fails the test.
 func (c *Categorizer) comparePower(k int32, x rat.Rat) int {
 	a, b := float64(k)*c.logD, math.Log(x.Float64())
-	if math.Abs(a-b) > 1e-9*(1+a+math.Abs(b)) { // false if either overflowed
+	if math.Abs(a-b) > 1e-9*(1+a+math.Abs(b)) {
 		return cmp.Compare(a, b)
 	}
 	return c.power(k).Cmp(x)
@@ -187,8 +192,8 @@ func (c *Categorizer) power(k int32) rat.Rat {
 	return p
 }
 
-// Bin returns the bin of the words whose runs visit s for ever. A gap that
-// never settles means that the sum equals the endpoint. No run stays where
+// Bin returns the bin of the words whose runs visit s for ever. If an endpoint
+// stays open, the sum is that endpoint. No run stays where
 // several endpoints are open, and such a state has the bin of the first.
 func (c *Categorizer) Bin(s State) int {
 	if s.First == s.End {

@@ -188,3 +188,23 @@ func Example() {
 	// gap -4 to 0
 	// in (0,inf)
 }
+
+func TestComparePowerIsExact(t *testing.T) {
+	one, tiny := rat.Int(1), rat.Int(10).Pow(-320)
+	for _, d := range []rat.Rat{rat.Int(2), rat.New(100, 99), one.Add(tiny), tiny.Inv()} {
+		c := must(New(Spec{Discount: d, Letters: must(ParseLetters("0,1"))}))
+		for _, k := range []int32{0, 1, 49} {
+			power := d.Pow(int(k))
+			xs := []rat.Rat{power, tiny, tiny.Mul(tiny), tiny.Inv()}
+			for digits := 1; digits < 20; digits++ {
+				off := power.Mul(rat.Int(10).Pow(-digits))
+				xs = append(xs, power.Add(off), power.Sub(off))
+			}
+			for i, x := range xs {
+				if got, want := c.comparePower(k, x), power.Cmp(x); got != want {
+					t.Errorf("d = %.20s, k = %d, number %d: got %d, want %d", d, k, i, got, want)
+				}
+			}
+		}
+	}
+}

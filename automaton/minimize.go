@@ -15,8 +15,8 @@ import (
 	"categorizer/limit"
 )
 
-// Minimize returns the smallest deterministic automaton that sorts every word
-// into the same bin as g, or for a Büchi automaton the smallest with its language.
+// Minimize returns a deterministic automaton that agrees with g on each word's
+// bin, or for a Büchi automaton on acceptance, and has the fewest states.
 //
 // A categorizer is weak, so it can be minimised like an automaton on finite
 // words once each state has a key that depends on its language alone (Löding,

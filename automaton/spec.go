@@ -13,7 +13,7 @@ type Spec struct {
 	Letters  Alphabet
 	Bins     Bins
 
-	// Accept asks for a Büchi automaton for the union of these bins.
+	// Accept lists the bins whose words a Büchi automaton accepts.
 	// If it is nil, each bin is an acceptance set.
 	Accept []int
 
@@ -81,7 +81,7 @@ func (s Spec) Finite() error {
 		return nil
 	}
 	return fmt.Errorf("the discount d = %s (gamma = %s) is not an integer, so in general no finite automaton tells the bins apart exactly; "+
-		"add --margin E for one that is right whenever the sum is more than E from every endpoint",
+		"add --margin E for one that can err only on sums within E of an endpoint",
 		number.Short(s.Discount), number.Decimal(s.Discount.Inv()))
 }
 

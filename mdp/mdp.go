@@ -5,7 +5,6 @@ package mdp
 import (
 	"context"
 	"strconv"
-	"strings"
 
 	"categorizer/rat"
 )
@@ -28,8 +27,8 @@ type Model interface {
 	// Values returns the value of each of Header.Variables in s.
 	Values(s State) []int64
 
-	// Condition compiles a PRISM expression over the model's variables and
-	// "labels". Errors in it are reported under the given name.
+	// Condition compiles a Boolean expression in PRISM's syntax, which may name
+	// variables and "labels". Errors in it are reported under the given name.
 	Condition(name, text string) (Condition, error)
 
 	// Warnings returns what was doubtful in the source and in the states expanded so far.
@@ -56,6 +55,9 @@ type Header struct {
 	Variables []Variable
 	Labels    []string
 
+	// WarnsOfDeadlocks says that Warnings lists the deadlocks, so that a solver need not.
+	WarnsOfDeadlocks bool
+
 	// If Bounded, every reward lies in [MinReward, MaxReward]. Without bounds,
 	// a model must be built in full before it can be solved.
 	Bounded              bool
@@ -80,15 +82,6 @@ func (v Variable) Format(value int64) string {
 		return v.Names[value]
 	}
 	return strconv.FormatInt(value, 10)
-}
-
-// Describe returns a state's values as "x=4, done=false".
-func Describe(variables []Variable, values []int64) string {
-	parts := make([]string, len(variables))
-	for i, v := range variables {
-		parts[i] = v.Name + "=" + v.Format(values[i])
-	}
-	return strings.Join(parts, ", ")
 }
 
 // An Action identifies a choice in the model's source.

@@ -125,7 +125,7 @@ func (x *Index) Find(values []int64, memory int) ([]Rule, error) {
 	}
 	i := x.pairs.FindPair(x.states.Find(key(values)), int32(memory))
 	if i < 0 {
-		return nil, fmt.Errorf("the policy has no rule for the state (%s) with the memory %q", source.Printable(mdp.Describe(x.Variables, values)), x.Memory[memory].Name)
+		return nil, fmt.Errorf("the policy has no rule for the state (%s) with the memory %q", source.Printable(source.Valuation(x.Variables, values)), x.Memory[memory].Name)
 	}
 	return x.Rules[x.bounds[i]:x.bounds[i+1]], nil
 }

@@ -15,13 +15,14 @@ import (
 	"categorizer/corpus"
 	"categorizer/internal/testenv"
 	"categorizer/limit"
+	"categorizer/mdp"
 	"categorizer/parse/prism"
 	"categorizer/policy"
 	"categorizer/rat"
 	"categorizer/solver"
 )
 
-func must[T any](x T, err error) T {
+func must[T []byte | rat.Rat | corpus.Example | *prism.Model | *mdp.Action | solver.Objective | *solver.Result | *policy.Policy | *policy.Index](x T, err error) T {
 	if err != nil {
 		panic(err)
 	}

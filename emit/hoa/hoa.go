@@ -46,7 +46,7 @@ func (o Options) Propositions(letters int) ([]string, error) {
 			Advice: "use --encoding binary",
 		}
 	}
-	names := make([]string, o.Encoding.Width(letters))
+	names := make([]string, o.Encoding.width(letters))
 	for i := range names {
 		names[i] = cmp.Or(o.Prefix, "rew") + strconv.Itoa(i)
 	}

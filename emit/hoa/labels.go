@@ -13,7 +13,7 @@ import (
 type Encoding int
 
 const (
-	// Binary has the lowest bit first. A pattern past the last position reads as the last.
+	// Binary has the lowest bit first. Spare patterns all stand for the greatest letter.
 	Binary Encoding = iota
 	// OneHot has a proposition for each letter. The lowest that is true gives
 	// the position, and none means the last.
@@ -41,8 +41,8 @@ func (e *Encoding) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// Width returns the number of propositions for that many letters. It is at least 1.
-func (e Encoding) Width(letters int) int {
+// width returns the number of propositions for that many letters. It is at least 1.
+func (e Encoding) width(letters int) int {
 	if e == OneHot {
 		return letters
 	}
@@ -76,7 +76,7 @@ type labeller struct {
 }
 
 func newLabeller(e Encoding, letters automaton.Alphabet) *labeller {
-	l := &labeller{encoding: e, letters: letters.Len(), width: e.Width(letters.Len())}
+	l := &labeller{encoding: e, letters: letters.Len(), width: e.width(letters.Len())}
 	if l.letters <= 1<<16 {
 		for i := range l.spelled {
 			l.spelled[i] = make([]string, l.letters)

@@ -9,6 +9,7 @@ import (
 	"categorizer/internal/induced"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
+	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/policy"
 	"categorizer/rat"
@@ -58,7 +59,7 @@ func State(variables []mdp.Variable, values []int64) string {
 	if len(variables) == 1 && variables[0].Name == "state" {
 		return variables[0].Format(values[0]) + suffix
 	}
-	return mdp.Describe(variables, values) + suffix
+	return source.Valuation(variables, values) + suffix
 }
 
 func (c *Controller) state(n *induced.Node) string {

@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"categorizer/internal/explicit"
 	"categorizer/internal/meter"
 	"categorizer/internal/testenv"
 	"categorizer/limit"
@@ -28,7 +29,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-func must[T any](x T, err error) T {
+func must[T [][]string | rat.Rat | *table.Model | *prism.Model | solver.Objective | *solver.Result | *policy.Policy | *Controller | *explicit.Model](x T, err error) T {
 	if err != nil {
 		panic(err)
 	}

@@ -6,11 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"categorizer/internal/graph"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
+	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/rat"
 )
@@ -101,7 +101,7 @@ func (s *Space) State(i int32) mdp.State { return s.states.Key(i) }
 
 // Describe returns a state's values, for a message.
 func (s *Space) Describe(i int32) string {
-	return mdp.Describe(s.Model.Header().Variables, s.Model.Values(s.State(i)))
+	return source.Valuation(s.Model.Header().Variables, s.Model.Values(s.State(i)))
 }
 
 // Letters returns the rewards seen so far, sorted.
@@ -124,13 +124,12 @@ func (s *Space) RewardRange() (least, most rat.Rat) {
 // Warnings returns the model's warnings, and one for the deadlocks seen so far.
 func (s *Space) Warnings() []string {
 	warnings := s.Model.Warnings()
-	said := func(warning string) bool { return strings.Contains(warning, " is absorbing, ") } // a table lists its own
-	if s.Deadlocks > 0 && !slices.ContainsFunc(warnings, said) {
+	if s.Deadlocks > 0 && !s.Model.Header().WarnsOfDeadlocks {
 		which := fmt.Sprintf("the state (%.500s) is a deadlock", s.Describe(s.firstDeadlock))
 		if s.Deadlocks > 1 {
 			which = fmt.Sprintf("%d states are deadlocks, such as (%.500s)", s.Deadlocks, s.Describe(s.firstDeadlock))
 		}
-		warnings = append(warnings, which+"; a deadlock gets a self-loop, which earns the state's reward")
+		warnings = append(warnings, which+"; a play that reaches a deadlock stays there, and goes on earning that state's reward")
 	}
 	return warnings
 }

@@ -176,7 +176,7 @@ func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, e
 }
 
 func (x *expander) describe(s mdp.State) string {
-	return source.Printable(mdp.Describe(x.Policy.Variables, x.observed(s)))
+	return source.Printable(source.Valuation(x.Policy.Variables, x.observed(s)))
 }
 
 func (x *expander) Actions(s mdp.State) ([]mdp.Action, error) {

@@ -25,7 +25,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-func must[T any](x T, err error) T {
+func must[T []string | automaton.Bins | *table.Model | *mdp.Action | solver.Objective | *solver.Result | *policy.Policy | *policy.Index | *Simulator | *Result](x T, err error) T {
 	if err != nil {
 		panic(err)
 	}

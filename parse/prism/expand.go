@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"categorizer/internal/number"
+	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/rat"
 )
@@ -60,7 +61,7 @@ func (x *expander) err() error {
 	if x.fault == nil {
 		return nil
 	}
-	values := mdp.Describe(x.header.Variables, x.vars)
+	values := source.Valuation(x.header.Variables, x.vars)
 	if len(values) > 2000 {
 		values = values[:2000] + "..."
 	} else if values == "" {

@@ -23,7 +23,7 @@ import (
 type Options struct {
 	// Constants has a value for each open constant, such as "2", "0.3", "1/3" or "true".
 	Constants map[string]string
-	// Reward selects a reward structure by name, or by position from 1. The default is the first.
+	// Reward is the name of a reward structure, or its number. Empty means number 1.
 	Reward string
 	// RewardItems, such as "[send] true : -1;", replace the file's rewards.
 	RewardItems []string

@@ -186,7 +186,7 @@ func (m *Model) describe(s *sheet) {
 	if m.states.ids == nil {
 		variable.Names = m.states.texts
 	}
-	h := mdp.Header{Chain: s.column[actionColumn] == absent, Words: 1, Variables: []mdp.Variable{variable}, Labels: variable.Names, Bounded: true}
+	h := mdp.Header{Chain: s.column[actionColumn] == absent, Words: 1, Variables: []mdp.Variable{variable}, Labels: variable.Names, Bounded: true, WarnsOfDeadlocks: true}
 	var absorbing []string
 	for state := range last + 1 {
 		if m.absorbs(state) {
