@@ -101,6 +101,9 @@ func missingFlags(r *command.Run) error {
 	if missing == nil {
 		return nil
 	}
+	if len(missing) == 3 {
+		missing = []string{missing[0] + ", " + missing[1], missing[2]}
+	}
 	return errors.New("give a .cat file, or else " + strings.Join(missing, " and ") + "; see cat2hoa --help")
 }
 

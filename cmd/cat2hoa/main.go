@@ -26,7 +26,7 @@ func app() *cli.App {
 			},
 			command.BinFlags(),
 			[]cli.Flag{
-				&cli.StringFlag{Name: "accept", Category: "Automaton", Usage: "a Büchi automaton for the union of these `BINS`, such as 0,2 or 3:7; --threshold implies it"},
+				&cli.StringFlag{Name: "accept", Category: "Automaton", Usage: "a Büchi automaton that accepts the sums in these `BINS`, such as 0,2 or 3:7; --threshold implies it"},
 				&cli.BoolFlag{Name: "split", Category: "Automaton", Usage: "a Büchi automaton for each bin, one after another"},
 				&cli.BoolFlag{Name: "minimize", Category: "Automaton", Usage: "the smallest deterministic automaton that does the same"},
 			},
@@ -56,7 +56,7 @@ Examples:
   cat2hoa --mu 2 -d 2 --bins '(-inf,0) {0} (0,inf)' | autfilt --stats=%s
 
   # A picture, from the rewards of a PRISM model
-  prism2cat invest.nm -d 2 --cuts 0,3 | cat2hoa -o invest.svg
+  prism2cat corpus:invest -d 2 --cuts 0,3 | cat2hoa -o invest.svg
 
   # The smallest Büchi automaton for "the sum is at least 3/2"
   cat2hoa --letters 0,1,2 -d 2 --threshold '>=3/2' --minimize

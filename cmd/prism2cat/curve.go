@@ -27,19 +27,20 @@ func curveCommand() *cli.Command {
 			&cli.StringFlag{Name: "bin-width", Category: "Targets (default: about a hundred)", Usage: "the multiples of `W`, over all possible payoffs"},
 			&cli.BoolFlag{Name: "costs", Category: "Objective", Usage: "a low payoff is good, so the curve is for a payoff of the target or less"},
 			&cli.StringFlag{Name: "epsilon", Category: "Objective", Usage: "proven bounds at most `E` apart will do (default: exact for an integer d, or else 0.01)"},
+		}, requirementFlags(), policyFlags(), []cli.Flag{
 			&cli.BoolFlag{Name: "csv", Category: "Output", Usage: "print every target as a row of CSV (implied by -o FILE.csv)"},
-		}, requirementFlags(), policyFlags(), command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
+		}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
 		Description: `
-For each target t, the optimum is the best probability of a payoff of t or more.
+For each target t, the optimum is the greatest chance of earning at least t.
 Each t may need its own policy, but all come from one computation. Beside it
 stands the curve of the policy that is best in expectation, except in JSON.
 --policy adds the curve of a policy from a file.
 
--o takes .svg, .png or .pdf for a picture, .csv, or .txt for the table.
+-o takes .svg, .png or .pdf for a picture, or .csv, .json or .txt.
 
 Examples:
   # What does caring about risk buy?
-  prism2cat curve corpus:machine --const LIFE=6 -d 0.9 -o curve.svg
+  prism2cat curve corpus:invest -d 0.9 -o curve.svg
 
   # Exact values at chosen targets
   prism2cat curve corpus:invest -d 2 --cuts 1:1/2:4`,

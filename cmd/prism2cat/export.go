@@ -1,12 +1,9 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -15,8 +12,6 @@ import (
 	"categorizer/internal/command"
 	"categorizer/internal/crosscheck"
 	"categorizer/internal/export"
-	"categorizer/internal/meter"
-	"categorizer/internal/number"
 	"categorizer/internal/source"
 )
 
@@ -32,17 +27,17 @@ func exportCommand() *cli.Command {
 			&cli.StringFlag{Name: "utility-as", Category: "Output", Usage: "for drn and prism, the `FORM` of the utilities: reachability (default) or reward"},
 		}, command.ReportFlags(), command.LimitFlags(), []cli.Flag{wholeFlag()}),
 		Description: `
-The objective is --threshold, or bins with --values; a dtmc with bins alone gives
-its distribution. The command that checks the files goes to standard output.
+The objective is --threshold, or bins with --values; a dtmc with bins alone
+gives its distribution. The command that checks the files goes to standard output.
 
-  storm  the model labelled with the bits of its rewards, the automaton in HOA and
+  storm  the model labelled with the bits of its rewards, the HOA automaton and
          the property, so that Storm builds the product; or our product, for a
          utility with three values or more, and past --max-whole
   drn    the product, in Storm's explicit format
   prism  the product, for PRISM's exact engine
   dot    a picture of the product, or with no bins of the model
 
-Each proposition of --hoa is a reward bit (rew0, rew1, ...), a label or a condition.
+A proposition of --hoa is a reward bit such as rew0, a label or a condition.
 
 Examples:
   prism2cat export corpus:invest -d 2 --threshold '>=3' --to storm -o invest
@@ -54,10 +49,6 @@ Examples:
   prism2cat export corpus:invest --hoa both.hoa --to storm -o both`,
 		Action: command.Action(exportQuestion),
 	}
-}
-
-func wholeFlag() cli.Flag {
-	return &cli.StringFlag{Name: "max-whole", Category: "Limits", Usage: "hand other tools a whole model or automaton only up to `N` states (default: 500000)"}
 }
 
 var targets = []string{"storm", "drn", "prism", "dot"}
@@ -156,105 +147,4 @@ func bundleWithoutBins(r *command.Run, in *input) (q *export.Question, b *export
 		err = command.Limit.With(err)
 	}
 	return q, b, err
-}
-
-func exportedModel(r *command.Run, in *input) (*export.Question, error) {
-	whole, err := r.Count("max-whole")
-	return &export.Question{
-		Model: in.model, Minimize: r.Flags.Bool("min"), Title: []string{in.describe()},
-		Whole: cmp.Or(whole, export.DefaultWhole), Meter: meter.New(r.Context, r.Limits),
-	}, err
-}
-
-// readStepQuestion reads an objective with bins, for which there must be a finite automaton.
-// Only a picture of an mdp's product needs no values.
-func readStepQuestion(r *command.Run, in *input, picture bool) (*export.Question, question, error) {
-	if !r.HasBins() {
-		return nil, question{}, errors.New("give an objective with bins: --threshold '>=3', or --cuts 0,3 --values 0,1,5")
-	}
-	asked, err := readQuestion(r, in)
-	if err != nil {
-		return nil, asked, err
-	}
-	q, err := exportedModel(r, in)
-	if err != nil {
-		return nil, asked, err
-	}
-	q.Spec.Discount = asked.Discount
-	q.Spec.Bins, q.Values, _ = asked.Objective.Bins()
-	objective := asked.String()
-	if asked.flag == "distribution" {
-		if q.Values, objective = nil, "the distribution of the payoff"; !picture && !in.model.Header().Chain {
-			return nil, asked, errors.New("an mdp's distribution depends on the policy; give --values, one for each bin")
-		}
-	}
-	if err := r.Margin(&q.Spec); err != nil {
-		return nil, asked, err
-	}
-	if q.Title = append(q.Title, objective+", for "+showDiscount(asked.Discount)); q.Spec.Margin.Sign() > 0 {
-		q.Title = append(q.Title, "This is "+approximation(q)+".")
-	}
-	return q, asked, q.Spec.Finite()
-}
-
-type marginJSON struct {
-	Approximate bool   `json:"approximate"`
-	Margin      string `json:"margin"`
-	Bias        string `json:"bias"`
-}
-
-func marginOf(q *export.Question) *marginJSON {
-	if q.Spec.Margin.Sign() == 0 {
-		return nil
-	}
-	return &marginJSON{true, q.Spec.Margin.String(), q.Spec.Bias.String()}
-}
-
-func approximation(q *export.Question) string {
-	return fmt.Sprintf("for the approximate automaton: within %s of an endpoint, a payoff's bin may be too %v", number.Plain(q.Spec.Margin), q.Spec.Bias)
-}
-
-// writeFiles returns the files' paths.
-func writeFiles(r *command.Run, dir string, files []export.File) (paths []string, err error) {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, command.FlagError("directory", err)
-	}
-	for _, f := range files {
-		path := filepath.Join(dir, f.Name)
-		if sameFile(path, r.Flags.Args().First()) || sameFile(path, r.Flags.String("hoa")) {
-			return nil, fmt.Errorf("%s is an input, and would be overwritten; give -o another directory", source.Printable(path))
-		}
-		paths = append(paths, path)
-	}
-	for i, f := range files {
-		if err := r.WriteFile(paths[i], f.Write); err != nil {
-			return nil, err
-		}
-	}
-	return paths, nil
-}
-
-// checkCommand returns the tool for a target, and the line for a shell that runs it.
-func checkCommand(target, dir string) (checker, line string) {
-	path := func(name string) string { return shellWord(filepath.Join(dir, name)) }
-	switch target {
-	case "prism":
-		return "PRISM", "prism " + path("model.nm") + " " + path(export.QueryFile) + " -exact"
-	case "dot":
-		return "Graphviz", "dot -Tsvg " + path("model.dot") + " -o " + path("model.svg")
-	}
-	return "Storm", "python3 " + path(crosscheck.Script.Name)
-}
-
-var plainWord = regexp.MustCompile(`^[\w./+,:@-]+$`)
-
-// shellWord spells a path so that neither a shell nor a program takes it for anything else.
-func shellWord(path string) string {
-	if strings.HasPrefix(path, "-") {
-		path = "./" + path
-	}
-	if plainWord.MatchString(path) {
-		return path
-	}
-	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }

@@ -25,7 +25,8 @@ func infoCommand() *cli.Command {
 		UsageText: "prism2cat info MODEL [flags]",
 		Flags:     slices.Concat(modelFlags(), []cli.Flag{command.DiscountFlag(), csvFlag()}, command.OutputFlags(), command.LimitFlags()),
 		Description: `
-With --discount it adds the range of payoffs, so that you can choose bins.
+Give --discount to see the least and the greatest payoff, between which bins
+are worth placing.
 
 Examples:
   prism2cat info corpus:machine --const LIFE=6 -d 0.9

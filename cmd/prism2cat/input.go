@@ -19,11 +19,11 @@ import (
 func modelFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringSliceFlag{Name: "const", Category: "Model", Usage: "values for open constants, as in `K=2,p=0.3`; may be repeated"},
-		&cli.StringFlag{Name: "reward", Category: "Model", Usage: "the reward structure, by `NAME` or by position from 1 (default: the first)"},
+		&cli.StringFlag{Name: "reward", Category: "Model", Usage: "the `NAME` or number of the reward structure (default: 1)"},
 		&cli.StringSliceFlag{Name: "reward-item", Category: "Model", Usage: "an `ITEM` such as '[send] true : -1;', in place of the file's rewards; may be repeated"},
-		&cli.StringFlag{Name: "until", Category: "Model", Usage: "a play stops earning in the first state where `CONDITION` holds"},
-		&cli.StringFlag{Name: "goal-reward", Category: "Model", Usage: "that state earns `N` once (default: 0)"},
-		&cli.StringFlag{Name: "initial", Category: "Model", Usage: "the start `X`: a condition, where a PRISM model has several, or a table's state"},
+		&cli.StringFlag{Name: "until", Category: "Model", Usage: "count rewards only until `CONDITION` first holds"},
+		&cli.StringFlag{Name: "goal-reward", Category: "Model", Usage: "earn `N`, once, on reaching that goal (default: 0)"},
+		&cli.StringFlag{Name: "initial", Category: "Model", Usage: "start in `X`: a table's state, or a condition that picks one of several initial states"},
 		&cli.StringFlag{Name: "input-format", Category: "Model", Usage: "the model's `FORMAT`, prism or table (default: table for .csv and .tsv)"},
 	}
 }

@@ -32,7 +32,7 @@ func app() *cli.App {
 		Description: `
 MODEL is a PRISM mdp or dtmc, a .csv or .tsv table of transitions, corpus:NAME
 for a built-in example, or - for standard input. Step i earns the state's reward
-plus the transition's, and the payoff is the sum of reward_i / d^i.
+plus the transition's, divided by d^i. These add up to the payoff.
 
 With no command, prism2cat writes the .cat file that cat2hoa reads.
 

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"context"
+	"fmt"
 	"slices"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -16,7 +19,7 @@ func solveCommand() *cli.Command {
 		Usage:     "find the best policy for an objective, and its value",
 		UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
 		Flags: slices.Concat(modelFlags(), objectiveFlags(), requirementFlags(), []cli.Flag{
-			&cli.StringFlag{Name: "export-policy", Category: "Output", Usage: "write the policy to `FILE`: .json, .csv, .dot, .svg or .pm"},
+			&cli.StringFlag{Name: "export-policy", Category: "Output", Usage: "write the policy to `FILE`: .json, .csv, .pm, or as a picture .dot, .svg, .png or .pdf"},
 			plotFlag(),
 			csvFlag(),
 		}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
@@ -63,7 +66,13 @@ func solve(r *command.Run, in *input) (report, error) {
 	a := answer{in: in, question: q, Result: result}
 	var p *policy.Policy
 	if write != nil && result.Status != solver.Infeasible {
-		if p, err = result.Policy(r.Context); err == nil {
+		ctx := r.Context
+		if result.Status == solver.Limit && ctx.Err() != nil { // the time is up, but the bounds reached have a policy too
+			var cancel context.CancelFunc
+			ctx, cancel = context.WithTimeoutCause(context.WithoutCancel(ctx), time.Second, fmt.Errorf("the policy was not written: %w", context.Cause(ctx)))
+			defer cancel()
+		}
+		if p, err = result.Policy(ctx); err == nil {
 			p.Source = in.source
 			err = write(p)
 		}

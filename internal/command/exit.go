@@ -17,7 +17,7 @@ import (
 type Exit int
 
 const (
-	No          Exit = 1 // a check disagrees, or a constraint is not met
+	No          Exit = 1 // a check disagrees, or a requirement fails
 	BadInput    Exit = 2
 	Limit       Exit = 3
 	Interrupted Exit = 130

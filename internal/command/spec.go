@@ -104,8 +104,8 @@ func multiples(width, lo, hi rat.Rat) ([]rat.Rat, error) {
 func MarginFlags() []cli.Flag {
 	const category = "Approximation, for a d that is no integer"
 	return []cli.Flag{
-		&cli.StringFlag{Name: "margin", Category: category, Usage: "the bin need only be right if the sum is more than `E` from every endpoint"},
-		&cli.StringFlag{Name: "bias", Category: category, Usage: "nearer than that, err only to this `SIDE`: low (default) or high"},
+		&cli.StringFlag{Name: "margin", Category: category, Usage: "allow a wrong bin for sums within `E` of an endpoint"},
+		&cli.StringFlag{Name: "bias", Category: category, Usage: "the `SIDE` of such errors: low (default) or high"},
 	}
 }
 

@@ -118,10 +118,10 @@ func (p *picture) interval(s span) string {
 	}
 	from, to := "(−∞", "∞)"
 	if s.from != nil {
-		from = opening + show(*s.from)
+		from = opening + showEnd(*s.from)
 	}
 	if s.to != nil {
-		to = show(*s.to) + closing
+		to = showEnd(*s.to) + closing
 	}
 	return from + ", " + to
 }
@@ -201,6 +201,15 @@ func show(x rat.Rat) string {
 		if text = x.String(); len(text) > 8 {
 			text = "≈" + number.Decimal(x)
 		}
+	}
+	return draw.Typeset(text)
+}
+
+// showEnd writes an end of a range as a decimal, so that the ends can be compared at a glance.
+func showEnd(x rat.Rat) string {
+	text := number.Plain(x)
+	if len(text) > 8 || strings.Contains(text, "/") {
+		text = "≈" + number.Decimal(x)
 	}
 	return draw.Typeset(text)
 }

@@ -28,7 +28,7 @@ type Model struct {
 }
 
 // A Label is a set of states. Its name is an identifier, and neither init nor deadlock.
-// In DRN, a label that no state carries does not exist.
+// DRN has no way to declare an empty one.
 type Label struct {
 	Name  string
 	Holds func(state int32) bool

@@ -115,7 +115,7 @@ func (q *Question) labelled(space *explore.Space, l labelling) (*explicit.Model,
 }
 
 // acceptance returns the path formula that the automaton accepts, with each proposition
-// bound to the label of its name. A label that no state carries does not exist in DRN.
+// bound to the label of its name. DRN cannot declare an empty label.
 func acceptance(m *explicit.Model, propositions []string) string {
 	formula := fmt.Sprintf("HOA: { %q", automatonFile)
 	for _, name := range propositions {

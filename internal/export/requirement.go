@@ -56,7 +56,7 @@ func (q *Question) Requirement(a omega.Automaton) (*Bundle, error) {
 	return q.finish(b, "storm"), nil
 }
 
-// labelAtoms returns the formula for m. A label that no state carries does not exist in DRN.
+// labelAtoms returns the formula for m. DRN cannot declare an empty label.
 func labelAtoms(m *explicit.Model, a omega.Automaton, letters []uint64, signature []int32) string {
 	formula := a.Formula
 	for i, atom := range a.Atoms {
