@@ -72,8 +72,13 @@ func (w *work) payoffRange() (low, high rat.Rat, err error) {
 	if err := w.arena.Complete(w.meter); err != nil {
 		return low, high, err
 	}
-	low, high, _, err = w.arena.Extremes(w.meter, 1)
-	return low, high, err
+	if w.ranged != w.arena {
+		if w.payoffs.Lower, w.payoffs.Upper, _, err = w.arena.Extremes(w.meter, 1); err != nil {
+			return low, high, err
+		}
+		w.ranged = w.arena
+	}
+	return w.payoffs.Lower, w.payoffs.Upper, nil
 }
 
 func showBounds(lower, upper float64) string {

@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"categorizer/automaton"
 	"categorizer/internal/meter"
@@ -117,11 +118,22 @@ func (w *work) chances(targets []rat.Rat, d direction, epsilon rat.Rat) (*Curve,
 	if err := w.exactChances(w.attempt(), c, d); !errors.Is(err, meter.ErrBudget) {
 		return c, err
 	}
-	t, err := w.sweepTargets(targets, d, epsilon)
+	if err := w.arena.Complete(w.meter); err != nil {
+		return nil, err
+	}
+	ends, err := w.exactEnds(targets, d)
+	if err != nil {
+		return nil, err
+	}
+	t, err := w.sweepTargets(slices.DeleteFunc(slices.Clone(targets), func(x rat.Rat) bool { return slices.ContainsFunc(ends.Targets, x.Equal) }), d, epsilon, 0)
 	if c.Status, c.Reason, err = outcome(err, t != nil); err != nil {
 		return nil, err
 	}
 	for _, target := range targets {
+		if i := slices.IndexFunc(ends.Targets, target.Equal); i >= 0 {
+			c.Chances = append(c.Chances, ends.Chances[i])
+			continue
+		}
 		lower, upper, _ := t.Chance(d.signed(target), w.arena.Monitored != nil)
 		c.Chances = append(c.Chances, tidy(number.FromFloat(lower), number.FromFloat(upper), epsilon))
 	}
@@ -133,6 +145,25 @@ func (w *work) chances(targets []rat.Rat, d direction, epsilon rat.Rat) (*Curve,
 		}
 	}
 	return c, nil
+}
+
+// exactEnds solves the targets on which the least or the greatest reward, earned for ever,
+// lands, if their products are small. Atoms gather there, and would keep a table from closing.
+func (w *work) exactEnds(targets []rat.Rat, d direction) (*Curve, error) {
+	ends := &Curve{}
+	least, most := w.arena.Space.RewardRange()
+	for _, reward := range []rat.Rat{least, most} {
+		one := &Curve{Targets: []rat.Rat{reward.Mul(w.arena.Horizon())}}
+		if !slices.ContainsFunc(targets, one.Targets[0].Equal) {
+			continue
+		}
+		if err := w.exactChances(w.attempt(), one, d); err == nil {
+			ends.Targets, ends.Chances = append(ends.Targets, one.Targets...), append(ends.Chances, one.Chances...)
+		} else if !errors.Is(err, meter.ErrBudget) {
+			return nil, err
+		}
+	}
+	return ends, nil
 }
 
 // exactChances uses one product: the best probability from a node and a gap

@@ -166,21 +166,12 @@ func (w *work) boundFixedRisk(found *tail) (*Result, error) {
 	if w.Objective.kind == cvar {
 		share = rat.New(1, 2)
 	}
-	err := w.bracket(found, number.One.Sub(level), aim(found.epsilon).Mul(share))
-	if found.target = found.Lower; w.Objective.kind == cvar && (err == nil || errors.Is(err, sweep.ErrStalled)) {
-		t, slope := found.target, found.signed(level.Inv())
-		o, _ := Polyline([]Point{{found.signed(t).Sub(slope), t.Sub(level.Pow(-2))}, {found.signed(t), t}, {found.signed(t).Add(slope), t}})
-		r, failure := w.about(o, aim(found.epsilon).Mul(share)).boundLayers()
-		if failure != nil {
-			return nil, failure
+	slope, err := w.bracket(found, number.One.Sub(level), aim(found.epsilon).Mul(share))
+	if found.target = found.Lower; w.Objective.kind == cvar {
+		quantile := found.Upper
+		if err = w.meanOfTail(found, slope, err); isLimit(err) {
+			found.Bounds = Bounds{found.all.Lower, quantile}
 		}
-		if found.Bounds = (Bounds{r.Lower, r.Upper.Add(found.width())}); r.Status == Limit {
-			err = r.Reason
-		} else if found.excess() <= 1 {
-			err = nil
-		}
-	} else if w.Objective.kind == cvar {
-		return nil, err
 	}
 	r, err := w.bounded(err, true)
 	if err != nil {
@@ -192,37 +183,81 @@ func (w *work) boundFixedRisk(found *tail) (*Result, error) {
 	return r, nil
 }
 
+// meanOfTail turns bounds on a fixed policy's quantile, whose search ended with stop, into bounds on its CVaR.
+func (w *work) meanOfTail(found *tail, steepest rat.Rat, stop error) error {
+	level := w.Objective.level
+	at := func(t, epsilon rat.Rat) (Bounds, error) {
+		slope := found.signed(level.Inv())
+		o, _ := Polyline([]Point{{found.signed(t).Sub(slope), t.Sub(level.Pow(-2))}, {found.signed(t), t}, {found.signed(t).Add(slope), t}})
+		r, err := w.about(o, epsilon).boundLayers()
+		if err != nil {
+			return Bounds{}, err
+		} else if r.Status == Limit {
+			return Bounds{}, r.Reason
+		}
+		return Bounds{r.Lower, r.Upper}, nil
+	}
+	if stop == nil {
+		b, err := at(found.Lower, aim(found.epsilon).Quo(rat.Int(2)))
+		found.Bounds = Bounds{b.Lower, b.Upper.Add(found.width().Mul(steepest))}
+		return err
+	} else if !errors.Is(stop, sweep.ErrStalled) {
+		return stop
+	}
+	// The function is level over much of the bracket. On each quarter of it, a
+	// concave function lies below the line through two neighbouring points.
+	var values [3]Bounds
+	for i := range values {
+		var err error
+		if values[i], err = at(found.Lower.Add(found.width().Mul(rat.New(int64(i+1), 4))), found.epsilon.Quo(rat.Int(5))); err != nil {
+			return err
+		}
+	}
+	found.target, found.Bounds = found.Lower.Add(found.width().Quo(rat.Int(2))), values[1]
+	for _, pair := range [][2]int{{0, 1}, {1, 0}, {1, 2}, {2, 1}} {
+		near, far := values[pair[0]], values[pair[1]]
+		found.Upper = number.Max(found.Upper, number.Max(near.Upper, near.Upper.Add(near.Upper).Sub(far.Lower)))
+	}
+	if found.excess() > 1 {
+		return stop
+	}
+	return nil
+}
+
 // bracket narrows found around the highest target that is reached with the probability.
-func (w *work) bracket(found *tail, probability, width rat.Rat) error {
+// It returns how steeply the answer can rise with the target, and stops once that rise is within width.
+func (w *work) bracket(found *tail, probability, width rat.Rat) (slope rat.Rat, err error) {
 	precision, doubts := found.width().Quo(rat.Int(16)), 0
-	for found.width().Cmp(width) > 0 {
+	for slope = number.One; found.width().Mul(slope).Cmp(width) > 0; {
 		// A doubt in the middle leaves the quarters to try, before finer cells.
 		target := found.Lower.Add(found.width().Mul(rat.New([]int64{4, 2, 6}[doubts], 8)))
 		target = number.RoundUp(target, number.PowerOfTwo(found.width().Quo(rat.Int(32))))
 		pieces, err := w.about(Objective{}, width).prepare(reaching(found.signed(target), found.direction).function())
 		if err != nil {
-			return err
+			return slope, err
 		}
 		u, err := sweep.NewUtility(w.meter, w.arena, pieces, 0.5)
 		if err != nil {
-			return err
+			return slope, err
 		}
 		l, err := sweep.NewLayers(w.meter, u, w.fixed, precision)
 		switch {
 		case err != nil:
-			return err
+			return slope, err
 		case l.Lower.Cmp(probability) >= 0 || probability.Sign() == 0:
-			found.Lower, doubts = target, 0
+			if found.Lower, doubts = target, 0; w.Objective.kind == cvar { // its slope is 1 - P(missed)/level
+				slope = number.Min(slope, l.Upper.Sub(probability).Quo(w.Objective.level))
+			}
 		case l.Upper.Cmp(probability) < 0:
 			found.Upper, doubts = target, 0
 		case doubts < 2:
 			doubts++
 		case precision.Cmp(width.Quo(rat.Int(32))) < 0:
-			return sweep.ErrStalled
+			return slope, sweep.ErrStalled
 		default:
 			precision, doubts = precision.Quo(rat.Int(2)), 0
 		}
 		precision = number.Min(precision, number.Max(found.width(), width).Quo(rat.Int(2)))
 	}
-	return nil
+	return slope, nil
 }

@@ -16,6 +16,7 @@ import (
 type tail struct {
 	direction
 	Bounds
+	all     Bounds // the range of payoffs
 	target  rat.Rat
 	epsilon rat.Rat
 	margin  rat.Rat // what turning to a requirement may cost
@@ -23,38 +24,57 @@ type tail struct {
 
 func (t *tail) excess() float64 { return t.width().Add(t.margin).Quo(aim(t.epsilon)).Float64() }
 
+func (t *tail) status() string {
+	a, b := t.signed(t.Lower).Float64(), t.signed(t.Upper).Float64()
+	return showBounds(min(a, b), max(a, b))
+}
+
 func (t *tail) report(r *Result) {
-	r.set(tidy(t.signed(t.Lower.Sub(t.margin)), t.signed(t.Upper), t.epsilon))
+	b := Bounds{t.Lower.Sub(t.margin), t.Upper}.within(t.all.Lower, t.all.Upper)
+	r.set(tidy(t.signed(b.Lower), t.signed(b.Upper), t.epsilon))
 	r.Target = t.signed(t.target)
 }
 
 // boundRisk reads a quantile or a CVaR off one table for all targets. For the
 // CVaR that is the maximum over targets of target - shortfall/level
 // (Rockafellar and Uryasev, 2000), searched globally, since it is not concave.
-func (w *work) boundRisk() (*Result, error) {
+// Past maxCells, if that is positive, layers take over.
+func (w *work) boundRisk(maxCells int64) (*Result, error) {
 	low, high, err := w.payoffRange()
 	if err != nil {
 		return nil, err
 	}
 	found := &tail{direction: direction{down: w.Costs}, epsilon: w.epsilon(high.Sub(low))}
 	found.Bounds = Bounds{number.Min(found.signed(low), found.signed(high)), number.Max(found.signed(low), found.signed(high))}
+	found.all, found.target = found.Bounds, found.Lower
+	// Any policy achieves the worst payoff.
+	r := &Result{Status: OK, Size: sizeOf(&w.arena.MDP), plan: func(*meter.Meter) (plan, error) { return plan{start: settled}, nil }}
+	if low.Equal(high) {
+		found.report(r)
+		return r, nil
+	}
 	if w.fixed != nil {
 		return w.boundFixedRisk(found)
 	}
 	if w.arena.Monitored != nil {
 		found.margin = found.epsilon.Quo(rat.Int(16))
 	}
-	level, ceiling := w.Objective.level, found.Upper
-	goal := sweep.Goal{Measure: sweep.Shortfall, Negate: w.Costs, Status: func() string {
-		a, b := found.signed(found.Lower).Float64(), found.signed(found.Upper).Float64()
-		return showBounds(min(a, b), max(a, b))
-	}}
+	level, ceiling := w.Objective.level, found.all.Upper
+	goal := sweep.Goal{Measure: sweep.Shortfall, Negate: w.Costs, Status: found.status, MaxCells: maxCells}
 	goal.Judge = func(t *sweep.Table) (excess, tolerance float64) {
 		found.Lower, found.Upper, found.target = t.CVaR(level)
 		found.Upper = number.Min(found.Upper, ceiling)
 		return found.excess(), found.epsilon.Mul(level).Quo(t.Width).Float64() / 8
 	}
 	var plateau *Result
+	tried := false
+	cross := func(*sweep.Table) (done bool, err error) {
+		if !tried {
+			tried = true
+			plateau, err = w.crossPlateau(*found)
+		}
+		return plateau != nil, err
+	}
 	if w.Objective.kind == quantile {
 		goal.Measure = sweep.AtLeast
 		goal.Judge = func(t *sweep.Table) (excess, tolerance float64) {
@@ -63,31 +83,33 @@ func (w *work) boundRisk() (*Result, error) {
 			found.target, found.Upper = found.Lower, number.Min(found.Upper, ceiling)
 			return found.excess(), math.Min(spread/math.Max(1, found.excess()), level.Float64()) / 32
 		}
-		tried := false
-		goal.Stalled = func(*sweep.Table) (done bool, err error) {
-			if !tried {
-				tried = true
-				plateau, err = w.crossPlateau(*found)
-			}
-			return plateau != nil, err
+		goal.Stalled = cross
+	}
+	t, stop := sweep.Refine(w.meter, w.arena, goal)
+	if t != nil {
+		goal.Judge(t)
+		r.Size.Cells = t.Cells()
+		if r.plan, err = w.tablePlan(t, found.direction, found.target, found.margin); err != nil {
+			return nil, err
 		}
 	}
-	t, err := sweep.Refine(w.meter, w.arena, goal)
+	if errors.Is(stop, meter.ErrBudget) {
+		if stop = w.layerRisk(found, r); errors.Is(stop, sweep.ErrStalled) {
+			if _, err := cross(t); err != nil {
+				stop = err
+			}
+		}
+	}
 	if plateau != nil {
 		return plateau, nil
 	}
-	r, err := w.bounded(err, t != nil)
-	if err != nil {
+	if r.Status, r.Reason, err = outcome(stop, true); err != nil {
 		return nil, err
 	}
-	if r.Status == Atom {
+	if found.report(r); r.Status == Atom {
 		r.Reason = errPlateau
 	}
-	goal.Judge(t)
-	found.report(r)
-	r.Size.Cells = t.Cells()
-	r.plan, err = w.tablePlan(t, found.direction, found.target, found.margin)
-	return r, err
+	return r, nil
 }
 
 var errPlateau = errors.New("finer cells no longer bring the bounds together: the best probability equals the level, " +

@@ -25,12 +25,12 @@ type Question struct {
 	Discount  rat.Rat
 	Objective Objective
 	Minimize  bool
-	// Costs says that a low payoff is good. The expectation is then minimised,
-	// and the worst outcomes of a quantile or a CVaR are the highest.
+	// Costs treats rewards as costs: it minimises an Expectation, and turns a
+	// Quantile or a CVaR to the high tail.
 	Costs bool
-	// Epsilon, if positive, says that bounds this far apart will do. Where no
-	// exact answer can be had, the default is a hundredth for a probability,
-	// and otherwise a thousandth of the answer's possible range.
+	// Epsilon, if positive, allows bounds this far apart. At 0, an answer that
+	// cannot be exact gets bounds within 1/1000 of the range that it can have,
+	// or within 1/100 if it is a probability.
 	Epsilon rat.Rat
 	// SubjectTo, if set, admits only the policies that meet it with probability 1.
 	SubjectTo Requirement
@@ -89,11 +89,11 @@ type Result struct {
 	Status Status
 	Reason error // why the status is Limit or Atom
 
-	// Lower and Upper enclose the optimum. Value is the worse of the two, and
-	// the policy achieves it or better.
+	// Lower and Upper enclose the optimum. Value is the bound that the policy
+	// guarantees: Lower when maximising, and Upper when minimising.
 	Lower, Upper, Value rat.Rat
-	// Distribution has the probability of each bin under the policy, where the
-	// objective has bins and the answer is exact, or is the Distribution itself.
+	// Distribution has the probability of each bin under the policy. It is set
+	// for an exact Threshold or Steps, and for the objective Distribution.
 	Distribution []Bounds
 	// Target is the payoff at which the tail of a quantile or a CVaR begins.
 	Target rat.Rat
@@ -161,6 +161,9 @@ type work struct {
 	limits limit.Options
 	arena  *arena.Arena
 
+	ranged  *arena.Arena // the one whose range of payoffs has been found
+	payoffs Bounds
+
 	under *induced.Model // if set, the arena is this model under a fixed policy
 	fixed *sweep.Fixed   // if set, the choices are a fixed policy's, by its register
 }
@@ -189,7 +192,7 @@ func (w *work) solve() (r *Result, err error) {
 	case general:
 		r, err = w.boundUtility()
 	default:
-		r, err = w.boundRisk()
+		r, err = w.boundRisk(w.tableBudget() / 4) // layers get narrow bounds to start from
 	}
 	if err != nil {
 		return nil, err

@@ -1,6 +1,8 @@
 package solver
 
 import (
+	"cmp"
+	"errors"
 	"math"
 	"slices"
 
@@ -52,13 +54,33 @@ func (w *work) boundSteps() (*Result, error) {
 	if w.Objective.kind == distribution {
 		return w.boundDistribution()
 	}
-	target, d, missed, reached, ok := w.oneStep()
-	if !ok || w.fixed != nil {
+	if _, _, _, _, ok := w.oneStep(); !ok || w.fixed != nil {
 		return w.boundLayers()
 	}
+	r, err := w.boundTarget(w.tableBudget())
+	if errors.Is(err, meter.ErrBudget) {
+		if r, err = w.layerSteps(r); errors.Is(err, errTies) {
+			r, err = w.boundTarget(0)
+		}
+	}
+	if err == nil && r.Status == Atom && !w.Discount.IsInt() {
+		_, _, missed, reached, _ := w.oneStep()
+		return w.hitAtom(r, nil, w.epsilon(number.Abs(reached.Sub(missed))), atomPairs)
+	}
+	return r, err
+}
+
+// boundTarget sweeps a table for a utility with one step. Past maxCells it
+// returns meter.ErrBudget, beside the bounds reached if there are any.
+func (w *work) boundTarget(maxCells int64) (*Result, error) {
+	target, d, missed, reached, _ := w.oneStep()
 	rise := reached.Sub(missed)
 	epsilon := w.epsilon(number.Abs(rise))
-	t, err := w.sweepTargets([]rat.Rat{target}, d, epsilon.Quo(number.Abs(rise)))
+	t, err := w.sweepTargets([]rat.Rat{target}, d, epsilon.Quo(number.Abs(rise)), maxCells)
+	var overBudget error
+	if t != nil && errors.Is(err, meter.ErrBudget) {
+		overBudget, err = err, nil
+	}
 	r, err := w.bounded(err, t != nil)
 	if err != nil {
 		return nil, err
@@ -72,12 +94,12 @@ func (w *work) boundSteps() (*Result, error) {
 	} else { // aiming a little high leaves room to turn to the requirement
 		r.plan, err = w.tablePlan(t, direction{down: d.down}, aimedAt, aimedAt.Sub(d.signed(target)).Mul(rat.New(1, 2)))
 	}
-	return r, err
+	return r, cmp.Or(err, overBudget)
 }
 
 // sweepTargets bounds the best probability of reaching each target.
-func (w *work) sweepTargets(targets []rat.Rat, d direction, epsilon rat.Rat) (*sweep.Table, error) {
-	goal := sweep.Goal{Measure: sweep.AtLeast, Negate: d.down, Targets: targets}
+func (w *work) sweepTargets(targets []rat.Rat, d direction, epsilon rat.Rat, maxCells int64) (*sweep.Table, error) {
+	goal := sweep.Goal{Measure: sweep.AtLeast, Negate: d.down, Targets: targets, MaxCells: maxCells}
 	if d.strict {
 		goal.Measure = sweep.Above
 	}

@@ -103,7 +103,19 @@ func (w *work) sweepLayers(u *envelope.Pieces) (*Result, error) {
 	if w.fixed == nil && w.arena.Choices() > w.arena.States() || w.arena.Monitored != nil {
 		slack = epsilon.Quo(rat.Int(16))
 	}
-	l, err := sweep.RefineLayers(w.meter, w.arena, u, w.fixed, aim(epsilon).Sub(slack))
+	var hit *Result
+	l, err := sweep.RefineLayers(w.meter, w.arena, u, w.fixed, aim(epsilon).Sub(slack), func(l *sweep.Layers) (done bool, err error) {
+		if !u.Jumps || w.fixed != nil || w.Discount.IsInt() { // an integer d has the whole product to turn to
+			return false, nil
+		}
+		known := &Result{Status: Atom}
+		known.set(w.fromMaximum(u, l.Lower, l.Upper, epsilon))
+		hit, err = w.hitAtom(known, u, epsilon, atomPairs)
+		return err == nil && hit.Status == OK, err
+	})
+	if hit != nil && hit.Status == OK {
+		return hit, nil
+	}
 	r, err := w.bounded(err, l != nil)
 	if err != nil {
 		return nil, err

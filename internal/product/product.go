@@ -21,6 +21,7 @@ type Product struct {
 
 	Tracker *Tracker
 	pairs   *explore.Set // (arena node, memory), or (None, bin)
+	certain []bool       // under a Cut, whether a pair was found by a play that left nothing to chance
 }
 
 // Under a budget, an attempt ends once its gaps are this long, for each step
@@ -39,7 +40,7 @@ func Explore(m *meter.Meter, t *Tracker, memories ...int32) (*Product, error) {
 		memories = []int32{t.Memory(t.Start())}
 	}
 	for _, memory := range memories {
-		p.Roots = append(p.Roots, p.add(0, memory))
+		p.Roots = append(p.Roots, p.add(0, memory, true))
 	}
 	for i := int32(0); i < p.pairs.Len(); i++ {
 		node, memory := p.pairs.Pair(i)
@@ -53,8 +54,9 @@ func Explore(m *meter.Meter, t *Tracker, memories ...int32) (*Product, error) {
 			return nil, err
 		}
 		for c := first; c < end; c++ {
+			certain := t.Cut != nil && p.certain[i] && len(a.Targets(c)) == 1
 			for e := a.Start[c]; e < a.Start[c+1]; e++ {
-				p.To, p.Label = append(p.To, p.add(a.To[e], t.Next(memory, a.Outcome(e).Reward))), append(p.Label, a.Label[e])
+				p.To, p.Label = append(p.To, p.add(a.To[e], t.Next(memory, a.Outcome(e).Reward), certain)), append(p.Label, a.Label[e])
 			}
 			p.EndChoice()
 		}
@@ -80,11 +82,24 @@ func (t *Tracker) check(m *meter.Meter, memory, states int32, transitions int) e
 	return m.Transitions("the product", transitions)
 }
 
-func (p *Product) add(node, memory int32) int32 {
-	if bin, ok := p.Tracker.settled(node, memory); ok {
-		return p.pairs.AddPair(graph.None, int32(bin))
+func (p *Product) add(node, memory int32, certain bool) int32 {
+	t := p.Tracker
+	if bin, ok := t.settled(node, memory); ok {
+		node, memory = graph.None, int32(bin)
+	} else if t.Cut != nil && p.Find(node, memory) == graph.None && t.cuts(p.pairs.Len(), memory, certain) {
+		first, end := t.OpenAt(node, memory)
+		node, memory = graph.None, int32(t.Cut(t.Bins.Below(int(first)), t.Bins.Below(int(end))))
 	}
-	return p.pairs.AddPair(node, memory)
+	i := p.pairs.AddPair(node, memory)
+	if t.Cut != nil && int(i) == len(p.certain) {
+		p.certain = append(p.certain, certain)
+	}
+	return i
+}
+
+// cuts reports whether a new pair is left unexplored. Half of the pairs are kept for certain plays, which go deep.
+func (t *Tracker) cuts(pairs, memory int32, certain bool) bool {
+	return pairs >= t.MaxPairs || pairs >= t.MaxPairs/2 && !certain || number.Bits(t.States[memory].Gap) > budgetBits/2
 }
 
 // Pair returns the arena node and the tracker's memory of a product node that is no terminal.

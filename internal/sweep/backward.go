@@ -22,8 +22,8 @@ type pass struct {
 	allowed    []span // under a fixed policy, the cells of each choice in this layer
 }
 
-// backward returns the side's value at the start. visit, if set, sees each layer once it is computed.
-func (l *Layers) backward(m *meter.Meter, which int, visit func(p *pass, depth int)) (float64, error) {
+// backward returns the side's values at the start. visit, if set, sees each layer once it is computed.
+func (l *Layers) backward(m *meter.Meter, which int, visit func(p *pass, depth int)) (row, error) {
 	p := &pass{
 		Layers: l, which: which, weight: weights(l.Graph, number.One, float64(2*which-1)),
 		rows: make([]row, l.States()), next: make([]row, l.States()), workers: make([]worker, m.Threads()),
@@ -63,10 +63,10 @@ func (l *Layers) backward(m *meter.Meter, which int, visit func(p *pass, depth i
 			return fmt.Sprintf("step %d of %d, on %d cells", len(l.layers)-depth, len(l.layers), l.Cells)
 		})
 		if err := m.Check(); err != nil {
-			return 0, err
+			return row{}, err
 		}
 	}
-	return p.rows[0].cells[0], nil
+	return row{p.rows[0].span, slices.Clone(p.rows[0].cells)}, nil
 }
 
 // meeting returns the sorted spans that meet s.

@@ -24,6 +24,7 @@ type Layers struct {
 	Cells        int64 // in the largest layer
 
 	width  float64
+	starts [2]row // each side's values before the first step
 	fixed  *Fixed
 	layers []layer
 }
@@ -53,6 +54,11 @@ const maxLayers = 100_000
 // NewLayers bounds the expected utility, with an error of about its tolerance plus
 // that which moving the payoff by precision causes. Without a fixed policy, it maximises.
 func NewLayers(m *meter.Meter, u *Utility, fixed *Fixed, precision rat.Rat) (*Layers, error) {
+	return newLayers(m, u, fixed, precision, rat.Rat{}, rat.Rat{})
+}
+
+// newLayers is for all plays that start with an amount between from and to. Lower and Upper are for the first.
+func newLayers(m *meter.Meter, u *Utility, fixed *Fixed, precision, from, to rat.Rat) (*Layers, error) {
 	a := u.arena
 	l := &Layers{Arena: a, Utility: u, fixed: fixed}
 	depth := math.Ceil(math.Log(max(2, 4*widest(a).Quo(precision).Float64())) / math.Log1p(a.Discount.Sub(number.One).Float64()))
@@ -69,18 +75,17 @@ func NewLayers(m *meter.Meter, u *Utility, fixed *Fixed, precision rat.Rat) (*La
 	if l.width = l.Width.Float64(); number.Max(least.Neg(), most).Mul(a.Horizon()).Quo(l.Width).Cmp(rat.Int(maxCell>>6)) > 0 {
 		return nil, tooFine()
 	}
-	if err := l.forward(m, int(depth)); err != nil {
+	if err := l.forward(m, int(depth), span{cellOf(from.Quo(l.Width).Floor()), cellOf(to.Quo(l.Width).Floor()) + 1}); err != nil {
 		return nil, err
 	}
-	var values [2]float64
 	err := bothSides(m, func(which int, m *meter.Meter) (err error) {
-		values[which], err = l.backward(m, which, nil)
+		l.starts[which], err = l.backward(m, which, nil)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	l.Lower, l.Upper = u.exact(values[pessimist]), u.exact(values[optimist])
+	l.Lower, l.Upper = u.exact(l.starts[pessimist].cells[0]), u.exact(l.starts[optimist].cells[0])
 	return l, nil
 }
 
@@ -88,9 +93,9 @@ func NewLayers(m *meter.Meter, u *Utility, fixed *Fixed, precision rat.Rat) (*La
 func (l *Layers) Depth() int { return len(l.layers) }
 
 // forward finds, layer by layer, what must be computed.
-func (l *Layers) forward(m *meter.Meter, depth int) error {
+func (l *Layers) forward(m *meter.Meter, depth int, starts span) error {
 	perCell, gamma := l.Width.Inv().Big(), l.Gamma.Big()
-	y := layer{weight: 1, num: perCell.Num(), den: perCell.Denom(), nodes: []task{{0, span{0, 1}}}, read: []span{{0, 1}}}
+	y := layer{weight: 1, num: perCell.Num(), den: perCell.Denom(), nodes: []task{{0, starts}}, read: []span{starts}}
 	for position := make([]int, l.States()); ; {
 		cells, all := int64(0), span{}
 		for _, t := range y.nodes {

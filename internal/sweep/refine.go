@@ -21,6 +21,8 @@ type Goal struct {
 	Measure Measure
 	Negate  bool      // the table is for minus the payoff
 	Targets []rat.Rat // that cells should fall on, where they can
+	// MaxCells, if positive, ends the search with meter.ErrBudget before a larger table.
+	MaxCells int64
 	// Judge returns the present width of the answer over the width wanted, and how
 	// far apart a cell's bounds may be for the cell to be left alone.
 	Judge  func(*Table) (excess, tolerance float64)
@@ -49,7 +51,7 @@ func Refine(m *meter.Meter, a *arena.Arena, goal Goal) (t *Table, err error) {
 	width := gridFor(widest(a).Quo(a.Horizon().Ceil().Mul(rat.Int(16))), goal.Targets, a.Rewards.Values)
 	var progress stall
 	for factor := int64(1); ; width = width.Quo(rat.Int(factor)) {
-		if next, err = next.refined(m, t, factor, width); err != nil {
+		if next, err = next.refined(m, t, factor, width, goal.MaxCells); err != nil {
 			return t, err
 		}
 		t = next
@@ -149,7 +151,8 @@ func (t *Table) converge(m *meter.Meter, goal Goal, horizon float64) (excess flo
 
 // RefineLayers computes ever finer layers until their bounds are within epsilon.
 // With any error it also returns the last that were finished, if any were.
-func RefineLayers(m *meter.Meter, a *arena.Arena, pieces *envelope.Pieces, fixed *Fixed, epsilon rat.Rat) (l *Layers, err error) {
+// stalled sees layers that are little better than the last, and may settle the question by other means.
+func RefineLayers(m *meter.Meter, a *arena.Arena, pieces *envelope.Pieces, fixed *Fixed, epsilon rat.Rat, stalled func(*Layers) (done bool, err error)) (l *Layers, err error) {
 	u, err := NewUtility(m, a, pieces, epsilon.Float64()/3)
 	if err != nil {
 		return nil, err
@@ -170,7 +173,13 @@ func RefineLayers(m *meter.Meter, a *arena.Arena, pieces *envelope.Pieces, fixed
 		if excess < 1 {
 			return l, nil
 		}
-		if work := widest(a).Quo(l.Width).Float64() * float64(len(a.To)) * a.Horizon().Float64(); progress.record(excess, factor) &&
+		stuck := progress.record(excess, factor)
+		if progress.shrunk > 1 {
+			if done, err := stalled(l); done || err != nil {
+				return l, err
+			}
+		}
+		if work := widest(a).Quo(l.Width).Float64() * float64(len(a.To)) * a.Horizon().Float64(); stuck &&
 			givesUp(widest(a).Quo(precision).Float64(), work) {
 			return l, ErrStalled
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"categorizer/internal/arena"
+	"categorizer/internal/graph"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/rat"
@@ -30,6 +31,7 @@ type Table struct {
 	mean    *arena.Estimate // the greatest expectation of the payoff times sign
 	sides   [2]side
 	windows []span // the cells of each row that are still worth updating
+	ties    graph.EndComponents
 }
 
 // A side has a row of values for each node, over its open cells. Below them a
@@ -56,19 +58,25 @@ func (t *Table) probability() bool { return t.measure != Shortfall }
 
 // open returns the cells of a node whose values are not known beforehand.
 func (t *Table) open(which int, node int32) span {
-	hi := t.top[node] + 1
+	s := span{min(t.sure[node], t.top[node]) + 1, t.top[node] + 1}
 	if t.measure == Above && which == optimist {
-		hi--
+		return s.moved(-1)
 	}
-	return span{min(t.sure[node]+1, hi), hi}
+	return s
 }
 
 // refined returns the table on cells that are factor times narrower than old's.
 // Without an old table, it starts from what is known beforehand.
-func (t *Table) refined(m *meter.Meter, old *Table, factor int64, width rat.Rat) (_ *Table, err error) {
+func (t *Table) refined(m *meter.Meter, old *Table, factor int64, width rat.Rat, maxCells int64) (_ *Table, err error) {
 	t = &Table{measure: t.measure, sign: t.sign, mean: t.mean, grid: t.grid}
 	if t.grid, err = newGrid(m, t.Arena, t.sign, width); err != nil {
 		return nil, err
+	}
+	if maxCells > 0 && t.Cells() > maxCells {
+		return nil, meter.ErrBudget
+	}
+	if t.measure == Above {
+		t.ties = t.findTies()
 	}
 	if err := m.Reserve(32*min(t.Cells(), maxCell) + 200*int64(t.States())); err != nil {
 		return nil, err
@@ -250,6 +258,9 @@ func (s *side) sweep(m *meter.Meter) error {
 		if err := m.Check(); err != nil {
 			return err
 		}
+	}
+	if s.measure == Above && s.which == optimist {
+		s.updateTies(&s.workers[0])
 	}
 	return nil
 }
