@@ -31,6 +31,12 @@ func Evaluate(ctx context.Context, model mdp.Model, p *policy.Policy, q Question
 	if err != nil {
 		return nil, err
 	}
+	var met *Compliance
+	if q.SubjectTo != nil { // first, since the value may use up the time and still have bounds
+		if met, err = w.compliance(); err != nil {
+			return nil, err
+		}
+	}
 	r, err := w.unrolled()
 	if errors.Is(err, meter.ErrBudget) {
 		r, err = w.solve()
@@ -38,10 +44,8 @@ func Evaluate(ctx context.Context, model mdp.Model, p *policy.Policy, q Question
 	if err != nil {
 		return nil, err
 	}
-	if r.plan = nil; q.SubjectTo != nil {
-		r.Requirement, err = w.compliance()
-	}
-	return r, err
+	r.plan, r.Requirement = nil, met
+	return r, nil
 }
 
 // newWorkUnder is newWork for the model under a policy, if there is one.

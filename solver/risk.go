@@ -94,10 +94,11 @@ func (w *work) boundRisk(maxCells int64) (*Result, error) {
 		}
 	}
 	if errors.Is(stop, meter.ErrBudget) {
-		if stop = w.layerRisk(found, r); errors.Is(stop, sweep.ErrStalled) {
-			if _, err := cross(t); err != nil {
-				stop = err
-			}
+		stop = w.layerRisk(found, r)
+	}
+	if w.Objective.kind == quantile && (errors.Is(stop, sweep.ErrStalled) || isLimit(stop)) { // a plateau may be what used the memory up
+		if _, err := cross(t); err != nil && !isLimit(err) {
+			return nil, err
 		}
 	}
 	if plateau != nil {

@@ -139,7 +139,7 @@ func (r *Result) Policy(ctx context.Context) (*policy.Policy, error) {
 }
 
 // Solve answers a question about a model with one initial state. If a limit or
-// the context stops it after it has bounds, it returns them with the status Limit.
+// a deadline stops it after it has bounds, it returns them with the status Limit.
 func Solve(ctx context.Context, model mdp.Model, q Question, limits limit.Options) (*Result, error) {
 	w, err := newWork(ctx, model, q, limits)
 	if err != nil {

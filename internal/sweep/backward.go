@@ -56,9 +56,11 @@ func (l *Layers) backward(m *meter.Meter, which int, visit func(p *pass, depth i
 		if visit != nil {
 			visit(p, depth)
 		}
-		if depth > 0 && l.layers[depth-1].blurred {
-			m.Parallel(len(y.nodes), func(_, i int) { p.blur(y, y.nodes[i]) })
-		}
+		m.Parallel(len(y.blurred), func(_, i int) {
+			if y.blurred[i] {
+				p.blur(y, y.nodes[i])
+			}
+		})
 		m.Report(func() string {
 			return fmt.Sprintf("step %d of %d, on %d cells", len(l.layers)-depth, len(l.layers), l.Cells)
 		})

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/big"
+	"slices"
 
 	"categorizer/internal/arena"
 	"categorizer/internal/meter"
@@ -33,8 +34,8 @@ type layer struct {
 	weight   float64  // gamma^depth, nearly
 	num, den *big.Int // gamma^depth / Width
 	shift    []int64  // by reward, rounded down
-	blurred  bool     // some shift was rounded
 	nodes    []task   // the nodes that a play can be in, with their cells
+	blurred  []bool   // for each of them, whether a rounded shift leads there
 	// The cells that are read are either open, and computed from the next layer, or closed.
 	read, open []span
 	closed     []closing
@@ -157,11 +158,11 @@ func (y *layer) cells(x rat.Rat) (int64, bool) {
 // step finds y's shifts and the next layer's nodes, and the cells that y reads there.
 func (l *Layers) step(y, next *layer, position []int) {
 	y.shift = make([]int64, len(l.Rewards.Values))
+	exact := make([]bool, len(y.shift))
 	for i, reward := range l.Rewards.Values {
-		var exact bool
-		y.shift[i], exact = y.cells(reward)
-		y.blurred = y.blurred || !exact
+		y.shift[i], exact[i] = y.cells(reward)
 	}
+	rounded := slices.Contains(exact, false)
 	moves, open := span{}, span{y.open[0].lo, y.open[len(y.open)-1].hi}
 	for _, from := range y.nodes {
 		if from.span = from.meet(open); from.len() == 0 {
@@ -169,13 +170,15 @@ func (l *Layers) step(y, next *layer, position []int) {
 		}
 		for t := l.Start[l.First[from.node]]; t < l.Start[l.First[from.node+1]]; t++ {
 			move := span{0, 1}.moved(y.shift[l.Outcome(t).Reward])
-			if y.blurred {
+			if rounded {
 				move.hi++
 			}
 			to := l.To[t]
 			if i := position[to]; i >= len(next.nodes) || next.nodes[i].node != to {
 				position[to], next.nodes = len(next.nodes), append(next.nodes, task{node: to})
+				next.blurred = append(next.blurred, false)
 			}
+			next.blurred[position[to]] = next.blurred[position[to]] || !exact[l.Outcome(t).Reward]
 			target := &next.nodes[position[to]]
 			target.span, moves = target.hull(span{from.lo + move.lo, from.hi + move.hi - 1}), moves.hull(move)
 		}
