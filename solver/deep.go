@@ -17,6 +17,9 @@ import (
 // only what its discount deserves, so they suit a model whose nodes lie deep.
 func (w *work) tableBudget() int64 {
 	const cells, manyStates, deep = 2 << 20, 2000, 0.2
+	if w.Stationary {
+		return 0
+	}
 	a := w.arena
 	weight, queue, sum := make([]float64, a.States()), []int32{0}, 0.0
 	weight[0] = 1

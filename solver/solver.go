@@ -32,6 +32,10 @@ type Question struct {
 	// cannot be exact gets bounds within 1/1000 of the range that it can have,
 	// or within 1/100 if it is a probability.
 	Epsilon rat.Rat
+	// Stationary asks, where the objective has one target, for a policy that
+	// needs only the state and what remains of the target. On a large model,
+	// bounds then take more time and memory than with one that counts steps.
+	Stationary bool
 	// SubjectTo, if set, admits only the policies that meet it with probability 1.
 	SubjectTo Requirement
 }

@@ -3,7 +3,9 @@ package main
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -58,6 +60,7 @@ func solve(r *command.Run, in *input) (report, error) {
 	if err != nil {
 		return report{}, err
 	}
+	q.Stationary = strings.EqualFold(filepath.Ext(r.Flags.String("export-policy")), ".csv")
 	result, err := solver.Solve(r.Context, in.model, q.Question, r.Limits)
 	if err != nil {
 		return report{}, err

@@ -16,7 +16,7 @@ type Line struct{ Offset, Slope rat.Rat }
 // At returns the utility of a payoff.
 func (l Line) At(x rat.Rat) rat.Rat { return l.Offset.Add(l.Slope.Mul(x)) }
 
-// Once no kink is open, the utility is linear, and the memory is just its slope's sign.
+// Past all kinks a play is on one line, and need remember only which way that slopes.
 const (
 	Flat    int32 = -1 // nothing matters any more
 	Rising  int32 = -2
