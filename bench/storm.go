@@ -27,10 +27,10 @@ func (b *bench) build() {
 	}
 }
 
-// The first half of these have large cyclic parts with long fractions. In the others, the graph decides most states.
+// Each takes Storm over a second, and has a large cyclic product. They range from answers of one digit to a thousand.
 var exactQuestions = []string{
 	"corpus:ring --const N=100,TOP=20 --threshold >=150/11",
-	"corpus:ring --const N=150,TOP=20 --threshold >=95/7",
+	"corpus:ring --const N=200,TOP=20 --threshold >=150/11",
 	"corpus:ring --const N=3000,TOP=50 --threshold >=38",
 	"corpus:warehouse --const CAP=10 --threshold >=-100/211 --min",
 	"corpus:warehouse --const CAP=10 --threshold >=-8/101 --min",
