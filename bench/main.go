@@ -31,7 +31,7 @@ type bench struct {
 	cases   string // has benchmarks/, from the PRISM Benchmark Suite, and tables/
 	source  string // this directory
 	scratch string
-	idle    int64 // our commands' memory when they do nothing
+	idle    map[string]int64 // each command's memory when it does next to nothing
 }
 
 func main() {
@@ -69,7 +69,10 @@ func (b *bench) prepare() {
 		log.Fatalf("run this from the repository's root: %v\n%s", err, out)
 	}
 	check(os.Setenv("PATH", b.scratch+":"+os.Getenv("PATH")))
-	b.idle = b.once(b.scratch, 0, "prism2cat", "corpus").bytes
+	b.idle = map[string]int64{
+		"prism2cat": b.once(b.scratch, 0, "prism2cat", "corpus").bytes,
+		"cat2hoa":   b.once(b.scratch, 0, "cat2hoa", "--mu", "1", "-d", "2", "--cuts", "0").bytes,
+	}
 	versions := b.once(b.scratch, 0, "python3", "-c",
 		"import numpy, stormpy.info as s; print('Storm', s.storm_version() + ', NumPy', numpy.__version__)").out
 	spot, _, _ := strings.Cut(b.once(b.scratch, 0, "autfilt", "--version").out, "\n")

@@ -55,7 +55,7 @@ func best(measure func() cost) cost {
 // ours measures one of our commands, whose words have no spaces. Its time includes its start-up.
 func (b *bench) ours(line string) cost {
 	c := best(func() cost { return b.once(b.cases, 0, strings.Fields(line)...) })
-	c.bytes = max(c.bytes-b.idle, 1<<20)
+	c.bytes = max(c.bytes-b.idle[strings.Fields(line)[0]], 1<<20)
 	return c
 }
 
