@@ -92,8 +92,7 @@ func (w *work) solveExpectation() (*Result, error) {
 	}
 	a := w.arena
 	if w.Epsilon.Sign() > 0 && a.Monitored == nil && a.States() > 2000 {
-		least, most := a.Space.RewardRange()
-		scale := number.Max(least.Neg(), most).Mul(a.Horizon()).Float64()
+		scale := a.LargestReward().Mul(a.Horizon()).Float64()
 		e, err := a.Expectation(w.meter, w.minimizes(), w.Epsilon.Float64()/scale/4)
 		if err != nil {
 			return nil, err

@@ -169,20 +169,16 @@ func (w *work) exactEnds(targets []rat.Rat, d direction) (*Curve, error) {
 // exactChances uses one product: the best probability from a node and a gap
 // does not depend on the target that led there.
 func (w *work) exactChances(m *meter.Meter, c *Curve, d direction) error {
-	bins, accept, err := automaton.Comparator(d.relation(), rat.Rat{})
+	o := reaching(rat.Rat{}, d)
+	t, err := product.NewTracker(w.arena, automaton.Spec{Bins: o.bins})
 	if err != nil {
 		return err
 	}
-	t, err := product.NewTracker(w.arena, automaton.Spec{Bins: bins})
-	if err != nil {
-		return err
-	}
-	values, roots := make([]rat.Rat, 2), make([]int32, len(c.Targets))
-	values[accept[0]] = number.One
+	roots := make([]int32, len(c.Targets))
 	for i, target := range c.Targets {
 		roots[i] = t.Memory(automaton.State{End: 1, Gap: target})
 	}
-	p, s, err := w.solveProduct(m, t, values, false, roots...)
+	p, s, err := w.solveProduct(m, t, o.values, false, roots...)
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 
-	"categorizer/automaton"
 	"categorizer/internal/arena"
 	"categorizer/internal/explore"
 	"categorizer/internal/induced"
@@ -136,13 +135,6 @@ func (w *work) about(o Objective, epsilon rat.Rat) *work {
 	other := *w
 	other.Objective, other.Epsilon, other.Minimize, other.Costs = o, epsilon, false, false
 	return &other
-}
-
-func reaching(target rat.Rat, d direction) Objective {
-	bins, accept, _ := automaton.Comparator(d.relation(), target) // the relation is a valid one
-	o := Objective{kind: threshold, bins: bins, values: make([]rat.Rat, 2)}
-	o.values[accept[0]] = number.One
-	return o
 }
 
 // fixedChances takes the targets one by one, since a register ties each gap to the policy's own target.

@@ -125,12 +125,9 @@ func (w *work) crossPlateau(found tail) (*Result, error) {
 	// reaches solves for an automaton that errs only against the target. If the
 	// answer is no, no policy reaches the target plus the margin either.
 	reaches := func(target rat.Rat) (*Result, error) {
-		bins, accept, err := automaton.Comparator(found.relation(), found.signed(target))
-		if err != nil {
-			return nil, err
-		}
-		spec, values := automaton.Spec{Bins: bins, Margin: margin}, make([]rat.Rat, 2)
-		if values[accept[0]] = number.One; found.down {
+		o := reaching(found.signed(target), found.direction)
+		spec := automaton.Spec{Bins: o.bins, Margin: margin}
+		if found.down {
 			spec.Bias = automaton.High
 		}
 		t, err := product.NewTracker(w.arena, spec)
@@ -138,7 +135,7 @@ func (w *work) crossPlateau(found tail) (*Result, error) {
 			return nil, err
 		}
 		t.Prune = true
-		p, s, err := w.solveProduct(w.meter.Within(lastResort), t, values, false)
+		p, s, err := w.solveProduct(w.meter.Within(lastResort), t, o.values, false)
 		if err != nil || s.Value(p.Roots[0]).Cmp(needed) < 0 {
 			return nil, err
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"categorizer/automaton"
 	"categorizer/internal/arena"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
@@ -30,6 +31,14 @@ func (d direction) signed(x rat.Rat) rat.Rat {
 
 func (d direction) relation() string {
 	return map[direction]string{{false, false}: ">=", {false, true}: ">", {true, false}: "<=", {true, true}: "<"}[d]
+}
+
+// reaching is the probability of reaching the target.
+func reaching(target rat.Rat, d direction) Objective {
+	bins, accept, _ := automaton.Comparator(d.relation(), target) // the relation is a valid one
+	o := Objective{kind: threshold, bins: bins, values: make([]rat.Rat, 2)}
+	o.values[accept[0]] = number.One
+	return o
 }
 
 // oneStep recognises a utility with a single step: missed, or reached from a target on.

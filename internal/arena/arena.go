@@ -91,6 +91,12 @@ func (a *Arena) Restrict(m *meter.Meter, product *omega.Monitored, safe []bool) 
 // Horizon returns 1/(1-gamma), the payoff of earning 1 for ever.
 func (a *Arena) Horizon() rat.Rat { return number.One.Sub(a.Gamma).Inv() }
 
+// LargestReward bounds the size of every reward.
+func (a *Arena) LargestReward() rat.Rat {
+	least, most := a.Space.RewardRange()
+	return number.Max(least.Neg(), most)
+}
+
 // Expand returns the range of a node's choices.
 func (a *Arena) Expand(node int32) (first, end int32, err error) {
 	if a.Monitored == nil {

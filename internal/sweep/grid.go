@@ -6,7 +6,6 @@ import (
 
 	"categorizer/internal/arena"
 	"categorizer/internal/meter"
-	"categorizer/internal/number"
 	"categorizer/limit"
 	"categorizer/rat"
 )
@@ -37,9 +36,8 @@ func newGrid(m *meter.Meter, a *arena.Arena, sign, width rat.Rat) (*grid, error)
 		return nil, &limit.Error{Cause: "the discount is past the limit of 18 digits", Advice: "round it"}
 	}
 	g := &grid{Arena: a, Width: width, num: uint64(num), den: uint64(den)}
-	least, most := a.Space.RewardRange()
 	// Each rounding adds a cell, and the stretch of the last cell must fit too.
-	reach := number.Max(least.Neg(), most).Quo(width).Add(rat.Int(4)).Mul(a.Horizon())
+	reach := a.LargestReward().Quo(width).Add(rat.Int(4)).Mul(a.Horizon())
 	if reach.Cmp(rat.Int(maxCell)) > 0 {
 		return nil, tooFine()
 	}

@@ -72,8 +72,7 @@ func newLayers(m *meter.Meter, u *Utility, fixed *Fixed, precision, from, to rat
 	} else { // no width makes the shifts whole, so take one that is short to write
 		l.Width = number.RoundDown(l.Width, number.PowerOfTen(l.Width).Quo(rat.Int(10)))
 	}
-	least, most := a.Space.RewardRange()
-	if l.width = l.Width.Float64(); number.Max(least.Neg(), most).Mul(a.Horizon()).Quo(l.Width).Cmp(rat.Int(maxCell>>6)) > 0 {
+	if l.width = l.Width.Float64(); a.LargestReward().Mul(a.Horizon()).Quo(l.Width).Cmp(rat.Int(maxCell>>6)) > 0 {
 		return nil, tooFine()
 	}
 	if err := l.forward(m, int(depth), span{cellOf(from.Quo(l.Width).Floor()), cellOf(to.Quo(l.Width).Floor()) + 1}); err != nil {

@@ -54,8 +54,7 @@ func (t *Table) CVaR(level rat.Rat) (lower, upper, target rat.Rat) {
 	}
 	// Rows inherited from a coarser table are a super-solution only up to the
 	// rounding of their linear ends, and a contraction adds that up.
-	least, most := t.Space.RewardRange()
-	rounding := number.Max(least.Neg(), most).Add(t.Width.Mul(rat.Int(8))).Mul(t.Horizon().Pow(2)).Mul(t.Discount).Quo(rat.Int(1 << 46))
+	rounding := t.LargestReward().Add(t.Width.Mul(rat.Int(8))).Mul(t.Horizon().Pow(2)).Mul(t.Discount).Quo(rat.Int(1 << 46))
 	if best == t.sure[0] {
 		rounding = rat.Rat{}
 	}
