@@ -77,7 +77,7 @@ func readFile(r *command.Run) (spec automaton.Spec, err error) {
 	case lacking == nil || command.StdinIsTerminal():
 		return spec, lacking
 	}
-	file, err := source.Open(path)
+	file, err := r.Open("the .cat file", path)
 	if err != nil {
 		return spec, err
 	}

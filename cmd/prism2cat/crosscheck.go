@@ -58,6 +58,9 @@ func crosscheckAnswer(r *command.Run) error {
 	if err != nil {
 		return err
 	}
+	if err := claimKept(r, tools); err != nil {
+		return err
+	}
 	if err := checkableUnder(r); err != nil {
 		return err
 	}

@@ -23,7 +23,7 @@ func exportCommand() *cli.Command {
 		Flags: slices.Concat(modelFlags(), stepFlags(), command.MarginFlags(), []cli.Flag{
 			&cli.StringFlag{Name: "to", Category: "Output", Usage: "the `TARGET`: storm, drn, prism or dot"},
 			&cli.StringFlag{Name: "directory", Aliases: []string{"o"}, Category: "Output", Usage: "write the files into `DIR`"},
-			&cli.StringFlag{Name: "hoa", Category: "Objective", Usage: "for storm, ask how likely the automaton in `FILE` is to accept; it needs no discount or bins"},
+			command.InputFile(&cli.StringFlag{Name: "hoa", Category: "Objective", Usage: "for storm, ask how likely the automaton in `FILE` is to accept; it needs no discount or bins"}),
 			&cli.StringFlag{Name: "utility-as", Category: "Output", Usage: "for drn and prism, the `FORM` of the utilities: reachability (default) or reward"},
 		}, command.ReportFlags(), command.LimitFlags(), []cli.Flag{wholeFlag()}),
 		Description: `

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -10,7 +9,6 @@ import (
 	"categorizer/internal/command"
 	"categorizer/internal/crosscheck"
 	"categorizer/internal/export"
-	"categorizer/internal/source"
 )
 
 // writeFiles returns the files' paths.
@@ -20,8 +18,8 @@ func writeFiles(r *command.Run, dir string, files []export.File) (paths []string
 	}
 	for _, f := range files {
 		path := filepath.Join(dir, f.Name)
-		if sameFile(path, r.Flags.Args().First()) || sameFile(path, r.Flags.String("hoa")) {
-			return nil, fmt.Errorf("%s is an input, and would be overwritten; give -o another directory", source.Printable(path))
+		if err := r.Claim("a file of the export", path); err != nil {
+			return nil, err
 		}
 		paths = append(paths, path)
 	}

@@ -53,7 +53,7 @@ func modelFile(r *command.Run) (*source.File, error) {
 		example, err := corpus.Get(name)
 		return &source.File{Name: path, Text: example.Source}, err
 	}
-	return source.Open(path)
+	return r.Open("the model", path)
 }
 
 // load reads the model for a command that needs rewards, and takes one value for each constant.

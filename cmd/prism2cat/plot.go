@@ -18,7 +18,8 @@ import (
 )
 
 func plotFlag() cli.Flag {
-	return &cli.StringFlag{Name: "plot", Category: "Output", Usage: "draw the payoff's distribution under the policy to `FILE`: .svg, .png or .pdf"}
+	return command.OutputFile(&cli.StringFlag{Name: "plot", Category: "Output",
+		Usage: "draw the payoff's distribution under the policy to `FILE`: .svg, .png or .pdf"})
 }
 
 // checkPlot fails now if --plot could not be written after solving.
@@ -30,7 +31,7 @@ func checkPlot(r *command.Run) error {
 	if _, ok := plot.FormatOf(path); !ok {
 		return fmt.Errorf("--plot: %.60q does not end in .svg, .png or .pdf", path)
 	}
-	return r.CheckWritable(path)
+	return nil
 }
 
 // plot draws what --plot asks for, if anything. A Markov chain needs no policy.

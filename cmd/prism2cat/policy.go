@@ -19,7 +19,8 @@ import (
 
 func policyFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.StringFlag{Name: "policy", Category: "Policy", Usage: "the policy, in a .json `FILE` from solve --export-policy; it gives the default discount"},
+		command.InputFile(&cli.StringFlag{Name: "policy", Category: "Policy",
+			Usage: "the policy, in a .json `FILE` from solve --export-policy; it gives the default discount"}),
 		&cli.BoolFlag{Name: "transfer", Category: "Policy", Usage: "use the policy though the model's text or constants have changed, as far as its states and actions still fit"},
 	}
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -46,21 +45,7 @@ func (e policyExport) check() error {
 	case e.format != "json" && e.format != "csv" && e.format != "dot" && e.format != "pm":
 		return fmt.Errorf("%.80q must end in .json (the controller), .csv (a table), .dot, .svg, .png or .pdf (a picture), or .pm (the Markov chain)", e.path)
 	}
-	for _, other := range [][2]string{{e.in.file.Name, "the model"}, {e.Flags.String("output"), "the file of -o"}, {e.Flags.String("plot"), "the file of --plot"}} {
-		if e.path != "-" && sameFile(e.path, other[0]) {
-			return fmt.Errorf("%.80q is %s; give the policy another name", e.path, other[1])
-		}
-	}
-	return e.CheckWritable(e.path)
-}
-
-func sameFile(a, b string) bool {
-	first, err := os.Stat(a)
-	if err != nil {
-		return filepath.Clean(a) == filepath.Clean(b)
-	}
-	second, err := os.Stat(b)
-	return err == nil && first.Mode().IsRegular() && os.SameFile(first, second)
+	return nil
 }
 
 func (e policyExport) write(p *policy.Policy) error {

@@ -22,7 +22,8 @@ import (
 func requirementFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "subject-to", Category: "Requirement", Usage: "an LTL `FORMULA` that must hold with probability 1, such as '(G !\"broken\") & (G F wear=0)'"},
-		&cli.StringFlag{Name: "subject-to-hoa", Category: "Requirement", Usage: "the same, as a deterministic automaton in a HOA `FILE` whose propositions are labels or conditions"},
+		command.InputFile(&cli.StringFlag{Name: "subject-to-hoa", Category: "Requirement",
+			Usage: "the same, as a deterministic automaton in a HOA `FILE` whose propositions are labels or conditions"}),
 	}
 }
 
@@ -35,7 +36,7 @@ func readRequirement(r *command.Run, in *input) (solver.Requirement, error) {
 	if flag == "subject-to" {
 		return in.readFormula(r, r.Flags.String(flag))
 	}
-	return in.readAutomaton(r, r.Flags.String(flag))
+	return in.readAutomaton(r)
 }
 
 func (in *input) readFormula(r *command.Run, text string) (solver.Requirement, error) {
@@ -49,28 +50,13 @@ func (in *input) readFormula(r *command.Run, text string) (solver.Requirement, e
 	return requirement, err
 }
 
-func (in *input) readAutomaton(r *command.Run, path string) (solver.Requirement, error) {
-	if path == "-" && (r.Flags.Args().First() == "-" || r.Flags.String("policy") == "-") {
-		return nil, errors.New("--subject-to-hoa: standard input is already in use; name a file")
-	}
-	f, err := openOnce(r, path)
+func (in *input) readAutomaton(r *command.Run) (solver.Requirement, error) {
+	f, err := r.OpenFlag("subject-to-hoa")
 	if err != nil {
-		return nil, command.FlagError("subject-to-hoa", err)
+		return nil, err
 	}
 	in.source.SubjectTo = "the automaton in " + filepath.Base(f.Name)
 	return hoa.Read(f.Name, strings.NewReader(f.Text), in.plain)
-}
-
-// openOnce keeps the text, since a pipe can be read once and a range of constants needs it for each value.
-func openOnce(r *command.Run, path string) (*source.File, error) {
-	if f, ok := r.Flags.App.Metadata[path].(*source.File); ok {
-		return f, nil
-	}
-	f, err := source.Open(path)
-	if err == nil {
-		r.Flags.App.Metadata[path] = f
-	}
-	return f, err
 }
 
 // checkableUnder refuses a requirement whose policy would induce no finite Markov chain.

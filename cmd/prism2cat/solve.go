@@ -21,7 +21,8 @@ func solveCommand() *cli.Command {
 		Usage:     "find the best policy for an objective, and its value",
 		UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
 		Flags: slices.Concat(modelFlags(), objectiveFlags(), requirementFlags(), []cli.Flag{
-			&cli.StringFlag{Name: "export-policy", Category: "Output", Usage: "write the policy to `FILE`: .json, .csv, .pm, or as a picture .dot, .svg, .png or .pdf"},
+			command.OutputFile(&cli.StringFlag{Name: "export-policy", Category: "Output",
+				Usage: "write the policy to `FILE`: .json, .csv, .pm, or as a picture .dot, .svg, .png or .pdf"}),
 			plotFlag(),
 			csvFlag(),
 		}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),

@@ -169,6 +169,15 @@ func takesValue(f cli.Flag) bool {
 	return ok && documented.TakesValue()
 }
 
+// repeats reports whether a flag collects its values, and so may be given more than once.
+func repeats(f cli.Flag) bool {
+	if file, ok := f.(*fileFlag); ok {
+		f = file.ValueFlag
+	}
+	_, ok := f.(*cli.StringSliceFlag)
+	return ok
+}
+
 func dashed(name string) string {
 	if len(name) == 1 {
 		return "-" + name

@@ -22,6 +22,28 @@ func TestMain(m *testing.M) {
 
 func TestScripts(t *testing.T) { testenv.Scripts(t, "testdata") }
 
+func copyFile(r *Run) error {
+	f, err := r.Open("the source", r.Flags.Args().First())
+	if err != nil {
+		return err
+	}
+	for _, path := range r.Flags.StringSlice("claim") {
+		if err := r.Claim("a claimed file", path); err != nil {
+			return err
+		}
+	}
+	for _, path := range slices.Concat(r.Flags.StringSlice("also"), r.Flags.StringSlice("unclaimed")) {
+		err := r.WriteFile(path, func(w io.Writer) error {
+			_, err := io.WriteString(w, f.Text)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return r.Print(f.Text)
+}
+
 // demo has a command for each way that work can end.
 func demo() *cli.App {
 	common := func(more ...cli.Flag) []cli.Flag { return slices.Concat(more, OutputFlags(), LimitFlags()) }
@@ -38,6 +60,9 @@ func demo() *cli.App {
 	}
 	return &cli.App{Name: "demo", Flags: common(), Action: Action(echo), Commands: []*cli.Command{
 		{Name: "echo", Flags: common(&cli.StringFlag{Name: "values"}, &cli.StringSliceFlag{Name: "const"}), Action: Action(echo)},
+		{Name: "copy", Action: Action(copyFile), Flags: common(
+			InputFile(&cli.StringFlag{Name: "with"}), OutputFile(&cli.StringSliceFlag{Name: "also"}),
+			&cli.StringSliceFlag{Name: "claim"}, &cli.StringSliceFlag{Name: "unclaimed"})},
 		{Name: "fail", Flags: common(), Action: midWrite(func(*Run) error { return No.With(errors.New("it disagrees")) })},
 		{Name: "deaf", Flags: common(), Action: midWrite(func(*Run) error {
 			time.Sleep(time.Minute)

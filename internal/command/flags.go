@@ -19,7 +19,8 @@ const maxThreads = 1024
 // OutputFlags are -o, --json and --quiet. An -o that cannot be written fails before the action starts.
 func OutputFlags() []cli.Flag {
 	return append([]cli.Flag{
-		&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Category: "Output", Usage: "write the result to `FILE`, whole or not at all"},
+		OutputFile(&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Category: "Output",
+			Usage: "write the result to `FILE`, whole or not at all"}),
 	}, ReportFlags()...)
 }
 

@@ -31,6 +31,9 @@ func (r *Run) Print(text string) error {
 // written in place, and "-" and "" are standard output. The writer is buffered
 // and remembers its first error, so write need not check each call.
 func (r *Run) WriteFile(path string, write func(io.Writer) error) error {
+	if err := r.spareInputs(path); err != nil {
+		return err
+	}
 	if isStdout(path) {
 		return buffered(&destination{os.Stdout, "standard output", &r.console}, write)
 	}
@@ -54,8 +57,8 @@ func (r *Run) WriteFile(path string, write func(io.Writer) error) error {
 	return err
 }
 
-// CheckWritable fails now if WriteFile would fail after long work. It leaves nothing behind.
-func (r *Run) CheckWritable(path string) error {
+// checkWritable fails now if WriteFile would fail after long work. It leaves nothing behind.
+func (r *Run) checkWritable(path string) error {
 	if isStdout(path) {
 		return nil
 	}
@@ -120,7 +123,7 @@ func resolve(path string) (target string, old fs.FileInfo, err error) {
 			return "", nil, err
 		}
 		if !filepath.IsAbs(path) {
-			path = dir + string(filepath.Separator) + path
+			path = dir + separator + path
 		}
 	}
 	return "", nil, errors.New("its links form a loop")

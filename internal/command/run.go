@@ -15,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"categorizer/internal/meter"
+	"categorizer/internal/source"
 	"categorizer/internal/tool"
 	"categorizer/limit"
 )
@@ -31,6 +32,7 @@ type Run struct {
 
 	console console
 	drafts  drafts
+	uses    uses
 	timeout time.Duration
 	timer   *time.Timer
 	stop    atomic.Pointer[context.CancelCauseFunc] // ends the work that a limit applies to
@@ -42,6 +44,7 @@ func Action(do func(*Run) error) cli.ActionFunc {
 	return func(c *cli.Context) error {
 		r := &Run{Flags: c}
 		r.console.program = c.App.Name
+		r.uses.opened = map[string]*source.File{}
 		timeout, err := r.readLimits()
 		if err != nil {
 			return err
@@ -56,7 +59,7 @@ func Action(do func(*Run) error) cli.ActionFunc {
 		defer r.console.close()
 		defer r.drafts.discard()
 		return r.supervise(timeout, func() error {
-			if err := r.CheckWritable(c.String("output")); err != nil {
+			if err := r.claimFlags(); err != nil {
 				return err
 			}
 			return do(r)
