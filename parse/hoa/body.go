@@ -2,6 +2,7 @@ package hoa
 
 import (
 	"fmt"
+	"slices"
 
 	"categorizer/internal/omega"
 )
@@ -20,17 +21,32 @@ func (p *parser) body() {
 	} else if p.next.kind != endOfFile {
 		p.expected("nothing after --END--")
 	}
+	p.checkListed()
+}
+
+// checkListed refuses a state that is used and never listed. To take it for a
+// dead end would turn a lost line into a stricter requirement.
+func (p *parser) checkListed() {
+	i := slices.IndexFunc(p.states, func(s state) bool { return !s.listed })
+	if i < 0 {
+		return
+	}
+	offset := int(p.states[i].mention)
+	_, length := measure(p.file.Text[offset:])
+	p.fail(offset, fmt.Sprintf(`state %.20[1]s is used and never listed; a dead end needs the line "State: %.20[1]s"`,
+		p.file.Text[offset:offset+length]))
 }
 
 // target reads a state's number, and returns its index.
 func (p *parser) target() int32 {
+	offset := p.next.offset
 	n := p.index("state", "States:", p.declaredStates)
 	if p.next.text == "&" {
 		p.fail(p.next.offset, "a conjunction of states makes this alternating"+determinise)
 	}
 	i, ok := p.numbered[n]
 	if !ok {
-		i, p.states = int32(len(p.states)), append(p.states, state{})
+		i, p.states = int32(len(p.states)), append(p.states, state{mention: int32(offset)})
 		p.numbered[n] = i
 	}
 	return i
@@ -72,7 +88,8 @@ func (p *parser) state() {
 	if len(edges) > 0 && !hasLabel && !edges[0].labelled {
 		p.labelImplicitly(name, edges)
 	}
-	p.states[from] = state{p.deterministic(name, edges), true}
+	p.states[from].edges = p.deterministic(name, edges)
+	p.states[from].listed = true
 }
 
 func (p *parser) labelImplicitly(name token, edges []listedEdge) {

@@ -53,20 +53,21 @@ func (p *parser) header() {
 	} else if p.declaredSets == undeclared {
 		p.fail(p.next.offset, "the header has no line Acceptance:")
 	}
+	used := usedAliases(postponed, p.scanner)
 	for _, at := range append(postponed, p.scanner) {
 		if p.err != nil {
 			return
 		}
 		p.scanner = at
-		p.postponedItem()
+		p.postponedItem(used)
 	}
 }
 
-func (p *parser) atItemEnd() bool {
-	return p.next.kind == headerName || p.next.kind == endOfFile || p.next.text == "--BODY--"
+func (s *scanner) atItemEnd() bool {
+	return s.next.kind == headerName || s.next.kind == endOfFile || s.next.text == "--BODY--"
 }
 
-func (p *parser) postponedItem() {
+func (p *parser) postponedItem(usedAliases map[string]bool) {
 	switch item := p.advance(); item.text {
 	case "Start:":
 		start := p.target()
@@ -75,14 +76,7 @@ func (p *parser) postponedItem() {
 		}
 		p.start = start
 	case "Alias:":
-		if p.next.kind != aliasName {
-			p.expected("a name such as @a")
-		}
-		name := p.advance()
-		if _, taken := p.aliases[name.text]; taken {
-			p.fail(name.offset, fmt.Sprintf("there is already an alias %.40s", name.text))
-		}
-		p.aliases[name.text] = p.labelOr()
+		p.defineAlias(usedAliases)
 	default:
 		return
 	}
@@ -93,8 +87,16 @@ func (p *parser) postponedItem() {
 
 func (p *parser) readPropositions(item token) {
 	count := p.number("the number of propositions")
+	numbers := map[string]int{}
 	for p.next.kind == quoted {
-		p.propositions = append(p.propositions, p.advance())
+		proposition := p.advance()
+		name := proposition.unquoted()
+		if earlier, repeated := numbers[name]; repeated {
+			cause := fmt.Sprintf("%.60q is already proposition %d; each needs a name of its own", name, earlier)
+			p.fail(proposition.offset, cause)
+		}
+		numbers[name] = len(p.propositions)
+		p.propositions = append(p.propositions, proposition)
 	}
 	if !p.atItemEnd() {
 		p.expected("a name in quotes")

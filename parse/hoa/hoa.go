@@ -52,7 +52,8 @@ const (
 type parser struct {
 	scanner
 	*diagrams
-	depth int
+	depth        int
+	onlyChecking bool // a label is read for its mistakes, and its letters are not worked out
 
 	declaredStates, declaredSets int
 	propositions                 []token
@@ -68,8 +69,9 @@ type parser struct {
 }
 
 type state struct {
-	edges  []edge
-	listed bool
+	edges   []edge
+	listed  bool
+	mention int32 // the offset at which the file first has its number
 }
 
 type edge struct {

@@ -49,7 +49,7 @@ var spellings = map[string]string{
 	"edges": `HOA: v1 States: 1 Start: 0 AP: 2 "a" "b" Acceptance: 1 Inf(0) --BODY-- State: 0 [0&!1] 0 {0} [!0&!1] 0 --END--`,
 	"states and gaps": `HOA: v1 Start: 70 AP: 3 "b" "unused" "a" Acceptance: 100 Inf(99) | f & Fin(3) --BODY--
 		State: 2147483647 "seen \" it" {99 5} [!(0|2)] 70 [!0&2] 2147483647
-		State: 70 [!0&!2] 70 [!0&2] 2147483647 [0] 8 --END--`,
+		State: 70 [!0&!2] 70 [!0&2] 2147483647 [0] 8 State: 8 --END--`,
 	"implicit": `HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 2 Inf(0) & Fin(1) --BODY-- State: 0 0 0 {0} 1 1 State: 1 {1} 1 1 1 1 --END--`,
 	"complements": `HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 2 (Inf(!0) & Fin(!1)) & t --BODY--
 		State: 0 {1} [!1&0] 0 [!1&!0] 0 {0} [1] 1 State: 1 [t] 1 --END--`,
@@ -117,6 +117,14 @@ func TestMistakes(t *testing.T) {
 		{head + "--BODY-- State: 0 [0] 0", "2:24: expected an edge, State: or --END--, but found the end"},
 		{head + "--BODY-- --ABORT--", "2:10: the program that wrote this automaton gave up"},
 		{head + "--BODY-- --END-- HOA: v1", "2:18: a second automaton"},
+		{head + "--BODY-- State: 0 [0] 0 [!0] 1 --END--", "2:30: state 1 is used and never listed"},
+		{head + "--BODY-- State: 1 [t] 1 --END--", "1:26: state 0 is used and never listed"},
+		{"HOA: v1 Acceptance: 0 t --BODY-- State: 0 [f] 70 --END--", "1:47: state 70 is used and never listed"},
+		{`HOA: v1 AP: 3 "a" "b" "a"`, `1:23: "a" is already proposition 0`},
+		{`HOA: v1 AP: 2 "a" "\a"`, `1:19: "a" is already proposition 0`},
+		{head + "Alias: @unused 2 --BODY--", "2:16: there is no proposition 2"},
+		{head + "Alias: @a @b Alias: @b 0 --BODY-- State: 0 [@a] 0", "2:11: no alias @b is defined above"},
+		{head + "Alias: @a 0 Alias: @a 1 --BODY--", "2:20: there is already an alias @a"},
 		{head + "/* /* */", "2:1: this comment is not closed"},
 		{head + `name: "x\"`, "2:7: this quotation mark is not closed"},
 	} {
@@ -150,12 +158,34 @@ func TestAliasesAreShared(t *testing.T) {
 	}
 }
 
+func TestUnusedAliases(t *testing.T) {
+	oneEach := join(100, " ", func(i int) string { return fmt.Sprintf("Alias: @%d %[1]d", i) })
+	chain := "Alias: @0 7 " + join(2*maxNesting, " ", func(i int) string {
+		return fmt.Sprintf("Alias: @%d @%d", i+1, i)
+	})
+	for _, c := range []struct{ aliases, label, want string }{
+		{"Alias: @z 1", "t", ""},
+		{"Alias: @z 1", "0 /* @z */", "p0"},
+		{"Alias: @z 1 Alias: @y @z & 2", "2", "p2"},
+		{"Alias: @z 1 Alias: @x 3 Alias: @y @z & 2", "@y", "p1 p2"},
+		{oneEach, "@99 & !@70", "p70 p99"},
+		{chain, fmt.Sprint("@", 2*maxNesting), "p7"},
+	} {
+		a, err := read(withLabel(100, c.aliases, c.label))
+		if err != nil {
+			t.Errorf("%s: %v", c.label, err)
+		} else if got := strings.Join(a.Atoms, " "); got != c.want {
+			t.Errorf("%s has the atoms %q, want %q", c.label, got, c.want)
+		}
+	}
+}
+
 func TestLimits(t *testing.T) {
 	all := func(n int) string { return join(n, "&", func(i int) string { return fmt.Sprint(i) }) }
 	for name, text := range map[string]string{
 		"propositions": withLabel(65, "", all(65)),
 		"nesting":      withLabel(1, "", strings.Repeat("(!", maxNesting)),
-		"diagram":      withLabel(64, "Alias: @order "+all(64), join(32, "|", func(i int) string { return fmt.Sprint(i, "&", i+32) })),
+		"diagram":      withLabel(64, "Alias: @order "+all(64), "@order|"+join(32, "|", func(i int) string { return fmt.Sprint(i, "&", i+32) })),
 		"sets":         "HOA: v1 Acceptance: 64 " + join(64, "|", func(i int) string { return fmt.Sprintf("Inf(%d)", i) }),
 		"terms":        "HOA: v1 Acceptance: 60 " + join(30, "&", func(i int) string { return fmt.Sprintf("(Fin(%d)|Inf(%d))", 2*i, 2*i+1) }),
 		"number":       "HOA: v1 States: 2147483648",
@@ -181,7 +211,7 @@ func TestPropositions(t *testing.T) {
 		t.Error(diff)
 	}
 	for name, want := range map[string]string{"nwe": `there is no label "nwe"`, "war=0": "did you mean wear?", "wear": "must be a bool"} {
-		if _, err := withNames(`"new" "` + name + `" "on" "on"`); err == nil || !strings.HasPrefix(err.Error(), "a.hoa:2:7: ") || !strings.Contains(err.Error(), want) {
+		if _, err := withNames(`"new" "` + name + `" "on" "!on"`); err == nil || !strings.HasPrefix(err.Error(), "a.hoa:2:7: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", name, err, want)
 		}
 	}

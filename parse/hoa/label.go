@@ -2,7 +2,6 @@ package hoa
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -69,11 +68,7 @@ func (p *parser) labelOperand() (n node) {
 	case p.next.kind == integer:
 		n = p.proposition(offset, p.index("proposition", "AP:", len(p.propositions)))
 	case p.next.kind == aliasName:
-		name := p.advance().text
-		var ok bool
-		if n, ok = p.aliases[name]; !ok {
-			p.fail(offset, fmt.Sprintf("no alias %.40s is defined above%s", name, source.Suggest(name, slices.Collect(maps.Keys(p.aliases)))))
-		}
+		n = p.alias()
 	default:
 		p.expected("the number of a proposition, an alias, t or f")
 	}
@@ -82,6 +77,9 @@ func (p *parser) labelOperand() (n node) {
 
 // proposition orders the variables by first use, which keeps related ones together and the diagrams small.
 func (p *parser) proposition(offset, number int) node {
+	if p.onlyChecking {
+		return never
+	}
 	if !slices.Contains(p.atoms, number) {
 		if len(p.atoms) == omega.MaxAtoms {
 			p.exceed(offset, fmt.Sprintf("the labels are past the limit of %d propositions", omega.MaxAtoms))
