@@ -94,10 +94,12 @@ func (p *parser) rest(op Op, before ...*Expr) (*Expr, error) {
 	if len(before) > 0 && !op.groupsRight() {
 		binding++
 	}
-	if next, isInfix := p.operator(infix); isInfix && next.Compares() {
-		if op.Temporal() {
-			return nil, &Error{Offset: at.Pos.Offset, Cause: "bounds on steps are not supported; spell them out with X"}
+	if op.Temporal() {
+		if cause := p.refuseBound(); cause != "" {
+			return nil, &Error{Offset: at.Pos.Offset, Cause: cause}
 		}
+	}
+	if next, isInfix := p.operator(infix); isInfix && next.Compares() {
 		if op.Compares() {
 			return nil, &Error{Offset: at.Pos.Offset, Cause: fmt.Sprintf("PRISM compares with =, !=, <, <=, > and >=, not with %s%s", op, next)}
 		}
@@ -123,6 +125,33 @@ func (p *parser) rest(op Op, before ...*Expr) (*Expr, error) {
 		return nil, err
 	}
 	return node(op, at, "", append(args, last))
+}
+
+// refuseBound returns the cause of an error if a temporal operator goes on with a bound,
+// as in PRISM's F<=3 and F[0,3], Spot's F[0:3] and X[3], or Storm's F{"r"}<=3.
+func (p *parser) refuseBound() string {
+	const steps = "bounds on steps are not supported; spell them out with X"
+	defer p.tokens.LoadCheckpoint(p.tokens.MakeCheckpoint())
+	if Take(p.tokens, "{") || Take(p.tokens, "^") {
+		return "bounds on steps are not supported, nor are bounds on rewards"
+	}
+	bracketed := Take(p.tokens, "[")
+	if op, ok := p.operator(infix); ok && op.Compares() {
+		return steps
+	}
+	if !bracketed {
+		return ""
+	}
+	// Square brackets with no number first and no range inside are meant to group, as in F ["a"].
+	if p.tokens.Peek().Type == NumberToken {
+		return steps
+	}
+	for t := p.tokens.Next(); !t.EOF() && t.Value != "]"; t = p.tokens.Next() {
+		if t.Value == "," || t.Value == ":" || t.Value == ".." {
+			return steps
+		}
+	}
+	return ""
 }
 
 func node(op Op, at *lexer.Token, text string, args []*Expr) (*Expr, error) {
