@@ -58,6 +58,11 @@ type Header struct {
 	// WarnsOfDeadlocks says that Warnings lists the deadlocks, so that a solver need not.
 	WarnsOfDeadlocks bool
 
+	// Ended is nil unless the model has episodes. It reports whether one is over in s. Such a state
+	// has one choice, a loop that earns nothing, and a Condition tells where the episode ended.
+	// Words past the model's own are ignored, so a model that adds some can keep this function.
+	Ended func(s State) bool `json:"-"`
+
 	// If Bounded, every reward lies in [MinReward, MaxReward]. Without bounds,
 	// a model must be built in full before it can be solved.
 	Bounded              bool

@@ -3,6 +3,7 @@ package mdp
 import (
 	"context"
 	"slices"
+	"sync/atomic"
 
 	"categorizer/internal/number"
 	"categorizer/rat"
@@ -20,6 +21,9 @@ type Goal struct {
 
 // Until returns m, except that a play stops earning at the goal. Where a state
 // must remember that, the model gains the variable _stopped.
+//
+// A state in which an episode is over stays as it is in m. It may be at the
+// goal, which goal.Reached tells, but it does not earn the goal's reward.
 func Until(m Model, goal Goal) Model {
 	u := &until{Model: m, goal: goal, header: m.Header(), words: m.Header().Words}
 	h := &u.header
@@ -42,6 +46,8 @@ type until struct {
 	header  Header
 	words   int  // of the inner model
 	flagged bool // one more word holds _stopped
+
+	unpaid atomic.Bool // an episode has ended at the goal, and so missed its reward
 }
 
 func (u *until) Header() Header { return u.header }
@@ -67,6 +73,16 @@ func (u *until) Condition(name, text string) (Condition, error) {
 	return func(s State) (bool, error) { return holds(s[:u.words]) }, err
 }
 
+func (u *until) Warnings() []string {
+	warnings := u.Model.Warnings()
+	if u.unpaid.Load() {
+		const text = "an episode that ends as it reaches the goal does not earn the goal's reward; " +
+			"to count that, add it to the reward of the episode's last step"
+		warnings = append(slices.Clip(warnings), text)
+	}
+	return warnings
+}
+
 func (u *until) NewExpander() Expander {
 	return &untilExpander{until: u, inner: u.Model.NewExpander(), target: make(State, u.header.Words)}
 }
@@ -78,12 +94,18 @@ type untilExpander struct {
 	target State
 }
 
-// stops reports whether s is at or past the goal, and what it earns if so.
+// stops reports whether the goal stops the earning in s, or has done so, and what s earns then.
 func (u *untilExpander) stops(s State) (bool, rat.Rat, error) {
 	if u.flagged && s[u.words] != 0 {
 		return true, rat.Rat{}, nil
 	}
 	reached, err := u.goal.Reached(s[:u.words])
+	if reached && u.header.Ended != nil && u.header.Ended(s[:u.words]) {
+		if u.goal.Reward.Sign() != 0 {
+			u.unpaid.Store(true)
+		}
+		return false, rat.Rat{}, err
+	}
 	return reached, u.goal.Reward, err
 }
 

@@ -32,7 +32,8 @@ func (in *input) readTable(r *command.Run) error {
 		}
 	}
 	initial := r.Flags.String("initial")
-	m, err := table.Read(in.file.Name, strings.NewReader(in.file.Text), table.Options{Initial: initial})
+	opt := table.Options{Initial: initial, Costs: r.Flags.Bool("costs")}
+	m, err := table.Read(in.file.Name, strings.NewReader(in.file.Text), opt)
 	if err != nil {
 		return err
 	}

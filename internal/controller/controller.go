@@ -56,6 +56,12 @@ func State(variables []mdp.Variable, values []int64) string {
 			suffix = " (stopped)"
 		}
 	}
+	if induced.EndsInEnded(variables) {
+		variables = variables[:1]
+		if values[1] != 0 {
+			suffix = " (ended)" + suffix
+		}
+	}
 	if len(variables) == 1 && variables[0].Name == "state" {
 		return variables[0].Format(values[0]) + suffix
 	}

@@ -157,10 +157,11 @@ func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, e
 		return nil, nil, err
 	}
 	positions = make([]int, len(rules))
-	if IsStop(actions[0]) { // the policy may have been made for another goal, or for none
+	ended := x.header.Ended != nil && x.header.Ended(s)
+	if ended || IsStop(actions[0]) { // the policy may have been made for another goal, or for none
 		rules = slices.Clone(rules)
 		for i := range rules {
-			if rules[i].On = nil; !IsStop(x.Policy.Actions[rules[i].Action]) {
+			if rules[i].On = nil; !isIdle(x.Policy.Actions[rules[i].Action]) {
 				rules[i].Next = memory
 			}
 		}

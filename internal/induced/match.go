@@ -13,6 +13,14 @@ import (
 // IsStop reports whether a is the only action at the goal of mdp.Until.
 func IsStop(a mdp.Action) bool { return a.Name == "(stop)" && a.Commands == nil }
 
+// isIdle reports whether a is the only action at a goal, or after the end of an episode.
+func isIdle(a mdp.Action) bool { return IsStop(a) || a.Name == "(end)" && a.Commands == nil }
+
+// EndsInEnded reports whether the variables are those of a table in which episodes end.
+func EndsInEnded(variables []mdp.Variable) bool {
+	return len(variables) == 2 && variables[0].Name == "state" && variables[1].Name == "_ended" && variables[1].Bool
+}
+
 // EndsInStopped reports whether the last variable is the one that mdp.Until adds.
 func EndsInStopped(variables []mdp.Variable) bool {
 	n := len(variables)
@@ -24,10 +32,13 @@ func Watches(p *policy.Policy) bool {
 	return p.Register != nil || slices.ContainsFunc(p.Rules, func(r policy.Rule) bool { return len(r.On) > 0 })
 }
 
-// sameVariables lets a model have a goal that the policy does not know of.
+// sameVariables lets a model have a goal, or ends of episodes, that the policy does not know of.
 func sameVariables(theirs, ours []mdp.Variable) error {
-	if len(ours) == len(theirs)+1 && EndsInStopped(ours) {
-		ours = ours[:len(theirs)]
+	if len(ours) > len(theirs) && EndsInStopped(ours) {
+		ours = ours[:len(ours)-1]
+	}
+	if len(ours) > len(theirs) && EndsInEnded(ours) {
+		ours = ours[:len(ours)-1]
 	}
 	if a, b := declared(theirs), declared(ours); !slices.Equal(a, b) {
 		if EndsInStopped(theirs) && slices.Equal(a[:len(a)-1], b) {

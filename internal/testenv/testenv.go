@@ -33,8 +33,8 @@ func must(t testing.TB, what string) string {
 	return path
 }
 
-// Need returns the path of a program on the PATH. For "stormpy" it returns a
-// Python that has that module.
+// Need returns the path of a program on the PATH. For "stormpy" and "gymnasium" it
+// returns a Python that has that module.
 func Need(t testing.TB, program string) string {
 	t.Helper()
 	return must(t, program)
@@ -52,6 +52,8 @@ func find(what string) (string, error) {
 		return findShared()
 	case "stormpy":
 		return findStormpy()
+	case "gymnasium":
+		return findGymnasium()
 	}
 	return exec.LookPath(what)
 }
@@ -68,20 +70,26 @@ var findShared = sync.OnceValues(func() (string, error) {
 	return dir, err
 })
 
-// findStormpy tries every Python on the PATH, since Spot's package brings one of its own.
-var findStormpy = sync.OnceValues(func() (string, error) {
+var (
+	findStormpy   = sync.OnceValues(func() (string, error) { return findPython("stormpy") })
+	findGymnasium = sync.OnceValues(func() (string, error) { return findPython("gymnasium") })
+)
+
+// findPython tries every Python on the PATH, since Spot's package brings one of its own.
+func findPython(module string) (string, error) {
 	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
-		if python := filepath.Join(dir, "python3"); filepath.IsAbs(dir) && exec.Command(python, "-c", "import stormpy").Run() == nil {
+		python := filepath.Join(dir, "python3")
+		if filepath.IsAbs(dir) && exec.Command(python, "-c", "import "+module).Run() == nil {
 			return python, nil
 		}
 	}
-	return "", errors.New("no python3 on the PATH can import stormpy")
-})
+	return "", errors.New("no python3 on the PATH can import " + module)
+}
 
 // Scripts runs the testscript files in dir. They can ask for what Need and
 // Shared give, as in "[!have:autfilt] skip" and "[!have:shared] skip", and find
-// the shared cases in $SHARED. With UPDATE_SCRIPTS=1, a failing cmp rewrites
-// the script.
+// the shared cases in $SHARED and a Python with Gymnasium in $GYMNASIUM. With
+// UPDATE_SCRIPTS=1, a failing cmp rewrites the script.
 func Scripts(t *testing.T, dir string) {
 	testscript.Run(t, testscript.Params{
 		Dir:           dir,
@@ -91,6 +99,9 @@ func Scripts(t *testing.T, dir string) {
 		Setup: func(env *testscript.Env) error {
 			if shared, err := findShared(); err == nil {
 				env.Setenv("SHARED", shared)
+			}
+			if python, err := findGymnasium(); err == nil {
+				env.Setenv("GYMNASIUM", python)
 			}
 			return nil
 		},

@@ -23,15 +23,18 @@ var (
 type builder struct {
 	*Model
 	*reckoner
-	percent             bool // the header says that probabilities are
-	rescaled, withdrawn bool // has been warned of
+	percent             bool  // the header says that probabilities are
+	costs               bool  // the header or the caller says that rewards are
+	rescaled, withdrawn bool  // has been warned of
+	forbidden           []row // one for each action that is forbidden
 }
 
-func (m *Model) build(s *sheet) error {
+func (m *Model) build(s *sheet, costs bool) error {
 	var state, action []int32
 	m.states, state = s.states.names()
 	m.actions, action = s.actions.names()
 	b := builder{Model: m, reckoner: newReckoner(s), percent: strings.Contains(s.titles[s.column[probabilityColumn]], "%")}
+	b.costs = costs || m.reward == "cost"
 	for i := range s.rows {
 		c := &s.rows[i].cell
 		c[fromColumn], c[actionColumn], c[toColumn] = state[c[fromColumn]], action[c[actionColumn]], state[c[toColumn]]
@@ -45,24 +48,45 @@ func (m *Model) build(s *sheet) error {
 	m.start, m.targets, m.outcomes = []int32{0}, make([]uint64, 0, len(s.rows)), make([]mdp.Outcome, 0, len(s.rows))
 	rows := s.rows
 	for from := range int32(len(m.states.texts)) {
-		m.first = append(m.first, int32(len(m.action)))
-		for len(rows) > 0 && rows[0].cell[fromColumn] == from {
-			n := 1
-			for n < len(rows) && rows[n].cell[fromColumn] == from && rows[n].cell[actionColumn] == rows[0].cell[actionColumn] {
-				n++
-			}
-			if err := b.addChoice(rows[:n]); err != nil {
-				return err
-			}
-			rows = rows[n:]
+		n := 0
+		for n < len(rows) && rows[n].cell[fromColumn] == from {
+			n++
 		}
+		if err := b.addState(rows[:n]); err != nil {
+			return err
+		}
+		rows = rows[n:]
 	}
 	m.first = append(m.first, int32(len(m.action)))
+	b.warnOfForbidden()
 	m.describe(s)
 	return nil
 }
 
-// outcome reads a row's numbers. What cannot happen needs no reward.
+// addState adds the choices of the next state, from its rows in the order of their actions.
+func (b *builder) addState(rows []row) error {
+	choices, forbidden := len(b.action), len(b.forbidden)
+	b.first = append(b.first, int32(choices))
+	for len(rows) > 0 {
+		n := 1
+		for n < len(rows) && rows[n].cell[actionColumn] == rows[0].cell[actionColumn] {
+			n++
+		}
+		if in, ok := b.forbiddingRow(rows[:n]); ok {
+			b.forbidden = append(b.forbidden, in)
+		} else if err := b.addChoice(rows[:n]); err != nil {
+			return err
+		}
+		rows = rows[n:]
+	}
+	if len(b.action) == choices && len(b.forbidden) > forbidden {
+		in := b.forbidden[forbidden]
+		return b.fault(in, rewardColumn, b.forbiddenText(in)+", and the state has no action left")
+	}
+	return nil
+}
+
+// outcome reads a row's numbers. What cannot happen, or is forbidden, needs no reward.
 func (b *builder) outcome(in row) (o mdp.Outcome, err error) {
 	if o.Probability, err = b.number(in, probabilityColumn); err != nil {
 		return o, err
@@ -76,14 +100,17 @@ func (b *builder) outcome(in row) (o mdp.Outcome, err error) {
 		return o, b.fault(in, probabilityColumn, fmt.Sprintf("%.40s is negative", source.Printable(text)))
 	case p.Cmp(number.One) > 0 && p.Sub(number.One).Cmp(tolerance) > 0:
 		return o, b.fault(in, probabilityColumn, fmt.Sprintf("%.40s is above 1; a percentage needs its %% sign, in the cell or in the header", source.Printable(text)))
-	case p.Sign() > 0 && b.column[rewardColumn] != absent:
+	case p.Sign() == 0, b.column[rewardColumn] == absent, b.forbids(in):
+	case b.infinite[in.cell[rewardColumn]] != 0:
+		return o, b.infiniteGain(in)
+	default:
 		o.Reward, err = b.number(in, rewardColumn)
 	}
 	return o, err
 }
 
 type transition struct {
-	to int32
+	to uint64
 	mdp.Outcome
 }
 
@@ -100,7 +127,7 @@ func (b *builder) addChoice(rows []row) error {
 			top = in
 		}
 		if o.Probability.Sign() > 0 {
-			list, sum = append(list, transition{in.cell[toColumn], o}), sum.Add(o.Probability)
+			list, sum = append(list, transition{in.target(), o}), sum.Add(o.Probability)
 		}
 		if number.Bits(sum) > maxSumBits {
 			return b.file.LimitAt(int(in.offset), fmt.Sprintf("the probabilities of %s have a sum past the limit of %d bits", b.choiceName(in), maxSumBits))
@@ -124,7 +151,7 @@ func (b *builder) addChoice(rows []row) error {
 			last := &b.outcomes[len(b.outcomes)-1]
 			last.Probability = last.Probability.Add(t.Probability)
 		} else {
-			b.targets, b.outcomes = append(b.targets, uint64(t.to)), append(b.outcomes, t.Outcome)
+			b.targets, b.outcomes = append(b.targets, t.to), append(b.outcomes, t.Outcome)
 		}
 	}
 	b.action, b.start = append(b.action, top.cell[actionColumn]), append(b.start, int32(len(b.outcomes)))
@@ -143,10 +170,12 @@ func (b *builder) checkSum(rows []row, top row, sum rat.Rat) error {
 		b.withdrawn = true
 	case off.Cmp(tolerance) > 0:
 		cause := fmt.Sprintf("the probabilities of %s sum to %s, not 1%s", b.choiceName(top), number.Decimal(sum), b.lines(rows))
-		if twins := cmp.Or(b.states.twins(), b.actions.twins()); twins != "" {
-			cause += "; " + twins
-		} else if b.doubt != "" {
-			cause += "; " + b.doubt
+		if reason := b.explainSum(rows); reason != "" && b.column[actionColumn] != absent {
+			cause += "; " + reason + "; keep one such set of rows, or weight the sets"
+		} else if reason != "" {
+			cause += "; " + reason + `; a column of actions needs the heading "action"`
+		} else if reason = cmp.Or(b.states.twins(), b.actions.twins(), b.doubt); reason != "" {
+			cause += "; " + reason
 		} else if b.column[actionColumn] == absent && sum.Cmp(number.One) > 0 {
 			cause += `; without a column "action", the table is a Markov chain`
 		}
@@ -177,32 +206,4 @@ func (b *builder) lines(rows []row) string {
 		lines = append(lines, fmt.Sprint(line))
 	}
 	return " (lines " + strings.Join(lines, ", ") + ")"
-}
-
-// describe fills in the header, and warns of states that may be slips.
-func (m *Model) describe(s *sheet) {
-	last := int32(len(m.states.texts) - 1)
-	variable := mdp.Variable{Name: "state", Min: m.states.value(0), Max: m.states.value(last)}
-	if m.states.ids == nil {
-		variable.Names = m.states.texts
-	}
-	h := mdp.Header{Chain: s.column[actionColumn] == absent, Words: 1, Variables: []mdp.Variable{variable}, Labels: variable.Names, Bounded: true, WarnsOfDeadlocks: true}
-	var absorbing []string
-	for state := range last + 1 {
-		if m.absorbs(state) {
-			absorbing = append(absorbing, m.states.show(state))
-		}
-	}
-	if len(absorbing) == 0 {
-		h.MinReward, h.MaxReward = m.outcomes[0].Reward, m.outcomes[0].Reward
-	} else {
-		s.warnings = append(s.warnings, s.file.Name+": a state with no rows of its own is absorbing, with reward 0: "+source.List(absorbing))
-	}
-	if twins := m.states.twins(); twins != "" {
-		s.warnings = append(s.warnings, s.file.Name+": "+twins)
-	}
-	for _, o := range m.outcomes {
-		h.MinReward, h.MaxReward = number.Min(h.MinReward, o.Reward), number.Max(h.MaxReward, o.Reward)
-	}
-	m.header = h
 }

@@ -12,6 +12,7 @@ import (
 
 // Condition implements mdp.Model. Each state's name or number is a label. So
 // are "init" and "deadlock", which mean what they do in PRISM unless a state has that name.
+// A condition holds at the end of an episode if it holds in the state where that ends.
 //
 // The text is compiled against a PRISM model that declares just the variable and the labels in use.
 func (m *Model) Condition(name, text string) (mdp.Condition, error) {
@@ -45,7 +46,7 @@ func (m *Model) Condition(name, text string) (mdp.Condition, error) {
 	}
 	deadlock, named := m.states.find("deadlock")
 	return func(state mdp.State) (bool, error) {
-		s := int32(state[0])
+		s, _ := unpack(state)
 		packed := uint64(m.states.value(s)-v.Min) << 1 // variables fill a word from its lowest bit
 		if named && s == deadlock || !named && m.absorbs(s) {
 			packed |= 1

@@ -20,10 +20,11 @@ const (
 	toColumn
 	probabilityColumn
 	rewardColumn
+	endColumn
 	roles
 )
 
-var roleNames = [roles]string{"state", "action", "next state", "probability", "reward"}
+var roleNames = [roles]string{"state", "action", "next state", "probability", "reward", "end of an episode"}
 
 var headings = map[string]role{
 	"state": fromColumn, "from": fromColumn, "idstatefrom": fromColumn, "fromstate": fromColumn,
@@ -31,6 +32,7 @@ var headings = map[string]role{
 	"nextstate": toColumn, "next": toColumn, "to": toColumn, "idstateto": toColumn, "tostate": toColumn,
 	"probability": probabilityColumn, "prob": probabilityColumn, "p": probabilityColumn,
 	"reward": rewardColumn, "r": rewardColumn, "rewards": rewardColumn, "cost": rewardColumn, "costs": rewardColumn,
+	"terminated": endColumn, "terminal": endColumn, "done": endColumn,
 }
 
 const (
@@ -68,7 +70,10 @@ func (l *layout) reader(text string) *csv.Reader {
 
 // newLayout reads the first record of the text, which may wrap within quotes.
 func newLayout(text string, offset int, separator rune) layout {
-	l := layout{separator: separator, offset: offset, column: [roles]int{absent, absent, absent, absent, absent}}
+	l := layout{separator: separator, offset: offset}
+	for r := range roles {
+		l.column[r] = absent
+	}
 	l.titles, _ = l.reader(text[offset:min(len(text), offset+maxHeader)]).Read() // a title need not be valid CSV
 	for i, title := range l.titles {
 		if r, ok := headings[heading(title)]; ok && l.column[r] == absent {
@@ -123,29 +128,18 @@ func (s *sheet) findHeader() error {
 }
 
 func (s *sheet) checkHeader() error {
-	var ignored []string
 	for i, title := range s.titles {
 		switch r, ok := headings[heading(title)]; {
-		case !ok && clean(title) != "":
-			ignored = append(ignored, title)
-		case ok && s.column[r] != i:
+		case !ok:
+			s.ignored = append(s.ignored, ignoredColumn{position: i})
+		case s.column[r] != i:
 			return s.file.At(s.cellOffset(s.offset, i),
 				fmt.Sprintf("the columns %.40q and %.40q both give the %s; remove or rename one", s.titles[s.column[r]], title, roleNames[r]))
-		case ok && r == rewardColumn:
+		case r == rewardColumn:
 			if s.rewardKind = "reward"; strings.HasPrefix(heading(title), "cost") {
 				s.rewardKind = "cost"
 			}
 		}
-	}
-	if len(ignored) > 0 && s.known < int(roles) {
-		var lacking []string
-		for r, column := range s.column {
-			if column == absent {
-				lacking = append(lacking, roleNames[r])
-			}
-		}
-		s.doubt = fmt.Sprintf("the header has no %s column, and %s is not read", strings.Join(lacking, " or "), quoted(ignored))
-		s.warn(s.offset, s.doubt)
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -112,12 +113,20 @@ func (n names) advice(text string) string {
 	return source.Printable(cmp.Or(source.Suggest(text, n.texts), "; the states are "+quoted(n.texts)))
 }
 
-// twins points out two words that differ only in case, in spacing or in a full stop, if there are any.
+// numberLike matches an integer that a float holds exactly, or a number with an exponent.
+var numberLike = regexp.MustCompile(`^-?(0|[1-9]\d{0,14}|\d(\.\d+)?e[-+]\d\d)$`)
+
+// twins points out two words that differ only in case, in spacing or in a full stop,
+// or two spellings of one number, if there are any.
 func (n names) twins() string {
 	const shortest = 3 // a and A often differ on purpose
 	seen := map[string]string{}
 	for i := 0; i < len(n.texts) && n.ids == nil; i++ {
 		key := strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(strings.TrimSuffix(n.texts[i], ".")))), " ")
+		if numberLike.MatchString(key) {
+			x, _ := strconv.ParseFloat(key, 64)
+			key = fmt.Sprint("the number ", x)
+		}
 		if other, ok := seen[key]; ok && len(key) >= shortest {
 			return fmt.Sprintf("%.40q and %.40q are two different names", other, n.texts[i])
 		}

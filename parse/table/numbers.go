@@ -98,16 +98,20 @@ func (n numeral) value(decimal marks) (x rat.Rat, thousands bool, err error) {
 // A reckoner turns the cells of a sheet into numbers, each text once.
 type reckoner struct {
 	*sheet
-	values  []rat.Rat
-	done    []bool
-	decimal marks // those that the table's numbers use beyond doubt
-	warned  bool
+	values   []rat.Rat
+	done     []bool
+	infinite []int8 // the sign of each text that is an infinity, or 0
+	decimal  marks  // those that the table's numbers use beyond doubt
+	warned   bool
 }
 
 func newReckoner(s *sheet) *reckoner {
 	k := &reckoner{sheet: s, values: make([]rat.Rat, len(s.numbers.texts)), done: make([]bool, len(s.numbers.texts))}
-	for _, text := range s.numbers.texts {
-		if m := newNumeral(text).marks(); m != point|comma && strings.ContainsAny(text, "0123456789") {
+	k.infinite = make([]int8, len(s.numbers.texts))
+	for i, text := range s.numbers.texts {
+		n := newNumeral(text)
+		k.infinite[i] = n.infinity()
+		if m := n.marks(); m != point|comma && strings.ContainsAny(text, "0123456789") {
 			k.decimal |= m
 		}
 	}

@@ -19,6 +19,7 @@ type sheet struct {
 	layout
 	file       *source.File
 	rewardKind string
+	ignored    []ignoredColumn
 	doubt      string // about the header
 	warnings   []string
 
@@ -26,7 +27,7 @@ type sheet struct {
 	states, actions, numbers dictionary
 }
 
-// A row has each cell as its index in a dictionary.
+// A row has each cell as its index in a dictionary, but 1 or 0 for whether it ends an episode.
 type row struct {
 	offset int32
 	cell   [roles]int32
@@ -90,6 +91,7 @@ func (s *sheet) readRows() error {
 	if len(s.rows) == 0 {
 		return s.file.At(s.offset, "there are no transitions below the header")
 	}
+	s.warnOfIgnored()
 	return nil
 }
 
@@ -149,6 +151,15 @@ func (s *sheet) addRow(offset int, cells []string) error {
 	next := row{offset: int32(offset)}
 	for r := range roles {
 		switch text := s.cell(cells, r); {
+		case r == endColumn:
+			ends, ok := truth(text)
+			if !ok {
+				return s.fault(next, r, fmt.Sprintf(
+					"%.40q is not True, False, 1 or 0; rename the column if it does not mark an episode's end", text))
+			}
+			if ends {
+				next.cell[r] = 1
+			}
 		case text == "" && r != actionColumn && r != rewardColumn:
 			return s.fault(next, r, "the cell is empty")
 		case r >= probabilityColumn:
@@ -162,6 +173,12 @@ func (s *sheet) addRow(offset int, cells []string) error {
 		}
 	}
 	s.rows = append(s.rows, next)
+	for i, c := range s.ignored {
+		if c.position >= len(cells) {
+			break
+		}
+		s.ignored[i].see(cells[c.position])
+	}
 	return nil
 }
 

@@ -2,7 +2,8 @@
 // each row, as a program writes it or as a spreadsheet saves it.
 //
 // Reading has three phases: the header (header.go), the cells (rows.go,
-// numbers.go, names.go), and the choices (choices.go).
+// numbers.go, names.go, ignored.go), and the choices (choices.go, forbidden.go,
+// episodes.go).
 package table
 
 import (
@@ -24,10 +25,13 @@ import (
 type Options struct {
 	// Initial is the number or the name of the start. Without it, every state is initial.
 	Initial string
+	// Costs says that the rewards are costs whatever their heading, so that inf forbids an action.
+	Costs bool
 }
 
-// A Model is a table of transitions. It implements mdp.Model, with the one
-// variable "state". The order of the rows and columns makes no difference to it.
+// A Model is a table of transitions. It implements mdp.Model, with the variable
+// "state", and then "_ended" if some row ends an episode.
+// The order of the rows and columns makes no difference to it.
 type Model struct {
 	header          mdp.Header
 	states, actions names
@@ -58,7 +62,7 @@ func Read(name string, r io.Reader, opt Options) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{initial: everyState, reward: s.rewardKind}
-	if err := m.build(s); err != nil {
+	if err := m.build(s, opt.Costs); err != nil {
 		return nil, err
 	}
 	m.warnings = s.warnings
@@ -112,7 +116,17 @@ func (m *Model) Initial(_ context.Context, visit func(mdp.State) error) error {
 }
 
 // Values implements mdp.Model.
-func (m *Model) Values(s mdp.State) []int64 { return []int64{m.states.value(int32(s[0]))} }
+func (m *Model) Values(s mdp.State) []int64 {
+	state, ended := unpack(s)
+	switch value := m.states.value(state); {
+	case ended:
+		return []int64{value, 1}
+	case m.header.Ended != nil:
+		return []int64{value, 0}
+	default:
+		return []int64{value}
+	}
+}
 
 // NewExpander implements mdp.Model.
 func (m *Model) NewExpander() mdp.Expander { return expander{m} }
@@ -122,11 +136,14 @@ func (m *Model) absorbs(s int32) bool { return m.first[s] == m.first[s+1] }
 type expander struct{ *Model }
 
 func (x expander) Expand(s mdp.State, out *mdp.Moves) error {
-	if out.Deadlock = x.absorbs(int32(s[0])); out.Deadlock {
+	state, ended := unpack(s)
+	out.Deadlock = !ended && x.absorbs(state)
+	if ended || out.Deadlock {
 		out.Add(s, number.One, rat.Rat{})
 		out.EndChoice()
+		return nil
 	}
-	for c := x.first[s[0]]; c < x.first[s[0]+1]; c++ {
+	for c := x.first[state]; c < x.first[state+1]; c++ {
 		out.Targets = append(out.Targets, x.targets[x.start[c]:x.start[c+1]]...)
 		out.Outcomes = append(out.Outcomes, x.outcomes[x.start[c]:x.start[c+1]]...)
 		out.EndChoice()
@@ -135,7 +152,11 @@ func (x expander) Expand(s mdp.State, out *mdp.Moves) error {
 }
 
 func (x expander) Actions(s mdp.State) ([]mdp.Action, error) {
-	own := x.action[x.first[s[0]]:x.first[s[0]+1]]
+	state, ended := unpack(s)
+	if ended {
+		return []mdp.Action{{Name: "(end)"}}, nil
+	}
+	own := x.action[x.first[state]:x.first[state+1]]
 	actions := make([]mdp.Action, max(1, len(own)))
 	for i, a := range own {
 		actions[i].Name = x.actions.texts[a]

@@ -29,7 +29,13 @@ func read(text string) (*Model, error) { return Read("t.csv", strings.NewReader(
 // transitions lists a model through its interface, each as "from action to probability reward".
 func transitions(m *Model) (list []string) {
 	v, x := m.Header().Variables[0], m.NewExpander()
-	name := func(s uint64) string { return v.Format(m.Values(mdp.State{s})[0]) }
+	name := func(s uint64) string {
+		values := m.Values(mdp.State{s})
+		if slices.Contains(values[1:], 1) {
+			return v.Format(values[0]) + " (ended)"
+		}
+		return v.Format(values[0])
+	}
 	for s := range uint64(len(m.states.texts)) {
 		var out mdp.Moves
 		_ = x.Expand(mdp.State{s}, &out)
@@ -54,6 +60,7 @@ var spellings = map[string]string{
 	"formatted":   "state,action,next,probability,Reward ($)\n-,-,-,share,USD\n1,go,1,25%,\"($1,250.50)\"\n1, \"go\",20 ,75 %,$0\n20,stay,20,100%,+3\n",
 	"continental": "state;action;next;\"Probability\n(%)\";r\n1;go;1;25;-1.250,50 €\n1;go;20;75;0\n20;stay;20;100;3\n",
 	"floats":      "from,action,to,p,r\n1.0,go,1.0,0.25,-1 250.5\n1.0,go,20.0,0.75,0\n# a comment with a \"\n20,stay,20.0,1,3\n",
+	"forbidden":   tidy + "1,jump,1,0.5,-inf\n1,jump,20,0.1,5\n20,go,1,0,-Infinity\n20,stay,1,0,-inf\n20,jump,1,1,−∞\n",
 	"duplicates":  tidy[:strings.Index(tidy, "20,stay")] + "state,action,next state,probability,reward\n20,stay,20,0.5,3\n20,stay,1,0,\n20,stay,20,0.5,3\n20,no,1,0,0\n",
 }
 
@@ -88,6 +95,7 @@ func TestMeanings(t *testing.T) {
 		{"from,to,p,r\n0,0,1,\"1,234,567\"", "0  0 1 1234567", "is read as 1234567"},
 		{"from,to,p,payoff\n0,0,1,5", "0  0 1 0", `no action or reward column, and "payoff" is not read`},
 		{"from,to,p,r\nworn,Worn,1,0\nWorn,worn,1,0", "Worn  worn 1 0;worn  Worn 1 0", "two different names"},
+		{"from,to,p,r\n1,1.0E+00,1,0\n1.0E+00,1,1,0", "1  1.0E+00 1 0;1.0E+00  1 1 0", "two different names"},
 	} {
 		m, err := read(c.text)
 		if err != nil {
@@ -97,6 +105,48 @@ func TestMeanings(t *testing.T) {
 		got, warnings := strings.Join(transitions(m), ";"), strings.Join(m.Warnings(), "\n")
 		if got != c.want || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" || !m.Header().Chain {
 			t.Errorf("%q gives %q and warns %q; want %q and %q", c.text, got, warnings, c.want, c.warning)
+		}
+	}
+}
+
+func TestWarnings(t *testing.T) {
+	for _, c := range [][2]string{
+		{",from,action,to,p,r,,\n0,0,a,0,1,0,,", ""},
+		{"Unnamed: 0,index,from,action,to,p,r,Row #\n0,7,0,a,0,1,0,1.0", ""},
+		{"from,action,to,p,r,note\n0,a,0,1,0,fine", `t.csv:1:20: "note" is not read`},
+		{"from,action,to,p,r,idoutcome,note\n0,a,0,1,0,7", `t.csv:1:20: "idoutcome", "note" are not read`},
+		{"id,from,action,to,p,r\nnorth,0,a,0,1,0", `t.csv:1:1: "id" is not read`},
+		{"from,action,to,p,r,\n0,a,0,1,0,5", `t.csv:1:20: column 6 is not read`},
+		{"from,action,to,p,r,absorbs\n0,a,0,1,0,True",
+			`t.csv:1:20: "absorbs" is not read; a column that ends episodes needs the heading "terminated"`},
+		{"from,action,to,p,r,done,truncated\n0,a,0,1,0,1,0", `t.csv:1:25: "truncated" is not read`},
+		{"from,to,p,done\n0,1,1,1", ""},
+		{"from,to,p,done\n0,1,0.5,1\n0,1,0.5,0", "t.csv: a state with no rows of its own is absorbing, with reward 0: 1"},
+		{"from,action,to,p,r\n0,a,0,1,-INF\n0,b,0,1,2",
+			`t.csv:2:9: a reward of -inf forbids state 0, action "a", so it is left out`},
+		{"from,action,to,p,cost\n0,a,0,1,+Inf\n0,b,0,1,2\n0,c,0,0,inf",
+			`t.csv:2:9: a cost of inf forbids state 0, action "a", so it is left out; 2 actions are left out in this way`},
+	} {
+		m, err := read(c[0])
+		if err != nil {
+			t.Errorf("%q: %v", c[0], err)
+		} else if got := strings.Join(m.Warnings(), "\n"); got != c[1] {
+			t.Errorf("%q warns %q, want %q", c[0], got, c[1])
+		}
+	}
+}
+
+func TestColumnsThatExplainASum(t *testing.T) {
+	const head = ",from,action,to,p,note,model,outcome\n"
+	for _, c := range [][2]string{
+		{head + "0,0,a,0,1,x,0,0\n1,0,a,0,0.5,y,0,1\n2,0,a,1,0.5,z,0,1", `; "outcome" is not read, and the rows that`},
+		{head + "0,0,a,0,1,,0,0\n1,0,a,0,1,,0,1\n2,0,a,1,1,,1,1", `; "note", "model", "outcome" are not read, and`},
+		{head + "0,0,a,0,1,x,0,0\n1,0,a,1,1,x,0,0", "sum to 2, not 1 (lines 2, 3)\n"},
+		{head + "0,0,a,0,0.5,x,0,0\n1,0,a,1,0.4,y,0,1", "sum to 0.9, not 1 (lines 2, 3)\n"},
+		{"from,move,to,p\n0,a,0,1\n0,b,0,1", `"move" is not read, and the rows that agree there do sum to 1; a column of`},
+	} {
+		if _, err := read(c[0]); err == nil || !strings.Contains(err.Error(), c[1]) {
+			t.Errorf("%q: got %v, want %s", c[0], err, c[1])
 		}
 	}
 }
@@ -115,6 +165,13 @@ func TestFaults(t *testing.T) {
 		{head + "1,a,1,-0.5,0\n", `2:7: in the column "p", -0.5 is negative`},
 		{head + "1,a,1,50,0\n", `2:7: in the column "p", 50 is above 1`},
 		{head + "é,a,é,1,NaN\n", `2:9: in the column "r", "NaN" is not a number`},
+		{head + "1,a,1,1,inf\n", `2:9: in the column "r", a reward of inf is an infinite gain`},
+		{"from,to,p,cost\n1,1,1,-inf\n", `2:7: in the column "cost", a cost of -inf is an infinite gain`},
+		{head + "1,a,1,1,-inf\n1,b,1,0,0\n",
+			`2:9: in the column "r", a reward of -inf forbids state 1, action "a", and the state has no action left`},
+		{head + "1,a,1,inf,0\n", `2:7: in the column "p", "inf" is not a number`},
+		{"from,to,p,done\n1,1,1,2\n", `2:7: in the column "done", "2" is not True, False, 1 or 0`},
+		{"from,to,p,done,terminated\n", `1:16: the columns "done" and "terminated" both give the end of an episode`},
 		{head + "1,a,1,1,--1\n", `2:9: in the column "r", "--1" is not a number`},
 		{head + "1,a,1,1,\"1,23,4\"\n", `2:9: in the column "r", "1,23,4" is not a number`},
 		{head + "1,a,1,1,1e999999999\n", `2:9: in the column "r", "1e999999999" is past the limit`},
@@ -203,6 +260,7 @@ func FuzzRead(f *testing.F) {
 	for _, text := range spellings {
 		f.Add(text, `"1" | state>3`)
 	}
+	f.Add(",from,to,p,r,done,note\n0,1,2,1,5,True,x\n", `"deadlock"`)
 	f.Fuzz(func(t *testing.T, text, condition string) {
 		m, err := read(text)
 		if err != nil {
