@@ -182,10 +182,11 @@ func TestUnusedAliases(t *testing.T) {
 
 func TestLimits(t *testing.T) {
 	all := func(n int) string { return join(n, "&", func(i int) string { return fmt.Sprint(i) }) }
+	pairs := join(32, "|", func(i int) string { return fmt.Sprint(i, "&", i+32) })
 	for name, text := range map[string]string{
 		"propositions": withLabel(65, "", all(65)),
 		"nesting":      withLabel(1, "", strings.Repeat("(!", maxNesting)),
-		"diagram":      withLabel(64, "Alias: @order "+all(64), "@order|"+join(32, "|", func(i int) string { return fmt.Sprint(i, "&", i+32) })),
+		"diagram":      withLabel(64, "Alias: @order "+all(64), "@order|"+pairs),
 		"sets":         "HOA: v1 Acceptance: 64 " + join(64, "|", func(i int) string { return fmt.Sprintf("Inf(%d)", i) }),
 		"terms":        "HOA: v1 Acceptance: 60 " + join(30, "&", func(i int) string { return fmt.Sprintf("(Fin(%d)|Inf(%d))", 2*i, 2*i+1) }),
 		"number":       "HOA: v1 States: 2147483648",
@@ -211,7 +212,8 @@ func TestPropositions(t *testing.T) {
 		t.Error(diff)
 	}
 	for name, want := range map[string]string{"nwe": `there is no label "nwe"`, "war=0": "did you mean wear?", "wear": "must be a bool"} {
-		if _, err := withNames(`"new" "` + name + `" "on" "!on"`); err == nil || !strings.HasPrefix(err.Error(), "a.hoa:2:7: ") || !strings.Contains(err.Error(), want) {
+		_, err := withNames(`"new" "` + name + `" "on" "!on"`)
+		if err == nil || !strings.HasPrefix(err.Error(), "a.hoa:2:7: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", name, err, want)
 		}
 	}

@@ -60,8 +60,9 @@ var spellings = map[string]string{
 	"formatted":   "state,action,next,probability,Reward ($)\n-,-,-,share,USD\n1,go,1,25%,\"($1,250.50)\"\n1, \"go\",20 ,75 %,$0\n20,stay,20,100%,+3\n",
 	"continental": "state;action;next;\"Probability\n(%)\";r\n1;go;1;25;-1.250,50 €\n1;go;20;75;0\n20;stay;20;100;3\n",
 	"floats":      "from,action,to,p,r\n1.0,go,1.0,0.25,-1 250.5\n1.0,go,20.0,0.75,0\n# a comment with a \"\n20,stay,20.0,1,3\n",
-	"forbidden":   tidy + "1,jump,1,0.5,-inf\n1,jump,20,0.1,5\n20,go,1,0,-Infinity\n20,stay,1,0,-inf\n20,jump,1,1,−∞\n",
-	"duplicates":  tidy[:strings.Index(tidy, "20,stay")] + "state,action,next state,probability,reward\n20,stay,20,0.5,3\n20,stay,1,0,\n20,stay,20,0.5,3\n20,no,1,0,0\n",
+	"forbidden": tidy + "1,jump,1,0.5,-inf\n1,jump,20,0.1,5\n" +
+		"20,go,1,0,-Infinity\n20,stay,1,0,-inf\n20,jump,1,1,−∞\n",
+	"duplicates": tidy[:strings.Index(tidy, "20,stay")] + "state,action,next state,probability,reward\n20,stay,20,0.5,3\n20,stay,1,0,\n20,stay,20,0.5,3\n20,no,1,0,0\n",
 }
 
 func TestSpellings(t *testing.T) {
@@ -121,11 +122,13 @@ func TestWarnings(t *testing.T) {
 			`t.csv:1:20: "absorbs" is not read; a column that ends episodes needs the heading "terminated"`},
 		{"from,action,to,p,r,done,truncated\n0,a,0,1,0,1,0", `t.csv:1:25: "truncated" is not read`},
 		{"from,to,p,done\n0,1,1,1", ""},
-		{"from,to,p,done\n0,1,0.5,1\n0,1,0.5,0", "t.csv: a state with no rows of its own is absorbing, with reward 0: 1"},
+		{"from,to,p,done\n0,1,0.5,1\n0,1,0.5,0",
+			"t.csv: a state with no rows of its own is absorbing, with reward 0: 1"},
 		{"from,action,to,p,r\n0,a,0,1,-INF\n0,b,0,1,2",
 			`t.csv:2:9: a reward of -inf forbids state 0, action "a", so it is left out`},
 		{"from,action,to,p,cost\n0,a,0,1,+Inf\n0,b,0,1,2\n0,c,0,0,inf",
-			`t.csv:2:9: a cost of inf forbids state 0, action "a", so it is left out; 2 actions are left out in this way`},
+			`t.csv:2:9: a cost of inf forbids state 0, action "a", so it is left out; ` +
+				`2 actions are left out in this way`},
 	} {
 		m, err := read(c[0])
 		if err != nil {
@@ -143,7 +146,8 @@ func TestColumnsThatExplainASum(t *testing.T) {
 		{head + "0,0,a,0,1,,0,0\n1,0,a,0,1,,0,1\n2,0,a,1,1,,1,1", `; "note", "model", "outcome" are not read, and`},
 		{head + "0,0,a,0,1,x,0,0\n1,0,a,1,1,x,0,0", "sum to 2, not 1 (lines 2, 3)\n"},
 		{head + "0,0,a,0,0.5,x,0,0\n1,0,a,1,0.4,y,0,1", "sum to 0.9, not 1 (lines 2, 3)\n"},
-		{"from,move,to,p\n0,a,0,1\n0,b,0,1", `"move" is not read, and the rows that agree there do sum to 1; a column of`},
+		{"from,move,to,p\n0,a,0,1\n0,b,0,1",
+			`"move" is not read, and the rows that agree there do sum to 1; a column of`},
 	} {
 		if _, err := read(c[0]); err == nil || !strings.Contains(err.Error(), c[1]) {
 			t.Errorf("%q: got %v, want %s", c[0], err, c[1])
