@@ -22,7 +22,7 @@ import (
 func crosscheckCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "crosscheck",
-		Usage:     "solve, and have Storm, PRISM and Spot confirm the answer",
+		Usage:     "solve, and have Storm, PRISM and Spot check an exact answer",
 		UsageText: "prism2cat crosscheck MODEL -d X OBJECTIVE [--with TOOLS] [flags]",
 		Flags: slices.Concat(modelFlags(), stepFlags(), requirementFlags(), command.MarginFlags(), []cli.Flag{
 			&cli.StringFlag{Name: "with", Category: "Checks", Usage: "the `TOOLS` that must check, such as storm,spot (default: those of storm, prism and spot that are installed)"},
@@ -34,6 +34,9 @@ The objective is --threshold, or bins with --values; a dtmc with bins alone
 gives its distribution. Values are compared as exact fractions, which --json
 gives in full. With --subject-to, the tools get the Markov chain of the policy
 found, and Storm also checks the requirement.
+
+The report says what was confirmed, and what the tools took from us on trust.
+Only Storm and PRISM check the value; Spot checks the automaton.
 
 The exit code is 1 if a check disagrees. It is 2 if no check ran, or if a tool
 that --with names is missing or fails. Storm is stormpy or the storm program, so

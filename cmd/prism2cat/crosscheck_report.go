@@ -28,9 +28,11 @@ type verification struct {
 }
 
 type crosscheckJSON struct {
-	Version int    `json:"version"`
-	Agree   *bool  `json:"agree"`
-	Value   string `json:"value"`
+	Version      int    `json:"version"`
+	Agree        *bool  `json:"agree"`
+	Value        string `json:"value"`
+	ValueChecked bool   `json:"value_checked"`
+	Independent  bool   `json:"independent"`
 	*marginJSON
 	Checks []checkJSON `json:"checks"`
 	Files  string      `json:"files,omitempty"`
@@ -41,13 +43,15 @@ func (crosscheckJSON) isResult() {}
 
 // It has no time, so that the same input gives the same bytes.
 type checkJSON struct {
-	Tool    string             `json:"tool"`
-	Version string             `json:"version"`
-	Method  string             `json:"method"`
-	Value   *string            `json:"value"`
-	Agree   *bool              `json:"agree"`
-	Status  crosscheck.Verdict `json:"status"`
-	Note    string             `json:"note,omitempty"`
+	Tool     string             `json:"tool"`
+	Version  string             `json:"version"`
+	Method   string             `json:"method"`
+	Value    *string            `json:"value"`
+	Agree    *bool              `json:"agree"`
+	Status   crosscheck.Verdict `json:"status"`
+	Note     string             `json:"note,omitempty"`
+	Confirms crosscheck.Subject `json:"confirms"`
+	Trusts   []string           `json:"trusts,omitempty"`
 }
 
 var agreement = map[crosscheck.Verdict]*bool{crosscheck.Agrees: new(true), crosscheck.Disagrees: new(false)}
@@ -85,13 +89,16 @@ func (v *verification) report() report {
 	j.Query.Objective = v.asked.String()
 	for _, c := range v.checks {
 		check := checkJSON{Tool: c.Tool, Version: c.Version, Method: v.method(c), Agree: agreement[c.Verdict], Status: c.Verdict, Note: c.Note}
+		check.Confirms, check.Trusts = c.Confirms(), c.Trusts
 		if c.Value != "" {
 			check.Value = &c.Value
 		}
 		j.Checks = append(j.Checks, check)
 	}
+	j.ValueChecked = slices.ContainsFunc(v.checks, crosscheck.Check.FoundAnswer)
+	j.Independent = slices.ContainsFunc(v.checks, crosscheck.Check.Independent)
 	var rep report
-	summary := fmt.Sprintf("Confirmed by %d of %s.", v.count(crosscheck.Agrees), count(len(v.checks), "check"))
+	summary := v.summary()
 	if v.count(crosscheck.Disagrees) > 0 {
 		j.Agree, rep.exit, summary = new(false), command.No, "NOT CONFIRMED: a check disagrees."
 	} else if err := v.unconfirmed(); err != nil {
@@ -102,10 +109,56 @@ func (v *verification) report() report {
 		}
 	}
 	if v.kept != "" {
-		summary += " The files are in " + source.Printable(filepath.Clean(v.kept)) + "."
+		summary += "\nThe files are in " + source.Printable(filepath.Clean(v.kept)) + "."
 	}
 	rep.text, rep.json = v.table()+summary+"\n", jsonLine(j)
 	return rep
+}
+
+var subjects = map[crosscheck.Subject]string{
+	crosscheck.Model:          "our reading of the model",
+	crosscheck.Value:          "the value",
+	crosscheck.PolicyValue:    "the value of our policy",
+	crosscheck.RequirementMet: "the requirement",
+	crosscheck.Automaton:      "the automaton",
+}
+
+// summary says what the checks that agree have shown, and what they leave open.
+func (v *verification) summary() string {
+	var shown []string
+	var best *crosscheck.Check // of those that found the answer, the one that trusts least
+	for _, c := range v.checks {
+		if subject, ok := subjects[c.Confirms()]; ok && !slices.Contains(shown, subject) {
+			shown = append(shown, subject)
+		}
+		if c.FoundAnswer() && (best == nil || len(c.Trusts) < len(best.Trusts)) {
+			best = &c
+		}
+	}
+	tally := fmt.Sprintf("%d of %s: %s.", v.count(crosscheck.Agrees), count(len(v.checks), "check"), inWords(shown))
+	if best == nil {
+		return "The value was NOT checked; that takes an answer from Storm or PRISM.\nPassed " + tally
+	}
+	text := "Confirmed by " + tally
+	if !best.Independent() {
+		text += "\nThe check of the value is not independent: it trusts our " + inWords(best.Trusts) + "."
+	}
+	if best.Subject == crosscheck.PolicyValue {
+		text += "\nNo check shows that the policy is optimal."
+	}
+	if v.claim.Spec.Margin.Sign() > 0 {
+		text += "\nThe value is that of the approximate automaton. No check shows how near the true one is."
+	}
+	return text
+}
+
+// inWords joins items as in "a, b and c".
+func inWords(items []string) string {
+	last := len(items) - 1
+	if last < 1 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:last], ", ") + " and " + items[last]
 }
 
 func (v *verification) method(c crosscheck.Check) string {

@@ -93,6 +93,7 @@ func claimUnder(r *command.Run, in *input, claim *crosscheck.Claim, asked questi
 		return err
 	}
 	claim.Title = append(claim.Title, "The answer and the requirement are checked on the Markov chain of our policy.")
+	claim.Requirement.OfPolicy = true
 	claim.Model, err = induced.Bind(claim.Model, p)
 	return err
 }

@@ -5,8 +5,9 @@ model is named, it runs the command on the first line of the query.props beside 
 A property followed by "// value = A + B * result" also has that value printed.
 """
 
+from __future__ import annotations  # an old Python must get as far as switch_python
+
 import argparse
-import importlib.util
 import os
 import re
 import subprocess
@@ -17,6 +18,7 @@ from fractions import Fraction
 from pathlib import Path
 
 MISSING = 4  # the exit code that says that stormpy is not installed
+UNUSABLE = 5  # and that it is too old, or does not load
 
 
 @dataclass
@@ -107,29 +109,48 @@ def use_exported_files(args: argparse.Namespace) -> None:
     args.prop = given or args.prop
 
 
+def stormpy_problem() -> tuple[int, str] | None:
+    """Return an exit code and its reason, unless this Python has stormpy 2 or later."""
+    try:
+        from stormpy import info
+    except ImportError as error:
+        if isinstance(error, ModuleNotFoundError) and error.name == "stormpy":
+            return MISSING, "stormpy is missing; install it with `pip install stormpy`"
+        return UNUSABLE, f"stormpy does not load: {error}"
+    if info.storm_version().startswith(("0.", "1.")):
+        return UNUSABLE, "this needs stormpy 2; install it with `pip install --upgrade stormpy`"
+    return None
+
+
 def switch_python() -> None:
-    """Run again under the first Python on the PATH that has stormpy. Spot brings one that does not."""
-    probe = "import importlib.util, sys; sys.exit(importlib.util.find_spec('stormpy') is None)"
+    """Run again under the first Python on the PATH that has a usable stormpy. Spot brings one that has none."""
     for directory in filter(os.path.isabs, os.get_exec_path()):
-        python = os.path.join(directory, "python3")
-        if os.access(python, os.X_OK) and subprocess.run([python, "-c", probe], check=False).returncode == 0:
-            os.execv(python, [python, *sys.argv, "--this-python"])
+        for name in ("python3", "python"):
+            python = os.path.join(directory, name)
+            probe = [python, __file__, "--this-python", "--version"]
+            try:
+                answer = subprocess.run(probe, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+            except OSError:
+                continue
+            if answer.returncode == 0 and answer.stdout.startswith(b"Storm "):
+                os.execv(python, [python, *sys.argv, "--this-python"])
 
 
 def main() -> None:
     args = flags().parse_args()
-    if importlib.util.find_spec("stormpy") is None:
+    if problem := stormpy_problem():
         if not args.this_python:
             switch_python()
-        print("stormpy is missing; install it with `pip install stormpy`", file=sys.stderr)
-        sys.exit(MISSING)
+        code, reason = problem
+        print(reason, file=sys.stderr)
+        if not args.version:
+            print("With a storm program, run the first line of query.props in its directory.", file=sys.stderr)
+        sys.exit(code)
     sys.set_int_max_str_digits(0)
 
     from stormpy import exceptions, info
 
     print("Storm", info.storm_version(), flush=True)
-    if info.storm_version().startswith("1."):
-        sys.exit("this needs stormpy 2; install it with `pip install --upgrade stormpy`")
     try:
         if args.version:
             return

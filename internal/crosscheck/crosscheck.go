@@ -1,4 +1,5 @@
-// Package crosscheck has Storm, PRISM and Spot confirm an answer.
+// Package crosscheck has Storm, PRISM and Spot check an exact answer, and records
+// what each check confirms and what it takes from us on trust.
 //
 // A check is a function that writes its files, runs a tool on them and fills in
 // a Check. To add one, list it in checkers.
@@ -45,8 +46,10 @@ const (
 // A Check is what one tool said about one part of a claim.
 type Check struct {
 	Tool, Version string
-	Part          string // of the claim: original, answer, requirement or automaton
-	Method        string // what the check covers
+	Part          string   // of the claim: original, answer, requirement or automaton
+	Method        string   // how the tool checks it
+	Subject       Subject  // what the check confirms if it agrees
+	Trusts        []string // our own work, which the tool takes as it is
 	Value         string
 	Verdict       Verdict
 	Note          string // why the verdict is not Agrees

@@ -70,6 +70,17 @@ func check(t *testing.T, name string, claim *Claim, opt Options) (verdict Verdic
 	panic("no checker " + name)
 }
 
+// replacing changes a file before the tool reads it.
+func replacing(t *testing.T, file, from, to string) Options {
+	return Options{Edit: func(path string) {
+		if text, err := os.ReadFile(path); err == nil && filepath.Base(path) == file {
+			if err := os.WriteFile(path, []byte(strings.ReplaceAll(string(text), from, to)), 0o666); err != nil {
+				t.Error(err)
+			}
+		}
+	}}
+}
+
 func TestCorruptionIsCaught(t *testing.T) {
 	const two, three = "(-inf,3) [3,inf)", "(-inf,0) [0,3) [3,inf)"
 	for _, c := range []struct {
@@ -91,13 +102,7 @@ func TestCorruptionIsCaught(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			claim := invest(t, c.bins, []int64{0, 1, 3}[:len(strings.Fields(c.bins))]...)
-			verdict, note := check(t, c.checker, claim, Options{Edit: func(path string) {
-				if text, err := os.ReadFile(path); err == nil && filepath.Base(path) == c.file {
-					if err := os.WriteFile(path, []byte(strings.ReplaceAll(string(text), c.old, c.new)), 0o666); err != nil {
-						t.Error(err)
-					}
-				}
-			}})
+			verdict, note := check(t, c.checker, claim, replacing(t, c.file, c.old, c.new))
 			if verdict != Disagrees || !strings.Contains(note, c.note) {
 				t.Errorf("%s: %s; want a disagreement with %q", verdict, note, c.note)
 			}
@@ -124,14 +129,36 @@ func TestSlowToolFails(t *testing.T) {
 	}
 }
 
+// A construct that Storm reads otherwise excuses nothing unless the mismatch can stem from it.
+func TestIdleDifferencesExcuseNothing(t *testing.T) {
+	for name, c := range map[string]struct{ command, reward string }{
+		"a deadlock that earns nothing":    {"[] s=0 -> (s'=1);", ""},
+		"a deadlock that earns too little": {"[] s=0 -> (s'=1);", "s=1 : 1/10;"},
+		"a guard that is not close":        {"[] s*0.1<0.35 -> (s'=1);", ""},
+		"mod of a positive number":         {"[] true -> (s'=mod(3-s,2));", ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			text := "mdp\nmodule m\ns : [0..1];\n" + c.command + "\nendmodule\nrewards\ns=0 : 7;" + c.reward + "\nendrewards\n"
+			claim := claimOf(t, text, rat.Int(2), "(-inf,1) [1,inf)", []rat.Rat{{}, rat.Int(1)}, false)
+			verdict, note := check(t, "storm-original", claim, replacing(t, "model.nm", ": 7;", ": 8;"))
+			if verdict != Disagrees {
+				t.Errorf("%s: %s", verdict, note)
+			}
+		})
+	}
+}
+
 // Each of these would be a disagreement, if it were not known.
 func TestKnownDifferencesAreNamed(t *testing.T) {
 	for _, c := range []struct{ command, reward, note string }{
 		{"[] s=0 -> (s'=1);", "s=1 : 1;", "gives a deadlock no reward"},
-		{"[] true -> true;", "true : mod(s-6,3);", "mod(-6,3)"},
-		{"[] true -> true;", "s=1 => s=1 => s=1 : 1;", "to the left"},
-		{"[] true -> (s'=floor((s+0.29)*100)=29 ? 1 : s);", "true : s;", "rounds in floating point"},
-		{"[] true -> true; [] s+0.1+0.2=0.3 -> (s'=1);", "true : s;", "guards in floating point"},
+		{"[] true -> true;", "true : mod(s-6,3);", "mod of a negative number"},
+		{"[] true -> true;", "s=1 => s=1 => s=1 : 1;", "a => b => c"},
+		{"[] true -> (s'=floor((s+0.29)*100)=29 ? 1 : s);", "true : s;", "rounding in floating point"},
+		{"[] true -> true; [] s+0.1+0.2=0.3 -> (s'=1);", "true : s;", "comparison in floating point"},
+		{"[] true -> true; [] s+1e-30+1>1 -> (s'=1);", "true : s;", "comparison in floating point"},
+		{"[] true -> (s'=1);", "s*0.1+0.2=0.3 : 1; s=0 : 1;", "comparison in floating point"},
 		{"[] true -> true;", "!s=1 : 1;", "does not take this file"},
 	} {
 		t.Run(c.note, func(t *testing.T) {

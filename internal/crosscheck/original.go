@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +16,7 @@ import (
 	"categorizer/internal/source"
 	"categorizer/internal/tool"
 	"categorizer/limit"
+	"categorizer/mdp"
 	"categorizer/parse/prism"
 	"categorizer/rat"
 	"categorizer/solver"
@@ -39,6 +39,7 @@ func (r *run) stormOriginal(claim *Claim) error {
 	if err != nil {
 		return err
 	}
+	r.Subject = Model
 	r.Method = "builds the original file: its states, and its discounted expectation"
 	o := claim.Original
 	if o == nil {
@@ -46,11 +47,14 @@ func (r *run) stormOriginal(claim *Claim) error {
 	} else if o.Until {
 		r.Method += " without --until"
 	}
+	if older(r.Version, firstWithDiscount) {
+		return &outcome{Skipped, "Storm has a discounted expectation from version " + firstWithDiscount + " on"}
+	}
 	ours, err := r.read(claim)
 	if err != nil {
 		return err
 	}
-	args, err := r.writeOriginal(claim, ours.reward)
+	args, err := r.writeOriginal(claim, ours.started.Reward())
 	if err != nil {
 		return err
 	}
@@ -67,11 +71,14 @@ func (r *run) stormOriginal(claim *Claim) error {
 	states := first(stormStates, out)
 	r.Value, r.Verdict = fmt.Sprintf("%s states, mean %s", states, number.Decimal(expectation[0])), Agrees
 	sameStates := states == strconv.Itoa(int(ours.space.States()))
-	if sameStates && number.Abs(expectation[0].Sub(ours.expectation)).Cmp(ours.tolerance) <= 0 {
+	if sameStates && ours.near(ours.expectation, expectation[0]) {
 		return nil
 	}
 	note := fmt.Sprintf("we have %d states and the mean %s", ours.space.States(), number.Decimal(ours.expectation))
-	if known := ours.knownDifference(o, sameStates); known != "" {
+	known, err := r.knownDifference(claim, ours, sameStates, expectation[0])
+	if err != nil {
+		return err
+	} else if known != "" {
 		return &outcome{Skipped, note + ", but that proves nothing here: we follow PRISM, and Storm " + known}
 	}
 	return &outcome{Disagrees, note}
@@ -79,10 +86,14 @@ func (r *run) stormOriginal(claim *Claim) error {
 
 // A reading is what we make of an original.
 type reading struct {
-	space                  *explore.Space // from all initial states, as Storm builds it
-	reward                 string
+	whole                  *prism.Model   // with all its initial states, as Storm builds it
+	space                  *explore.Space // of whole
+	started                *prism.Model   // in the state that --initial picks
 	expectation, tolerance rat.Rat
 }
+
+// near reports whether two expectations are as close as Storm's precision can tell.
+func (ours *reading) near(x, y rat.Rat) bool { return number.Abs(x.Sub(y)).Cmp(ours.tolerance) <= 0 }
 
 func (r *run) read(claim *Claim) (*reading, error) {
 	o := claim.Original
@@ -107,15 +118,25 @@ func (r *run) read(claim *Claim) (*reading, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := solver.Solve(r.ctx, model, solver.Question{Discount: claim.Spec.Discount, Objective: solver.Expectation()}, o.Limits)
+	expectation, err := r.expectation(claim, model)
 	if err != nil {
 		return nil, err
-	} else if !result.Exact() {
-		return nil, result.Reason
 	}
 	least, most := space.RewardRange()
 	largest := number.Max(number.Abs(least), number.Abs(most)).Quo(number.One.Sub(claim.Spec.Discount.Inv()))
-	return &reading{space, model.Reward(), result.Value, largest.Mul(precision)}, nil
+	return &reading{whole, space, model, expectation, largest.Mul(precision)}, nil
+}
+
+// expectation returns the greatest mean payoff, exactly.
+func (r *run) expectation(claim *Claim, model mdp.Model) (rat.Rat, error) {
+	question := solver.Question{Discount: claim.Spec.Discount, Objective: solver.Expectation()}
+	result, err := solver.Solve(r.ctx, model, question, claim.Original.Limits)
+	if err != nil {
+		return rat.Rat{}, err
+	} else if !result.Exact() {
+		return rat.Rat{}, result.Reason
+	}
+	return result.Value, nil
 }
 
 // writeOriginal writes the file as it is, but for rewards given by flag, and returns Storm's arguments.
@@ -151,37 +172,4 @@ func (r *run) writeOriginal(claim *Claim, reward string) ([]string, error) {
 	}
 	return args, r.write(export.Text("model.nm", text),
 		export.Text(export.QueryFile, "// storm "+strings.Join(args, " ")+"\n"+query+";\n"))
-}
-
-var (
-	comment = regexp.MustCompile(`//.*`)
-
-	// differences are constructs that Storm 2.0 reads, but not as PRISM's exact engine does.
-	differences = []struct {
-		construct *regexp.Regexp
-		storm     string
-	}{
-		{regexp.MustCompile(`[^<]=>[^;]*[^<]=>`), "groups a => b => c to the left"},
-		{regexp.MustCompile(`\bmod\b[^;]*-[^>]`), "makes 3 of mod(-6,3)"},
-		{regexp.MustCompile(`\b(floor|ceil|round)\s*\([^;]*[./]`), "rounds in floating point"},
-		{regexp.MustCompile(`\][^;]*(\.\d|/)[^;]*->`), "evaluates guards in floating point"},
-	}
-)
-
-// knownDifference returns the ways in which Storm departs from PRISM that could explain a mismatch, or "".
-func (ours *reading) knownDifference(o *Original, sameStates bool) string {
-	if sameStates && ours.space.Deadlocks > 0 {
-		return "gives a deadlock no reward"
-	}
-	if sameStates && slices.ContainsFunc(ours.space.Model.Warnings(), func(w string) bool { return strings.Contains(w, "rescaled") }) {
-		return "does not rescale probabilities that sum to nearly 1"
-	}
-	text := comment.ReplaceAllString(o.File.Text+strings.Join(o.Options.RewardItems, ";\n"), "")
-	var found []string
-	for _, d := range differences {
-		if d.construct.MatchString(text) {
-			found = append(found, d.storm)
-		}
-	}
-	return strings.Join(found, ", and ")
 }

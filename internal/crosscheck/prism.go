@@ -27,6 +27,7 @@ func (r *run) prismAnswer(claim *Claim) error {
 		return err
 	}
 	r.Method = b.Method
+	r.Subject, r.Trusts = claim.answerSubject(), claim.trusted(b)
 	if p, err := claim.Product(); err != nil {
 		return err
 	} else if int(p.States()) > claim.Whole/prismShare {

@@ -13,6 +13,7 @@ import (
 type Requirement struct {
 	*omega.Automaton
 	Probability rat.Rat
+	OfPolicy    bool // the claim's model is the Markov chain that our policy induces
 }
 
 // Infeasible reports whether the claim is that no policy meets the requirement.
@@ -20,20 +21,31 @@ func (c *Claim) Infeasible() bool {
 	return c.Requirement != nil && !c.Requirement.Probability.Equal(number.One)
 }
 
-// stormRequirement falls back on our automaton, since Storm translates
-// LTL only if it was built with Spot, and refuses some of its own translations.
+// stormRequirement falls back on our automaton, since Storm translates LTL only if it was built with
+// Spot, and refuses some of its own translations. stormpy then fails, and the program gives no result.
 func (r *run) stormRequirement(claim *Claim) error {
 	s, err := r.findStorm()
 	if err != nil {
 		return err
 	}
-	for a := *claim.Requirement.Automaton; ; a.Formula = "" {
+	r.Subject = RequirementMet
+	if claim.Infeasible() {
+		r.Subject = Value // the answer is this very probability
+	}
+	ask := func(a omega.Automaton) error {
 		b, err := claim.Question.Requirement(a)
-		if err == nil {
-			err = r.stormBundle(s, b, []rat.Rat{claim.Requirement.Probability})
-		}
-		if _, failed := errors.AsType[*tool.FailedError](err); !failed || a.Formula == "" {
+		if err != nil {
 			return err
 		}
+		r.Trusts = claim.trusted(b)
+		return r.stormBundle(s, b, []rat.Rat{claim.Requirement.Probability})
 	}
+	a := *claim.Requirement.Automaton
+	err = ask(a)
+	_, failed := errors.AsType[*tool.FailedError](err)
+	if a.Formula != "" && (failed || errors.Is(err, errNoResult)) {
+		a.Formula = ""
+		return ask(a)
+	}
+	return err
 }

@@ -1,6 +1,7 @@
 package crosscheck
 
 import (
+	"errors"
 	"fmt"
 	"math/big"
 	"regexp"
@@ -18,8 +19,10 @@ func first(pattern *regexp.Regexp, output string) string {
 	return ""
 }
 
-// results reads n numbers from a tool's output. PRISM exits with 0 after an
-// error in a property, so a result that is absent is a failure.
+var errNoResult = errors.New("it gave no result")
+
+// results reads n numbers from a tool's output. PRISM and the storm program exit with 0
+// when they cannot check a property, so a result that is absent is a failure.
 func results(pattern *regexp.Regexp, output string, n int) ([]rat.Rat, error) {
 	var values []rat.Rat
 	for _, match := range pattern.FindAllStringSubmatch(output, -1) {
@@ -29,8 +32,10 @@ func results(pattern *regexp.Regexp, output string, n int) ([]rat.Rat, error) {
 		}
 		values = append(values, rat.FromBig(x))
 	}
-	if len(values) != n {
-		return nil, fmt.Errorf("it gave %d of %d results: %.200s", len(values), n, complaint(output))
+	if len(values) > n {
+		return nil, fmt.Errorf("it gave %d results for %d properties", len(values), n)
+	} else if len(values) < n {
+		return nil, fmt.Errorf("%w for %d of %d properties: %.200s", errNoResult, n-len(values), n, complaint(output))
 	}
 	return values, nil
 }

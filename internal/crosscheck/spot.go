@@ -41,6 +41,7 @@ func (r *run) spotBins(claim *Claim) (err error) {
 	} else if r.Version == "" {
 		return errors.New(s.autfilt + " is not Spot's autfilt")
 	}
+	r.Subject, r.Trusts = Automaton, []string{"comparators"}
 	r.Method = "the bins are disjoint and cover all words, and each is the intersection of two comparators"
 	if s.spec.Margin.Sign() > 0 {
 		r.Method = "the bins are disjoint and cover all words, and each lies between two comparators, within the margin"

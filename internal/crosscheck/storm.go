@@ -2,14 +2,9 @@ package crosscheck
 
 import (
 	_ "embed"
-	"errors"
-	"os/exec"
-	"path/filepath"
 	"regexp"
-	"strings"
 
 	"categorizer/internal/export"
-	"categorizer/internal/tool"
 	"categorizer/rat"
 )
 
@@ -19,64 +14,14 @@ var script string
 // Script is check.py, which does with stormpy what the storm program does.
 var Script = export.Text("check.py", script)
 
-// noStormpy is the exit code of check.py if no Python has stormpy.
+// noStormpy is the exit code of check.py if Python has no stormpy.
 const noStormpy = 4
 
 var (
-	stormVersion = regexp.MustCompile(`(?m)^Storm (\d\S*)`)
-	stormStates  = regexp.MustCompile(`(?m)^States:\s+(\d+)`)
-	stormResult  = regexp.MustCompile(`(?m)^Result \(for [^)]*\): (\S+)`)
+	stormStates = regexp.MustCompile(`(?m)^States:\s+(\d+)`)
+	// Under a filter, the storm program quotes the filter's condition, which has brackets of its own.
+	stormResult = regexp.MustCompile(`(?m)^Result \(for (?:initial|'.*') states\): (\S+)`)
 )
-
-// A storm is a command line that runs Storm.
-type storm []string
-
-// findStorm tries stormpy, and then the storm program. --tool storm=PATH may name either that or a Python.
-func (r *run) findStorm() (storm, error) {
-	if err := r.write(Script); err != nil {
-		return nil, err
-	}
-	given, isGiven := r.opt.Paths["storm"]
-	pythons := []string{"python3", "python"}
-	if isGiven && strings.HasPrefix(filepath.Base(given), "python") {
-		pythons = []string{given}
-	} else if isGiven {
-		pythons = []string{filepath.Join(given, "python3"), filepath.Join(given, "bin", "python3")}
-	}
-	for _, name := range pythons {
-		python, err := exec.LookPath(name)
-		if err == nil {
-			python, err = filepath.Abs(python)
-		}
-		if err != nil {
-			continue
-		}
-		s := storm{python, Script.Name}
-		if isGiven {
-			s = append(s, "--this-python")
-		}
-		err = r.askVersion(s)
-		if failed, ok := errors.AsType[*tool.FailedError](err); !ok || failed.Code != noStormpy {
-			return s, err
-		} else if isGiven {
-			return nil, &outcome{Missing, "--tool storm=" + given + ": that Python has no stormpy; install it with `pip install stormpy`"}
-		}
-		break // check.py has tried the others
-	}
-	path, err := r.opt.Paths.Find("storm")
-	if err != nil {
-		return nil, err
-	}
-	return storm{path}, r.askVersion(storm{path})
-}
-
-func (r *run) askVersion(s storm) error {
-	out, err := r.storm(s, "--version")
-	if r.Version, r.Time = first(stormVersion, out), 0; err == nil && r.Version == "" {
-		return errors.New(s[0] + " is not the Storm model checker; install that with `pip install stormpy`")
-	}
-	return err
-}
 
 func (r *run) storm(s storm, args ...string) (string, error) {
 	return r.call(s[0], append(s[1:len(s):len(s)], args...)...)
@@ -92,6 +37,7 @@ func (r *run) stormAnswer(claim *Claim) error {
 	if err != nil {
 		return err
 	}
+	r.Subject, r.Trusts = claim.answerSubject(), claim.trusted(b)
 	return r.stormBundle(s, b, claim.Answer)
 }
 

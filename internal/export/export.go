@@ -44,10 +44,12 @@ type Question struct {
 
 // A Bundle is a set of files, and the queries on them that answer the question.
 type Bundle struct {
-	Method  string // says what is left to the checker
-	Files   []File // the first is the model that a checker should read
-	Queries []Query
-	Command []string // checks the files in their directory; it is also the first line of the queries
+	Method   string   // says what is left to the checker
+	Ours     []string // says what is not: the work of ours that the files hold
+	Warnings []string
+	Files    []File // the first is the model that a checker should read
+	Queries  []Query
+	Command  []string // checks the files in their directory; it is also the first line of the queries
 }
 
 // A File is written on demand.

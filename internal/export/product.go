@@ -72,7 +72,7 @@ func (q *Question) bundle(form Form, program string, files func(*explicit.Model)
 	if err != nil {
 		return nil, err
 	}
-	b := &Bundle{Method: "solves the plain product"}
+	b := &Bundle{Method: "solves the plain product", Ours: []string{"state space", "automaton", "product"}}
 	if p.Tracker.Prune {
 		b.Method = "solves the pruned product"
 	}

@@ -38,12 +38,13 @@ func (q *Question) Requirement(a omega.Automaton) (*Bundle, error) {
 		letters[i] = distinct.Key(int32(i))[0]
 	}
 	m := &explicit.Model{Graph: &space.Graph, Chain: q.Model.Header().Chain, Describe: space.Describe, Comments: slices.Clip(q.Title)}
-	b := &Bundle{Queries: []Query{{Formula: q.operator("P", false), Scale: number.One}}}
+	b := &Bundle{Ours: []string{"state space"}, Queries: []Query{{Formula: q.operator("P", false), Scale: number.One}}}
 	if a.Formula != "" {
 		b.Method = "translates the requirement itself, and finds its probability"
 		b.Queries[0].Formula += " [ " + labelAtoms(m, a, letters, signature) + " ]"
 	} else {
 		b.Method = "finds the probability of the requirement's automaton, as we read it"
+		b.Ours = append(b.Ours, "automaton")
 		names := labelLetters(m, len(letters), signature)
 		text, err := q.stateBased(a, letters, names)
 		if err != nil {

@@ -66,6 +66,7 @@ func (q *Question) withAutomaton() (*Bundle, error) {
 func (q *Question) stormBundle(m *explicit.Model, query Query, automaton File) *Bundle {
 	return q.finish(&Bundle{
 		Method:  "builds and solves the product of the labelled model and the HOA automaton",
+		Ours:    []string{"state space", "automaton"},
 		Files:   append(stormFiles(m), automaton),
 		Queries: []Query{query},
 	}, "storm")

@@ -103,6 +103,34 @@ func (p Paths) Find(program string) (string, error) {
 	return path, nil
 }
 
+// OnPath returns every program on the PATH that has one of the names, in the order of the PATH.
+// Like Find, it passes over directories that are relative to the current one.
+func OnPath(names ...string) []string {
+	var paths []string
+	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
+		for _, name := range names {
+			if filepath.IsAbs(dir) {
+				paths = append(paths, filepath.Join(dir, name))
+			}
+		}
+	}
+	return Among(paths...)
+}
+
+// Among returns those of the paths that name a program, each absolute and listed once.
+func Among(paths ...string) (programs []string) {
+	for _, path := range paths {
+		program, err := exec.LookPath(path)
+		if err == nil {
+			program, err = filepath.Abs(program)
+		}
+		if err == nil && !slices.Contains(programs, program) {
+			programs = append(programs, program)
+		}
+	}
+	return programs
+}
+
 // A Call is one run of a program. No shell sees its arguments.
 type Call struct {
 	Path    string

@@ -35,6 +35,8 @@ type checker struct {
 	depth   int
 	terms   int
 	slots   int32
+
+	pitfalls []pitfall
 }
 
 func newChecker(f *source.File) *checker {

@@ -43,6 +43,10 @@ func (s *scope) operator(e *syntax.Expr, at place) (*term, error) {
 	} else if e.Op == syntax.Divide {
 		gives = doubleKind
 	}
+	if e.Op == syntax.Implies && e.Args[1].Op == syntax.Implies {
+		s.pitfalls = append(s.pitfalls, pitfall{e.Op, args, at})
+	}
+	s.notePitfall(e.Op, at, args)
 	return apply(e.Op, gives, at, args...), nil
 }
 
@@ -69,6 +73,7 @@ func (s *scope) alike(e *syntax.Expr, at place) (*term, error) {
 	if e.Op == syntax.If {
 		return apply(e.Op, max(a, b), at, args...), nil
 	}
+	s.notePitfall(e.Op, at, args)
 	return apply(e.Op, boolKind, at, args...), nil
 }
 
@@ -114,6 +119,7 @@ func (s *scope) call(e *syntax.Expr, at place) (*term, error) {
 	case minOp, maxOp:
 		return balanced(f.op, at, args), nil
 	}
+	s.notePitfall(f.op, at, args)
 	return apply(f.op, gives, at, args...), nil
 }
 
