@@ -24,6 +24,8 @@ func exportCommand() *cli.Command {
 			&cli.StringFlag{Name: "to", Category: "Output", Usage: "the `TARGET`: storm, drn, prism or dot"},
 			&cli.StringFlag{Name: "directory", Aliases: []string{"o"}, Category: "Output", Usage: "write the files into `DIR`"},
 			command.InputFile(&cli.StringFlag{Name: "hoa", Category: "Objective", Usage: "for storm, ask how likely the automaton in `FILE` is to accept; it needs no discount or bins"}),
+			&cli.StringFlag{Name: "hoa-timing", Category: "Objective", Usage: "`WHEN` --hoa reads a reward: " +
+				"step, with the state that earns it, or entry, with the next (default: a guess, with a warning)"},
 			&cli.StringFlag{Name: "utility-as", Category: "Output", Usage: "for drn and prism, the `FORM` of the utilities: reachability (default) or reward"},
 		}, command.ReportFlags(), command.LimitFlags(), []cli.Flag{wholeFlag()}),
 		Description: `
@@ -37,7 +39,11 @@ gives its distribution. The command that checks the files goes to standard outpu
   prism  the product, for PRISM's exact engine
   dot    a picture of the product, or with no bins of the model
 
-A proposition of --hoa is a reward bit such as rew0, a label or a condition.
+A proposition of --hoa is a reward bit such as rew0, a label or a condition. Give
+--hoa-timing step for an automaton made from cat2hoa's, and entry for one made
+from an exported automaton.hoa.
+
+The files replace those of an earlier export to DIR, all or none.
 
 Examples:
   prism2cat export corpus:invest -d 2 --threshold '>=3' --to storm -o invest
@@ -46,7 +52,7 @@ Examples:
   # The same question, while never losing
   ltl2tgba -D -G 'G !lost' -o safe.hoa
   autfilt invest/automaton.hoa --product=safe.hoa -o both.hoa
-  prism2cat export corpus:invest --hoa both.hoa --to storm -o both`,
+  prism2cat export corpus:invest --hoa both.hoa --hoa-timing entry --to storm -o both`,
 		Action: command.Action(exportQuestion),
 	}
 }
@@ -73,6 +79,10 @@ func exportQuestion(r *command.Run) error {
 		return errors.New("give -o DIR, a directory for the files")
 	case r.Flags.IsSet("hoa") && target != "storm":
 		return errors.New("--hoa needs --to storm, since no other target reads an automaton")
+	case r.Flags.IsSet("hoa-timing") && !r.Flags.IsSet("hoa"):
+		return errors.New("--hoa-timing needs --hoa, the automaton that it is about")
+	case r.Flags.IsSet("hoa-timing") && timing(r) != export.Step && timing(r) != export.Entry:
+		return fmt.Errorf("--hoa-timing is step or entry, not %.40q", timing(r))
 	case r.Flags.IsSet("utility-as") && target != "drn" && target != "prism":
 		return errors.New("--utility-as needs --to drn or --to prism")
 	}
@@ -87,6 +97,7 @@ func exportQuestion(r *command.Run) error {
 	if a, err := q.Arena(); err == nil {
 		warn(r, a.Space.Warnings())
 	}
+	warn(r, b.Warnings)
 	checker, check := checkCommand(target, dir)
 	if checker == "Storm" {
 		b.Files = append(b.Files, crosscheck.Script)
@@ -103,6 +114,8 @@ func exportQuestion(r *command.Run) error {
 	}
 	return report{text: check + "\n", json: jsonLine(j)}.print(r)
 }
+
+func timing(r *command.Run) export.Timing { return export.Timing(r.Flags.String("hoa-timing")) }
 
 func bundle(r *command.Run, in *input, target string) (q *export.Question, b *export.Bundle, err error) {
 	if r.Flags.IsSet("hoa") || target == "dot" && !r.HasBins() {
@@ -137,11 +150,11 @@ func bundleWithoutBins(r *command.Run, in *input) (q *export.Question, b *export
 	}
 	if !r.Flags.IsSet("hoa") {
 		b, err = q.DrawModel()
-	} else if f, openErr := source.Open(r.Flags.String("hoa")); openErr != nil {
-		err = command.FlagError("hoa", openErr)
+	} else if f, openErr := r.OpenFlag("hoa"); openErr != nil {
+		err = openErr
 	} else {
 		q.Title = append(q.Title, "The probability that "+filepath.Base(f.Name)+" accepts.")
-		b, err = q.Given(f)
+		b, err = q.Given(f, timing(r))
 	}
 	if errors.Is(err, export.ErrTooLarge) {
 		err = command.Limit.With(err)

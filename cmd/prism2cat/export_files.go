@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"categorizer/internal/command"
@@ -11,7 +12,7 @@ import (
 	"categorizer/internal/export"
 )
 
-// writeFiles returns the files' paths.
+// writeFiles writes all the files or none, and returns their paths.
 func writeFiles(r *command.Run, dir string, files []export.File) (paths []string, err error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, command.FlagError("directory", err)
@@ -23,12 +24,22 @@ func writeFiles(r *command.Run, dir string, files []export.File) (paths []string
 		}
 		paths = append(paths, path)
 	}
+	batch := r.NewBatch()
 	for i, f := range files {
-		if err := r.WriteFile(paths[i], f.Write); err != nil {
+		if err := batch.Write(paths[i], f.Write); err != nil {
 			return nil, err
 		}
 	}
-	return paths, nil
+	// An earlier export's model, checked with the new queries, would give a wrong value.
+	if slices.Contains(paths, filepath.Join(dir, export.QueryFile)) {
+		for _, name := range export.Earlier(dir) {
+			// The claim is refused for an input and for a file of this export, which both stay.
+			if path := filepath.Join(dir, name); r.Claim("a file of an earlier export", path) == nil {
+				batch.Remove(path)
+			}
+		}
+	}
+	return paths, batch.Commit()
 }
 
 // checkCommand returns the tool for a target, and the line for a shell that runs it.

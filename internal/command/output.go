@@ -31,30 +31,40 @@ func (r *Run) Print(text string) error {
 // written in place, and "-" and "" are standard output. The writer is buffered
 // and remembers its first error, so write need not check each call.
 func (r *Run) WriteFile(path string, write func(io.Writer) error) error {
-	if err := r.spareInputs(path); err != nil {
+	d, err := r.draft(path, write)
+	if err != nil || d.to == "" {
 		return err
 	}
+	return unwritable(path, os.Rename(d.from, d.to))
+}
+
+// A move is a renaming of a file.
+type move struct{ from, to string }
+
+// draft writes a file under a temporary name, and returns the move that puts it
+// in place. What cannot be replaced is written in place, and has an empty move.
+func (r *Run) draft(path string, write func(io.Writer) error) (move, error) {
+	if err := r.spareInputs(path); err != nil {
+		return move{}, err
+	}
 	if isStdout(path) {
-		return buffered(&destination{os.Stdout, "standard output", &r.console}, write)
+		return move{}, buffered(&destination{os.Stdout, "standard output", &r.console}, write)
 	}
 	f, target, err := r.create(path)
 	if err != nil {
-		return unwritable(path, err)
+		return move{}, unwritable(path, err)
 	}
 	err = buffered(&destination{f, path, &r.console}, write)
 	if closeErr := f.Close(); err == nil {
 		err = unwritable(path, closeErr)
 	}
 	if target == "" {
-		return err
-	}
-	if err == nil {
-		err = unwritable(path, os.Rename(f.Name(), target))
+		return move{}, err
 	}
 	if err != nil {
 		_ = os.Remove(f.Name()) // the first error is the one to report
 	}
-	return err
+	return move{f.Name(), target}, err
 }
 
 // checkWritable fails now if WriteFile would fail after long work. It leaves nothing behind.

@@ -139,7 +139,8 @@ func TestIdleDifferencesExcuseNothing(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			text := "mdp\nmodule m\ns : [0..1];\n" + c.command + "\nendmodule\nrewards\ns=0 : 7;" + c.reward + "\nendrewards\n"
+			text := "mdp\nmodule m\ns : [0..1];\n" + c.command + "\nendmodule\n" +
+				"rewards\ns=0 : 7;" + c.reward + "\nendrewards\n"
 			claim := claimOf(t, text, rat.Int(2), "(-inf,1) [1,inf)", []rat.Rat{{}, rat.Int(1)}, false)
 			verdict, note := check(t, "storm-original", claim, replacing(t, "model.nm", ": 7;", ": 8;"))
 			if verdict != Disagrees {

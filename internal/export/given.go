@@ -23,9 +23,8 @@ const maxPropositions = 20
 // asks for the probability that it accepts. Each proposition is a reward bit, a
 // label of the model, or a condition.
 //
-// An automaton made from an exported one skips the first letter. One made from
-// cat2hoa's reads a reward at once, and gets a start state that skips.
-func (q *Question) Given(f *source.File) (*Bundle, error) {
+// If timing is empty it is guessed, with a warning where the guess could change the answer.
+func (q *Question) Given(f *source.File, timing Timing) (*Bundle, error) {
 	requirement, err := hoa.Read(f.Name, strings.NewReader(f.Text), nil)
 	if err != nil {
 		return nil, err
@@ -49,7 +48,17 @@ func (q *Question) Given(f *source.File) (*Bundle, error) {
 	for i := range patterns {
 		patterns[i] = uint64(i)
 	}
-	if l.late = readsRewardAtOnce(a, patterns, l.bits); l.late {
+	matters, guessed := l.timingMatters(a), timing == ""
+	if guessed {
+		timing = l.guessTiming(a, patterns)
+	}
+	if matters {
+		q.Title = append(q.Title, fmt.Sprintf("The timing is %s: %s.", timing, timing.Meaning()))
+	}
+	// Storm reads a reward in the state that the step enters. To give the automaton that
+	// reward with the state that it leaves, the labels come one letter late, and the automaton waits.
+	l.late = timing == Step
+	if l.late {
 		a = skipping(*a)
 	}
 	m, err := q.labelled(space, l)
@@ -70,6 +79,11 @@ func (q *Question) Given(f *source.File) (*Bundle, error) {
 	b := q.stormBundle(m, query, Text(automatonFile, text))
 	if l.late {
 		b.Method += ", which got a start state that skips a letter"
+	}
+	if matters && guessed {
+		b.Warnings = append(b.Warnings, fmt.Sprintf("the automaton reads rewards, and its shape suggests that %s; "+
+			"give --hoa-timing %s if so, since the answer may depend on it (the timings are step and entry)",
+			timing.Meaning(), timing))
 	}
 	return b, nil
 }
@@ -100,20 +114,6 @@ func (q *Question) bind(l *labelling, f *source.File, propositions []string) (la
 		labels = l.bits[:1]
 	}
 	return labels, nil
-}
-
-func readsRewardAtOnce(a *omega.Automaton, patterns []uint64, rewardBits []string) bool {
-	var rewards uint64
-	for i, name := range a.Atoms {
-		if slices.Contains(rewardBits, name) {
-			rewards |= 1 << i
-		}
-	}
-	return slices.ContainsFunc(patterns, func(pattern uint64) bool {
-		with, _ := a.Step(a.Start, pattern)
-		without, _ := a.Step(a.Start, pattern&^rewards)
-		return with != without
-	})
 }
 
 // The states that skipping and complement add are past any that a file has room for.

@@ -99,7 +99,7 @@ func (q *Question) labelled(space *explore.Space, l labelling) (*explicit.Model,
 	}}
 	m.Comments = append(slices.Clip(q.Title),
 		"The labels "+strings.Join(l.bits, ", ")+" spell the reward earned on entering a state, lowest bit first,",
-		"as its position among "+l.letters.String()+". At the start they mean nothing.")
+		"as its position among "+l.letters.String()+". At the start they are false, and stand for no reward.")
 	if l.late && len(l.names) > 0 {
 		m.Comments = append(m.Comments, "The other labels are those of the state before, which earned that reward.")
 	}
