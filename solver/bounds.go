@@ -11,7 +11,8 @@ import (
 )
 
 // epsilon returns the width asked for, or the default for an answer with that range.
-func (w *work) epsilon(spread rat.Rat) rat.Rat {
+func (w *work) epsilon(spread rat.Rat) (epsilon rat.Rat) {
+	defer func() { w.asked = epsilon }()
 	switch k := w.Objective.kind; {
 	case w.Epsilon.Sign() > 0:
 		return w.Epsilon
@@ -43,6 +44,9 @@ func (b Bounds) width() rat.Rat { return b.Upper.Sub(b.Lower) }
 
 var errAtom = errors.New("finer cells no longer bring the bounds together: the payoff has an atom on a jump of the objective, " +
 	"or very near one; move that target a little")
+
+var errBoundary = errors.New("finer cells no longer bring the bounds together: the policy's register lands on the boundary " +
+	"between two of its rules, or very near it; raise --epsilon, or use simulate")
 
 // outcome turns what ended a refinement into a status, given whether it left bounds.
 func outcome(err error, hasBounds bool) (status Status, reason, failure error) {
@@ -87,7 +91,7 @@ func showBounds(lower, upper float64) string {
 
 // solveExpectation is exact, unless bounds will do and floats can give them.
 func (w *work) solveExpectation() (*Result, error) {
-	if w.fixed != nil {
+	if w.arena.Fixed != nil {
 		return w.boundLayers()
 	}
 	a := w.arena

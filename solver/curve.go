@@ -45,6 +45,11 @@ func Chances(ctx context.Context, model mdp.Model, p *policy.Policy, q Question,
 			return &Curve{Status: Infeasible, Requirement: refusal.Requirement, Warnings: warnings}, nil
 		}
 	}
+	if w.arena.Fixed != nil {
+		if w.arena, err = w.arena.Unroll(w.meter, atomPairs+4*w.arena.States()); err != nil {
+			return nil, err
+		}
+	}
 	d := direction{down: q.Costs}
 	if len(targets) == 0 {
 		if targets, err = w.chooseTargets(d); err != nil {
@@ -56,6 +61,7 @@ func Chances(ctx context.Context, model mdp.Model, p *policy.Policy, q Question,
 		return nil, err
 	}
 	c.Warnings = warnings
+	c.Status, c.Reason = w.verdict(c.Status, c.Reason, c.Chances...)
 	return c, nil
 }
 
@@ -67,7 +73,10 @@ func (w *work) chooseTargets(d direction) ([]rat.Rat, error) {
 		return nil, err
 	}
 	spread := func(low, high rat.Rat) ([]rat.Rat, error) {
-		width := number.Max(high.Sub(low), number.Max(number.Abs(high), number.One).Quo(rat.Int(1<<20)))
+		width := high.Sub(low)
+		if width.Sign() == 0 { // every play has the same payoff
+			width = number.Max(number.Abs(high), number.One).Quo(rat.Int(1 << 20))
+		}
 		step, factors := number.PowerOfTen(width).Quo(rat.Int(100)), []rat.Rat{rat.Int(2), rat.New(5, 2), rat.Int(2)}
 		if w.Discount.IsInt() && w.Discount.Cmp(rat.Int(10)) <= 0 {
 			for step, factors = number.One, []rat.Rat{w.Discount}; width.Quo(step).Cmp(rat.Int(160)) <= 0; {
@@ -81,7 +90,7 @@ func (w *work) chooseTargets(d direction) ([]rat.Rat, error) {
 		return number.Range{From: from, Step: step, Count: high.Sub(from).Quo(step).Floor().Add(rat.Int(2))}.List()
 	}
 	targets, err := spread(low, high)
-	if err != nil || w.Discount.IsInt() || w.fixed != nil {
+	if err != nil || w.Discount.IsInt() || w.arena.Fixed != nil {
 		return targets, err
 	}
 	// With gamma near 1, most of the range is all but impossible. A rough table shows which part.
@@ -109,7 +118,7 @@ func (w *work) chooseTargets(d direction) ([]rat.Rat, error) {
 
 func (w *work) chances(targets []rat.Rat, d direction, epsilon rat.Rat) (*Curve, error) {
 	c := &Curve{Status: OK, Targets: targets}
-	if w.fixed != nil {
+	if w.arena.Fixed != nil {
 		return c, w.fixedChances(c, d, epsilon)
 	}
 	if w.Epsilon.Sign() == 0 && w.Discount.IsInt() {

@@ -7,6 +7,7 @@ import (
 
 	"categorizer/automaton"
 	"categorizer/internal/number"
+	"categorizer/internal/sweep"
 	"categorizer/rat"
 )
 
@@ -65,7 +66,19 @@ func TestPartOfAProductBoundsItsPolicy(t *testing.T) {
 		want := must(Solve(background, m, q, unlimited)).Value
 		pairs := rapid.Int32Range(1, 8).Draw(t, "pairs")
 		r := forced(m, q, func(w *work) (*Result, error) {
-			return w.hitAtom(&Result{Status: Atom, Lower: rat.Int(-9), Upper: want}, nil, q.Epsilon, pairs)
+			u, err := w.prepare(w.Objective.function())
+			if err != nil {
+				return nil, err
+			}
+			ties, err := w.findAtoms(u, q.Epsilon, pairs)
+			if err != nil {
+				return nil, err
+			}
+			_, err = sweep.RefineLayers(w.meter, w.arena, u, q.Epsilon, func(l *sweep.Layers) (bool, error) { return true, ties.sharpen(l, rat.Rat{}) })
+			if isLimit(err) {
+				err = nil
+			}
+			return &Result{Status: Atom, Lower: ties.Lower, Upper: ties.Upper, plan: ties.plan}, err
 		})
 		checkEncloses(t, r, q, want, want)
 		checkStepsPolicy(t, m, q, r)

@@ -6,9 +6,7 @@ import (
 	"fmt"
 
 	"categorizer/internal/arena"
-	"categorizer/internal/explore"
 	"categorizer/internal/induced"
-	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/omega"
 	"categorizer/internal/product"
@@ -36,10 +34,12 @@ func Evaluate(ctx context.Context, model mdp.Model, p *policy.Policy, q Question
 			return nil, err
 		}
 	}
-	r, err := w.unrolled()
-	if errors.Is(err, meter.ErrBudget) {
-		r, err = w.solve()
+	if w.arena.Fixed != nil {
+		if w.arena, err = w.arena.Unroll(w.meter, atomPairs+4*w.arena.States()); err != nil {
+			return nil, err
+		}
 	}
+	r, err := w.solve()
 	if err != nil {
 		return nil, err
 	}
@@ -69,40 +69,21 @@ func newWorkUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Ques
 	if err := w.arena.Complete(w.meter); err != nil {
 		return nil, err
 	}
-	w.fixed = &sweep.Fixed{Remaining: p.Register.Kind == policy.Remaining, Strict: p.Register.Strict, Start: p.Register.Start}
+	w.arena.Fixed = &arena.Fixed{Register: *p.Register}
 	for node := range w.arena.States() {
 		rules, err := bound.Rules(w.arena.Space.State(node))
 		if err != nil {
 			return nil, err
 		}
 		for i := 0; i < len(rules)-1; i++ {
-			w.fixed.UpTo = append(w.fixed.UpTo, rules[i].UpTo)
+			w.arena.Fixed.UpTo = append(w.arena.Fixed.UpTo, rules[i].UpTo)
 		}
-		w.fixed.UpTo = append(w.fixed.UpTo, nil)
+		w.arena.Fixed.UpTo = append(w.arena.Fixed.UpTo, nil)
 	}
 	if w.arena.Choices() == w.arena.States() { // the register never matters
-		w.fixed = nil
+		w.arena.Fixed = nil
 	}
 	return w, nil
-}
-
-// unrolled tries a register's exact values, which settles ties. It fails with
-// meter.ErrBudget if that does not apply or does not end soon.
-func (w *work) unrolled() (*Result, error) {
-	if w.fixed == nil || !w.fixed.Remaining || w.Objective.values == nil {
-		return nil, meter.ErrBudget
-	}
-	space, err := explore.Lazy(w.meter, w.under.Exact(w.arena.Space.RewardRange()))
-	if err != nil {
-		return nil, err
-	}
-	chain := *w
-	chain.arena, chain.fixed = arena.On(space, w.Discount), nil
-	r, err := chain.solveSteps(w.attempt())
-	if err == nil {
-		r.Value, r.Warnings = r.Lower, w.warnings()
-	}
-	return r, err
 }
 
 // compliance bounds the probability of the requirement over all values of the register.
@@ -119,7 +100,7 @@ func (w *work) compliance() (*Compliance, error) {
 		return product.Chance(w.meter, monitored, strategy.Wins)
 	}
 	most, err := best(monitored.Acceptance)
-	if err != nil || w.fixed == nil {
+	if err != nil || w.arena.Fixed == nil {
 		return &Compliance{Least: most, Most: most}, err
 	}
 	violation, err := monitored.Acceptance.Not()
@@ -141,10 +122,7 @@ func (w *work) about(o Objective, epsilon rat.Rat) *work {
 func (w *work) fixedChances(c *Curve, d direction, epsilon rat.Rat) error {
 	for _, target := range c.Targets {
 		one := w.about(reaching(target, d), epsilon)
-		r, err := one.unrolled()
-		if errors.Is(err, meter.ErrBudget) {
-			r, err = one.boundLayers()
-		}
+		r, err := one.exactOrElse(one.solveSteps, one.boundLayers)
 		if err != nil {
 			return err
 		}
@@ -173,7 +151,7 @@ func (w *work) boundFixedRisk(found *tail) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if found.report(r); r.Status == Atom {
+	if found.report(r); r.Status == Atom && w.Objective.kind == quantile {
 		r.Reason = errPlateau
 	}
 	return r, nil
@@ -236,7 +214,7 @@ func (w *work) bracket(found *tail, probability, width rat.Rat) (slope rat.Rat, 
 		if err != nil {
 			return slope, err
 		}
-		l, err := sweep.NewLayers(w.meter, u, w.fixed, precision)
+		l, err := sweep.NewLayers(w.meter, u, precision)
 		switch {
 		case err != nil:
 			return slope, err

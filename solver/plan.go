@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"categorizer/internal/explore"
+	"categorizer/internal/graph"
 	"categorizer/internal/meter"
 	"categorizer/internal/product"
 	"categorizer/mdp"
@@ -21,6 +22,7 @@ type plan struct {
 	describe func(phase int32) policy.Memory
 	register *policy.Register
 	handover int                      // if positive, the objective counts as settled after this many steps
+	keeps    func(phase int32) bool   // if set, the phases that the handover leaves alone, since they meet the requirement themselves
 	value    func(node int32) rat.Rat // optional
 }
 
@@ -48,6 +50,7 @@ type unfolding struct {
 	expander mdp.Expander
 	fallback []int32 // each node's choice once settled
 
+	graph    graph.MDP    // the pairs, with a choice for each rule
 	pairs    *explore.Set // of a node and a memory's number
 	memories *explore.Set // of the requirement's state and a memory
 	states   *explore.Set
@@ -57,7 +60,7 @@ type unfolding struct {
 func (w *work) unfold(m *meter.Meter, p plan) (*policy.Policy, error) {
 	u := &unfolding{
 		work: w, plan: p, expander: w.arena.Space.Model.NewExpander(),
-		pairs: explore.NewSet(1), memories: explore.NewSet(3), states: explore.NewSet(1), actions: map[string]int{},
+		graph: graph.New(), pairs: explore.NewSet(1), memories: explore.NewSet(3), states: explore.NewSet(1), actions: map[string]int{},
 		policy: &policy.Policy{
 			Objective: w.String(), Discount: w.Discount, Register: p.register,
 			Variables: w.arena.Space.Model.Header().Variables,
@@ -68,6 +71,7 @@ func (w *work) unfold(m *meter.Meter, p plan) (*policy.Policy, error) {
 		if err := u.addRules(m, i); err != nil {
 			return nil, err
 		}
+		u.graph.EndState()
 		if err := m.States("the policy", int(u.pairs.Len())); err != nil {
 			return nil, err
 		}
@@ -76,10 +80,15 @@ func (w *work) unfold(m *meter.Meter, p plan) (*policy.Policy, error) {
 		u.policy.Handover = &policy.Handover{Step: p.handover}
 		for i := int32(0); i < u.memories.Len(); i++ {
 			after := i
-			if monitor, m := u.memory(i); m.phase != settled.phase {
+			if monitor, m := u.memory(i); m.phase != settled.phase && (p.keeps == nil || !p.keeps(m.phase)) {
 				after = u.number(monitor, settled)
 			}
 			u.policy.Handover.Memory = append(u.policy.Handover.Memory, int(after))
+		}
+	}
+	if w.arena.Monitored != nil {
+		if err := u.checkCompliance(); err != nil {
+			return nil, err
 		}
 	}
 	return u.policy, nil
@@ -114,7 +123,7 @@ func (u *unfolding) addRules(m *meter.Meter, pair int32) error {
 	if u.policy.Memory[number].Free {
 		return nil
 	}
-	first, _, err := a.Expand(node)
+	first, end, err := a.Expand(node)
 	if err != nil {
 		return err
 	}
@@ -133,6 +142,9 @@ func (u *unfolding) addRules(m *meter.Meter, pair int32) error {
 	actions, err := u.expander.Actions(a.Space.State(state))
 	if err != nil {
 		return err
+	}
+	if a.Monitored == nil && len(actions) != int(end-first) || a.Monitored != nil && len(actions) <= int(a.Monitored.Ordinal[end-1]) {
+		return fmt.Errorf("the model is wrong in the state (%.500s): it has not one action for each choice", a.Space.Describe(state))
 	}
 	for _, d := range decisions {
 		if d.position < 0 {
@@ -163,11 +175,12 @@ func (u *unfolding) follow(rule *policy.Rule, node, c int32, d decision) {
 			d.next = d.on(o.Reward)
 		}
 		next := u.number(a.Node(node).After, d.next)
-		u.pairs.AddPair(a.To[t], next)
+		u.graph.To = append(u.graph.To, u.pairs.AddPair(a.To[t], next))
 		if rule.Next = int(next); d.on != nil {
 			rule.On = append(rule.On, policy.Step{Reward: a.Reward(o), Memory: rule.Next})
 		}
 	}
+	u.graph.EndChoice()
 	slices.SortFunc(rule.On, func(x, y policy.Step) int { return x.Reward.Cmp(y.Reward) })
 	if rule.On = slices.CompactFunc(rule.On, func(x, y policy.Step) bool { return x.Reward.Equal(y.Reward) }); d.on != nil {
 		rule.Next = rule.On[0].Memory

@@ -1,12 +1,15 @@
 package solver
 
 import (
+	"errors"
 	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
 
+	"categorizer/internal/meter"
 	"categorizer/internal/omega"
+	"categorizer/policy"
 	"categorizer/rat"
 )
 
@@ -115,4 +118,20 @@ func TestEveryPolicyMeetsItsRequirement(t *testing.T) {
 			t.Fatalf("Evaluate finds that it is met with probability %s", got.Least)
 		}
 	})
+}
+
+func TestAPolicyThatBreaksItsRequirementIsWithheld(t *testing.T) {
+	one := rat.Int(1)
+	// Only state 1 has the label, and the first choice of state 0 never goes there.
+	m := &toy{choices: [][][]edge{{{{0, one, one}}, {{1, one, rat.Rat{}}}}, {{{1, one, rat.Rat{}}}}}, labels: []uint64{0, 1}}
+	r := must(Solve(background, m, Question{Discount: rat.Int(2), Objective: Expectation(), SubjectTo: require(1)}, unlimited))
+	if _, err := r.Policy(background); err != nil {
+		t.Fatal(err)
+	}
+	r.plan = func(*meter.Meter) (plan, error) {
+		return plan{describe: func(int32) policy.Memory { return policy.Memory{} }, decide: func(int32, memory) []decision { return []decision{{}} }}, nil
+	}
+	if _, err := r.Policy(background); !errors.Is(err, errNoncompliant) {
+		t.Errorf("a policy that stays for ever gives the error %v", err)
+	}
 }

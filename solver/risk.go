@@ -53,7 +53,7 @@ func (w *work) boundRisk(maxCells int64) (*Result, error) {
 		found.report(r)
 		return r, nil
 	}
-	if w.fixed != nil {
+	if w.arena.Fixed != nil {
 		return w.boundFixedRisk(found)
 	}
 	if w.arena.Monitored != nil {

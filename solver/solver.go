@@ -12,7 +12,6 @@ import (
 	"categorizer/internal/induced"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
-	"categorizer/internal/sweep"
 	"categorizer/limit"
 	"categorizer/mdp"
 	"categorizer/policy"
@@ -169,7 +168,7 @@ type work struct {
 	payoffs Bounds
 
 	under *induced.Model // if set, the arena is this model under a fixed policy
-	fixed *sweep.Fixed   // if set, the choices are a fixed policy's, by its register
+	asked rat.Rat        // the width that was asked for, once a method has needed it
 }
 
 func newWork(ctx context.Context, model mdp.Model, q Question, limits limit.Options) (w *work, err error) {
@@ -186,7 +185,22 @@ func newWork(ctx context.Context, model mdp.Model, q Question, limits limit.Opti
 }
 
 func (w *work) solve() (r *Result, err error) {
-	switch w.Objective.kind {
+	switch kind := w.Objective.kind; kind {
+	case cvar:
+		if w.Objective.level.Equal(number.One) { // the worst of all outcomes are all outcomes
+			mean := *w
+			mean.Objective = Expectation()
+			if r, err = mean.solve(); err == nil {
+				r.work = w
+				low, high, err := w.payoffRange()
+				if r.Target = high; w.Costs {
+					r.Target = low
+				}
+				return r, err
+			}
+			return nil, err
+		}
+		r, err = w.boundRisk(w.tableBudget() / 4)
 	case threshold, steps, distribution:
 		r, err = w.exactOrElse(w.solveSteps, w.boundSteps)
 	case expectation:
@@ -201,26 +215,39 @@ func (w *work) solve() (r *Result, err error) {
 	if err != nil {
 		return nil, err
 	}
+	r.Status, r.Reason = w.verdict(r.Status, r.Reason, append(slices.Clip(r.Distribution), Bounds{r.Lower, r.Upper})...)
 	if r.work, r.Value, r.Warnings = w, r.Lower, w.warnings(); w.minimizes() {
 		r.Value = r.Upper
 	}
 	return r, nil
 }
 
+// verdict is the one place that decides whether an answer is OK: it is if all its bounds are within
+// epsilon. status and reason say why the method stopped.
+func (w *work) verdict(status Status, reason error, bounds ...Bounds) (Status, error) {
+	switch {
+	case !slices.ContainsFunc(bounds, func(b Bounds) bool { return b.width().Cmp(number.Max(w.asked, w.Epsilon)) > 0 }):
+		return OK, nil
+	case status != OK:
+		return status, reason
+	case w.arena.Fixed != nil:
+		return Atom, errBoundary
+	}
+	return Atom, errAtom
+}
+
 // exactOrElse is exact where that is promised. Otherwise it still tries, since
 // many products are small for any discount, and those get their ties right.
 func (w *work) exactOrElse(exact func(*meter.Meter) (*Result, error), bound func() (*Result, error)) (*Result, error) {
-	if w.fixed == nil && w.Epsilon.Sign() == 0 && w.Discount.IsInt() {
+	if w.arena.Fixed == nil && w.Epsilon.Sign() == 0 && w.Discount.IsInt() {
 		r, err := exact(w.meter)
 		return r, offerEpsilon(err)
 	}
-	if w.fixed == nil {
-		if r, err := exact(w.attempt()); !errors.Is(err, meter.ErrBudget) {
-			return r, err
-		}
+	if r, err := exact(w.attempt()); !errors.Is(err, meter.ErrBudget) {
+		return r, err
 	}
 	r, err := bound()
-	if err == nil && r.Status == Atom && w.fixed == nil && w.Discount.IsInt() {
+	if err == nil && r.Status == Atom && w.arena.Fixed == nil && w.Discount.IsInt() {
 		return w.orBounds(r)(exact(w.meter))
 	}
 	return r, err

@@ -63,7 +63,7 @@ func (w *work) boundSteps() (*Result, error) {
 	if w.Objective.kind == distribution {
 		return w.boundDistribution()
 	}
-	if _, _, _, _, ok := w.oneStep(); !ok || w.fixed != nil {
+	if _, _, _, _, ok := w.oneStep(); !ok || w.arena.Fixed != nil {
 		return w.boundLayers()
 	}
 	r, err := w.boundTarget(w.tableBudget())
@@ -72,11 +72,14 @@ func (w *work) boundSteps() (*Result, error) {
 			r, err = w.boundTarget(0)
 		}
 	}
-	if err == nil && r.Status == Atom && !w.Discount.IsInt() {
-		_, _, missed, reached, _ := w.oneStep()
-		return w.hitAtom(r, nil, w.epsilon(number.Abs(reached.Sub(missed))), atomPairs)
+	if err != nil || r.Status != Atom || w.Discount.IsInt() {
+		return r, err
 	}
-	return r, err
+	better, err := w.boundLayers()
+	if err == nil && better.Status != OK && better.Upper.Sub(better.Lower).Cmp(r.Upper.Sub(r.Lower)) > 0 {
+		return r, nil
+	}
+	return w.orBounds(r)(better, err)
 }
 
 // boundTarget sweeps a table for a utility with one step. Past maxCells it

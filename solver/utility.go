@@ -35,13 +35,13 @@ func (w *work) boundUtility() (*Result, error) {
 		return nil, err
 	}
 	exact := func(m *meter.Meter) (*Result, error) { return w.solveEnvelope(m, u) }
-	if u.Jumps && w.fixed == nil {
+	if u.Jumps {
 		if r, err := exact(w.attempt()); !errors.Is(err, meter.ErrBudget) {
 			return r, err
 		}
 	}
 	r, err := w.sweepLayers(u)
-	if err == nil && r.Status == Atom && w.fixed == nil {
+	if err == nil && r.Status == Atom && w.arena.Fixed == nil {
 		m := w.meter
 		if !w.Discount.IsInt() { // the product may be infinite
 			m = m.Within(lastResort)
@@ -73,7 +73,15 @@ func (w *work) solveEnvelope(m *meter.Meter, u *envelope.Pieces) (*Result, error
 		return nil, err
 	}
 	r := w.productResult(p, s)
-	if r.set(w.fromMaximum(u, r.Lower, r.Lower.Add(steps.Slack), epsilon)); r.Upper.Sub(r.Lower).Cmp(epsilon) > 0 {
+	upper := r.Lower.Add(steps.Slack)
+	if steps.Slack.Cmp(aim(epsilon)) > 0 { // a bin around an irrational jump is wide in value, but few plays end there
+		optimist, err := p.Solve(w.meter, steps.Upper, false)
+		if err != nil {
+			return nil, err
+		}
+		upper = optimist.Value(p.Roots[0]).Add(aim(epsilon).Mul(rat.New(1, 2)))
+	}
+	if r.set(w.fromMaximum(u, r.Lower, upper, epsilon)); r.Upper.Sub(r.Lower).Cmp(epsilon) > 0 {
 		if m.Budgeted() {
 			return nil, meter.ErrBudget
 		}
@@ -100,29 +108,40 @@ func (w *work) boundLayers() (*Result, error) {
 func (w *work) sweepLayers(u *envelope.Pieces) (*Result, error) {
 	epsilon := w.epsilon(u.Spread)
 	var slack rat.Rat // what the policy may give away for the sake of a short file
-	if w.fixed == nil && w.arena.Choices() > w.arena.States() || w.arena.Monitored != nil {
+	if w.arena.Fixed == nil && w.arena.Choices() > w.arena.States() || w.arena.Monitored != nil {
 		slack = epsilon.Quo(rat.Int(16))
 	}
-	var hit *Result
-	l, err := sweep.RefineLayers(w.meter, w.arena, u, w.fixed, aim(epsilon).Sub(slack), func(l *sweep.Layers) (done bool, err error) {
-		if !u.Jumps || w.fixed != nil || w.Discount.IsInt() { // an integer d has the whole product to turn to
+	var ties *atoms
+	l, err := sweep.RefineLayers(w.meter, w.arena, u, aim(epsilon).Sub(slack), func(l *sweep.Layers) (done bool, err error) {
+		if !u.Jumps || w.arena.Fixed == nil && w.Discount.IsInt() { // an integer d has the whole product to turn to
 			return false, nil
 		}
-		known := &Result{Status: Atom}
-		known.set(w.fromMaximum(u, l.Lower, l.Upper, epsilon))
-		hit, err = w.hitAtom(known, u, epsilon, atomPairs)
-		return err == nil && hit.Status == OK, err
+		if ties == nil {
+			if ties, err = w.findAtoms(u, epsilon, atomPairs); err != nil {
+				ties = nil
+				return false, err
+			}
+		}
+		err = ties.sharpen(l, slack)
+		return ties.width().Cmp(aim(epsilon)) <= 0, err
 	})
-	if hit != nil && hit.Status == OK {
-		return hit, nil
-	}
 	r, err := w.bounded(err, l != nil)
 	if err != nil {
 		return nil, err
 	}
-	r.set(w.fromMaximum(u, l.Lower.Sub(slack), l.Upper, epsilon))
-	r.Size.Cells = l.Cells
+	found := Bounds{l.Lower.Sub(slack), l.Upper}
 	r.plan = func(m *meter.Meter) (plan, error) { return w.layersPlan(m, l, slack) }
+	if ties != nil {
+		if ties.Lower.Cmp(found.Lower) > 0 {
+			r.plan = ties.plan
+		}
+		found = found.within(ties.Lower, ties.Upper)
+	}
+	r.set(w.fromMaximum(u, found.Lower, found.Upper, epsilon))
+	r.Size.Cells = l.Cells
+	if r.Status == Atom && !u.Jumps && w.arena.Fixed != nil {
+		r.Reason = errBoundary
+	}
 	return r, nil
 }
 

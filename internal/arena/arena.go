@@ -25,6 +25,9 @@ type Arena struct {
 	Monitored *omega.Monitored
 	Comply    *omega.Strategy
 
+	// Fixed is set under a policy whose register picks among each node's choices.
+	Fixed *Fixed
+
 	low, high   []rat.Rat // by node, once found
 	least, most rat.Rat   // of any node
 }
@@ -99,7 +102,7 @@ func (a *Arena) LargestReward() rat.Rat {
 
 // Expand returns the range of a node's choices.
 func (a *Arena) Expand(node int32) (first, end int32, err error) {
-	if a.Monitored == nil {
+	if !a.Space.Complete() {
 		return a.Space.Expand(node)
 	}
 	return a.First[node], a.First[node+1], nil

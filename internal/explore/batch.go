@@ -1,10 +1,12 @@
 package explore
 
 import (
+	"fmt"
 	"slices"
 
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
+	"categorizer/internal/source"
 	"categorizer/mdp"
 )
 
@@ -24,7 +26,9 @@ type batch struct {
 }
 
 type worker struct {
+	model    mdp.Model
 	expander mdp.Expander
+	check    checker
 	numbers  *Numbers
 	words    int
 	moves    mdp.Moves
@@ -40,7 +44,10 @@ type cached struct {
 }
 
 func newWorker(s *Space, m *meter.Meter) *worker {
-	return &worker{expander: s.Model.NewExpander(), numbers: s.Numbers, words: s.states.words, meter: m}
+	return &worker{
+		model: s.Model, expander: s.Model.NewExpander(), check: checker{header: s.Model.Header()},
+		numbers: s.Numbers, words: s.states.words, meter: m,
+	}
 }
 
 func (w *worker) expand(b *batch) {
@@ -48,16 +55,17 @@ func (w *worker) expand(b *batch) {
 	b.targets, b.hashes, b.labels = b.targets[:0], b.hashes[:0], b.labels[:0]
 	for i := range b.count {
 		w.moves.Reset()
-		if b.err = w.expander.Expand(b.states[int(i)*w.words:][:w.words], &w.moves); b.err != nil {
+		state := b.states[int(i)*w.words:][:w.words]
+		if b.err = w.expander.Expand(state, &w.moves); b.err != nil {
+			return
+		}
+		if err := w.addChoices(b); err != nil {
+			values := source.Valuation(w.check.header.Variables, w.model.Values(state))
+			b.err = fmt.Errorf("the model is wrong in the state (%.500s): %w", values, err)
 			return
 		}
 		if w.moves.Deadlock {
 			b.deadlocks = append(b.deadlocks, b.first+i)
-		}
-		start := 0
-		for _, end := range w.moves.Ends {
-			w.addChoice(b, start, end)
-			start = end
 		}
 		b.stateEnds = append(b.stateEnds, int32(len(b.choiceEnds)))
 		if len(b.labels) > 64*batchTransitions && w.meter != nil {
@@ -68,8 +76,23 @@ func (w *worker) expand(b *batch) {
 	}
 }
 
+// addChoices checks the moves of one state, and copies them to b.
+func (w *worker) addChoices(b *batch) error {
+	if err := w.check.shape(&w.moves); err != nil {
+		return err
+	}
+	start := 0
+	for _, end := range w.moves.Ends {
+		if err := w.addChoice(b, start, end); err != nil {
+			return err
+		}
+		start = end
+	}
+	return nil
+}
+
 // addChoice copies a choice to b, and adds up transitions with the same target and reward.
-func (w *worker) addChoice(b *batch, start, end int) {
+func (w *worker) addChoice(b *batch, start, end int) error {
 	outcomes, base, kept := w.moves.Outcomes[start:end], len(b.hashes), 0
 	mask := uint64(0)
 	if len(outcomes) > 1 {
@@ -105,6 +128,7 @@ next:
 		b.labels = append(b.labels, w.index(&outcomes[i]))
 	}
 	b.choiceEnds = append(b.choiceEnds, int32(len(b.labels)))
+	return w.check.sum(outcomes[:kept], b.labels[len(b.labels)-kept:])
 }
 
 func (w *worker) index(o *mdp.Outcome) int32 {

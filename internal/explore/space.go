@@ -45,7 +45,13 @@ type Space struct {
 
 func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 	s := &Space{Graph: Graph{MDP: graph.New(), Numbers: NewNumbers()}, Model: model, states: NewSet(model.Header().Words)}
+	check := &checker{header: model.Header()}
 	err := model.Initial(m.Context(), func(state mdp.State) error {
+		if s.states.Len() == 0 || len(state) != check.header.Words {
+			if err := check.start(model, state); err != nil {
+				return err
+			}
+		}
 		if bytes := s.states.growth(1); bytes > 0 {
 			if err := m.Reserve(bytes); err != nil {
 				return err

@@ -1,5 +1,7 @@
 package graph
 
+import "slices"
+
 // A Reverse lets a search go against the transitions of an MDP.
 type Reverse struct {
 	*MDP
@@ -151,4 +153,18 @@ func (r *Reverse) Avoid(bad func(s int32) bool) (safe []bool) {
 		}
 	}
 	return safe
+}
+
+// Reachable returns the states that some play from one of the starts can visit.
+func (g *MDP) Reachable(starts []int32) []bool {
+	reached := make([]bool, g.States())
+	for pending := slices.Clone(starts); len(pending) > 0; {
+		s := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
+		if !reached[s] {
+			reached[s] = true
+			pending = append(pending, g.Successors(s)...)
+		}
+	}
+	return reached
 }

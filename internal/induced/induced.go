@@ -5,9 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"sync"
 
-	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/source"
 	"categorizer/mdp"
@@ -23,12 +21,6 @@ type Model struct {
 	Policy *policy.Index
 	header mdp.Header
 	words  int // of the inner model
-
-	// If exact, one more word numbers the register's values.
-	exact     bool
-	mu        sync.Mutex
-	registers number.Table
-	low, high rat.Rat // a register outside these never returns, so one value stands for all on its side
 }
 
 // Bind checks that the policy is one for the model's variables.
@@ -54,27 +46,6 @@ func (m *Model) foreign(err error) error {
 		return fmt.Errorf("the policy, made for %s, does not fit this model: %w", source.Printable(name), err)
 	}
 	return fmt.Errorf("the policy does not fit this model: %w", err)
-}
-
-// maxRegisterBits ends the exploration of an Exact model.
-const maxRegisterBits = 1024
-
-// Exact returns the induced Markov chain of a policy with a remaining target.
-// It is often infinite. Expanding a state whose register has grown long gives
-// meter.ErrBudget. Its rewards must lie within the given bounds.
-func (m *Model) Exact(least, most rat.Rat) *Model {
-	e := &Model{Model: m.Model, Policy: m.Policy, header: m.header, words: m.words, exact: true}
-	e.header.Chain, e.header.Words = true, m.words+2
-	e.header.Bounded, e.header.MinReward, e.header.MaxReward = true, least, most
-	e.registers.Index(m.Policy.Register.Start)
-	horizon := number.One.Sub(m.Policy.Discount.Inv()).Inv()
-	e.low, e.high = least.Mul(horizon), most.Mul(horizon)
-	for _, rule := range m.Policy.Rules {
-		if rule.UpTo != nil {
-			e.low, e.high = number.Min(e.low, *rule.UpTo), number.Max(e.high, *rule.UpTo)
-		}
-	}
-	return e
 }
 
 // Header implements mdp.Model.
@@ -118,18 +89,7 @@ func (m *Model) Rules(s mdp.State) ([]policy.Rule, error) {
 	if err != nil {
 		return nil, m.foreign(err)
 	}
-	if m.exact && len(rules) > 0 {
-		register := m.register(s)
-		i := slices.IndexFunc(rules, func(r policy.Rule) bool { return m.Policy.Register.Covers(&r, register) })
-		return rules[i : i+1], nil
-	}
 	return rules, nil
-}
-
-func (m *Model) register(s mdp.State) rat.Rat {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	return m.registers.Values[s[m.words+1]]
 }
 
 // NewExpander implements mdp.Model.
@@ -156,6 +116,9 @@ func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, e
 	if err != nil {
 		return nil, nil, err
 	}
+	if len(actions) == 0 {
+		return nil, nil, x.broken(s)
+	}
 	positions = make([]int, len(rules))
 	ended := x.header.Ended != nil && x.header.Ended(s)
 	if ended || IsStop(actions[0]) { // the policy may have been made for another goal, or for none
@@ -174,6 +137,10 @@ func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, e
 		}
 	}
 	return rules, positions, nil
+}
+
+func (x *expander) broken(s mdp.State) error {
+	return fmt.Errorf("the model is wrong in the state (%s): its actions, choices and successors do not match", x.describe(s))
 }
 
 func (x *expander) describe(s mdp.State) string {
@@ -203,6 +170,9 @@ func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 	}
 	if err != nil {
 		return err
+	}
+	if slices.Max(positions) >= len(x.moves.Ends) || len(x.moves.Targets) != len(x.moves.Outcomes)*x.words {
+		return x.broken(s)
 	}
 	out.Deadlock = x.moves.Deadlock
 	for i, position := range positions {
@@ -236,18 +206,5 @@ func (x *expander) update(s mdp.State, rule *policy.Rule, reward rat.Rat) error 
 		}
 	}
 	x.target[x.words] = uint64(step)<<32 | uint64(memory)
-	if x.exact {
-		register := x.Policy.Register.After(x.register(s), reward, rat.Rat{}, x.Policy.Discount)
-		if register.Cmp(x.low) < 0 {
-			register = x.low.Sub(number.One)
-		} else if register.Cmp(x.high) > 0 {
-			register = x.high.Add(number.One)
-		} else if number.Bits(register) > maxRegisterBits {
-			return meter.ErrBudget
-		}
-		x.mu.Lock()
-		defer x.mu.Unlock()
-		x.target[x.words+1] = uint64(x.registers.Index(register))
-	}
 	return nil
 }

@@ -111,6 +111,9 @@ func (p *Polyline) expand(m *meter.Meter, i int32) error {
 		p.Problem.EndChoice(rat.Rat{})
 		return nil
 	}
+	if a.NeedsRegister(node) {
+		return meter.ErrBudget
+	}
 	first, end, err := a.Expand(node)
 	if err != nil {
 		return err

@@ -21,7 +21,6 @@ type Product struct {
 
 	Tracker *Tracker
 	pairs   *explore.Set // (arena node, memory), or (None, bin)
-	certain []bool       // under a Cut, whether a pair was found by a play that left nothing to chance
 }
 
 // Under a budget, an attempt ends once its gaps are this long, for each step
@@ -31,42 +30,72 @@ const budgetBits = 2048
 // Explore builds the product from the arena's start, paired with each of the
 // memories, or by default with the automaton's start.
 func Explore(m *meter.Meter, t *Tracker, memories ...int32) (*Product, error) {
-	a := t.arena
-	if err := a.Tighten(m); err != nil {
+	p, err := begin(m, t, memories...)
+	if err != nil {
 		return nil, err
 	}
-	p := &Product{Graph: explore.Graph{MDP: graph.New(), Numbers: a.Numbers}, Tracker: t, pairs: explore.NewSet(1)}
-	if len(memories) == 0 {
-		memories = []int32{t.Memory(t.Start())}
-	}
-	for _, memory := range memories {
-		p.Roots = append(p.Roots, p.add(0, memory, true))
-	}
 	for i := int32(0); i < p.pairs.Len(); i++ {
-		node, memory := p.pairs.Pair(i)
-		if node == graph.None {
-			p.Bin = append(p.Bin, memory)
-			p.EndState()
-			continue
-		}
-		first, end, err := a.Expand(node)
-		if err != nil {
-			return nil, err
-		}
-		for c := first; c < end; c++ {
-			certain := t.Cut != nil && p.certain[i] && len(a.Targets(c)) == 1
-			for e := a.Start[c]; e < a.Start[c+1]; e++ {
-				p.To, p.Label = append(p.To, p.add(a.To[e], t.Next(memory, a.Outcome(e).Reward), certain)), append(p.Label, a.Label[e])
-			}
-			p.EndChoice()
-		}
-		p.Bin = append(p.Bin, int32(t.Bins.OfEndpoint(int(t.States[memory].First))))
-		p.EndState()
-		if err := t.check(m, memory, p.pairs.Len(), len(p.To)); err != nil {
+		if err := p.expand(m, i); err != nil {
 			return nil, err
 		}
 	}
 	return p, nil
+}
+
+// begin returns a product that has its roots, with none of them expanded.
+func begin(m *meter.Meter, t *Tracker, memories ...int32) (*Product, error) {
+	if err := t.arena.Tighten(m); err != nil {
+		return nil, err
+	}
+	p := newProduct(t)
+	if len(memories) == 0 {
+		memories = []int32{t.Memory(t.Start())}
+	}
+	for _, memory := range memories {
+		p.Roots = append(p.Roots, p.add(0, memory))
+	}
+	return p, nil
+}
+
+func newProduct(t *Tracker) *Product {
+	return &Product{Graph: explore.Graph{MDP: graph.New(), Numbers: t.arena.Numbers}, Tracker: t, pairs: explore.NewSet(1)}
+}
+
+// expand adds the choices of node i, which must be the first node that has none yet.
+func (p *Product) expand(m *meter.Meter, i int32) error {
+	t, a := p.Tracker, p.Tracker.arena
+	node, memory := p.pairs.Pair(i)
+	if node == graph.None {
+		p.endNode(memory)
+		return nil
+	}
+	first, end, err := t.choices(node)
+	if err != nil {
+		return err
+	}
+	for c := first; c < end; c++ {
+		for e := a.Start[c]; e < a.Start[c+1]; e++ {
+			p.To = append(p.To, p.add(a.To[e], t.Next(memory, a.Outcome(e).Reward)))
+			p.Label = append(p.Label, a.Label[e])
+		}
+		p.EndChoice()
+	}
+	p.endNode(int32(t.Bins.OfEndpoint(int(t.States[memory].First))))
+	return t.check(m, memory, p.pairs.Len(), len(p.To))
+}
+
+func (p *Product) endNode(bin int32) {
+	p.Bin = append(p.Bin, bin)
+	p.EndState()
+}
+
+// choices returns the range of a node's choices. Where a fixed policy's register
+// picks among them, the product cannot go on, since it does not know the register.
+func (t *Tracker) choices(node int32) (first, end int32, err error) {
+	if t.arena.NeedsRegister(node) {
+		return 0, 0, meter.ErrBudget
+	}
+	return t.arena.Expand(node)
 }
 
 func (t *Tracker) check(m *meter.Meter, memory, states int32, transitions int) error {
@@ -82,24 +111,11 @@ func (t *Tracker) check(m *meter.Meter, memory, states int32, transitions int) e
 	return m.Transitions("the product", transitions)
 }
 
-func (p *Product) add(node, memory int32, certain bool) int32 {
-	t := p.Tracker
-	if bin, ok := t.settled(node, memory); ok {
-		node, memory = graph.None, int32(bin)
-	} else if t.Cut != nil && p.Find(node, memory) == graph.None && t.cuts(p.pairs.Len(), memory, certain) {
-		first, end := t.OpenAt(node, memory)
-		node, memory = graph.None, int32(t.Cut(t.Bins.Below(int(first)), t.Bins.Below(int(end))))
+func (p *Product) add(node, memory int32) int32 {
+	if bin, ok := p.Tracker.settled(node, memory); ok {
+		return p.pairs.AddPair(graph.None, int32(bin))
 	}
-	i := p.pairs.AddPair(node, memory)
-	if t.Cut != nil && int(i) == len(p.certain) {
-		p.certain = append(p.certain, certain)
-	}
-	return i
-}
-
-// cuts reports whether a new pair is left unexplored. Half of the pairs are kept for certain plays, which go deep.
-func (t *Tracker) cuts(pairs, memory int32, certain bool) bool {
-	return pairs >= t.MaxPairs || pairs >= t.MaxPairs/2 && !certain || number.Bits(t.States[memory].Gap) > budgetBits/2
+	return p.pairs.AddPair(node, memory)
 }
 
 // Pair returns the arena node and the tracker's memory of a product node that is no terminal.

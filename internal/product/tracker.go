@@ -19,11 +19,6 @@ type Tracker struct {
 	// which ends a play before it is settled.
 	Blur func(first, last int) (bin int, ok bool)
 
-	// Cut, if set, names the bin that stands for those from first to last in a pair
-	// that is left unexplored: one past the first MaxPairs, or with a long gap.
-	Cut      func(first, last int) int
-	MaxPairs int32
-
 	// Prune settles a bin as soon as the node's own range of payoffs does. By default
 	// an approximate automaton's verdict is left its own, though this is no less true.
 	Prune bool

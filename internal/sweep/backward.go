@@ -9,6 +9,7 @@ import (
 
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
+	"categorizer/policy"
 	"categorizer/rat"
 )
 
@@ -43,7 +44,7 @@ func (l *Layers) backward(m *meter.Meter, which int, visit func(p *pass, depth i
 				}
 			}
 		}
-		if l.fixed != nil {
+		if l.Fixed != nil {
 			p.allow(y, depth)
 		}
 		m.Parallel(len(open)+len(closed), func(w, i int) {
@@ -102,7 +103,7 @@ func (p *pass) gather(w *worker, y *layer, c int32, cells span) []term {
 
 func (p *pass) compute(w *worker, y *layer, t task) {
 	r, first, end := &p.rows[t.node], p.First[t.node], p.First[t.node+1]
-	if p.fixed == nil {
+	if p.Fixed == nil {
 		for c, how := first, replace; c < end; c, how = c+1, greater {
 			mix(r.at(t.span), p.gather(w, y, c, t.span), 0, how)
 		}
@@ -135,14 +136,14 @@ func (y *layer) closing(s span) []closing {
 
 // allow finds the cells in which each choice may be the fixed policy's.
 func (p *pass) allow(y *layer, depth int) {
-	f := p.fixed
+	f := p.Fixed
 	if p.allowed == nil {
 		p.allowed = make([]span, p.Choices())
 	}
 	start := f.Start.Quo(p.Width).Big()
 	// The remaining target is (Start - earned) / gamma^depth.
 	boundary := func(register rat.Rat) (cell int64, exact bool) {
-		if !f.Remaining {
+		if f.Kind != policy.Remaining {
 			x := register.Sub(f.Start).Quo(p.Width)
 			return cellOf(x.Floor()), x.IsInt()
 		}
@@ -163,13 +164,13 @@ func (p *pass) allow(y *layer, depth int) {
 			// Amounts earned below the boundary lie in the cells below, and the others in those above.
 			cell, exact := boundary(*f.UpTo[c])
 			below, above := span{everything.lo, cell + 1}, span{cell, everything.hi}
-			switch tieIsAbove := f.Remaining != f.Strict; {
+			switch tieIsAbove := f.Kind == policy.Remaining != f.Strict; {
 			case exact && tieIsAbove:
 				below.hi--
 			case depth == 0 && cell == 0: // exactly nothing has been earned
 				above.lo++
 			}
-			if f.Remaining {
+			if f.Kind == policy.Remaining {
 				below, above = above, below
 			}
 			p.allowed[c], rest = rest.meet(below), rest.meet(above)

@@ -83,7 +83,7 @@ type reach struct {
 func (l *Layers) reachOf(y *layer) reach {
 	r := reach{low: math.Inf(1), high: math.Inf(-1)}
 	for _, t := range y.nodes {
-		if r.low, r.high = min(r.low, l.low[t.node]), max(r.high, l.high[t.node]); l.fixed != nil {
+		if r.low, r.high = min(r.low, l.low[t.node]), max(r.high, l.high[t.node]); l.Fixed != nil {
 			r.doubt = max(r.doubt, l.Means[0].Value[t.node]-l.Means[1].Value[t.node])
 		}
 	}
@@ -137,7 +137,7 @@ func (p *pass) fillClosed(y *layer, t task, c *closing) {
 // line returns the side's value, less the offset, for the first cell of t.
 func (p *pass) line(y *layer, t task, c *closing) float64 {
 	best := 0 // the expectation that suits the slope; a fixed policy may have the other
-	if c.slope < 0 != (p.fixed != nil && p.which == pessimist) {
+	if c.slope < 0 != (p.Fixed != nil && p.which == pessimist) {
 		best = 1
 	}
 	mean, doubt := p.Means[best].Value[t.node], p.Means[best].Error

@@ -26,7 +26,6 @@ type Layers struct {
 
 	width  float64
 	starts [2]row // each side's values before the first step
-	fixed  *Fixed
 	layers []layer
 }
 
@@ -41,27 +40,18 @@ type layer struct {
 	closed     []closing
 }
 
-// A Fixed policy allows each choice for a range of its register alone.
-type Fixed struct {
-	// UpTo has the end of each choice's range; a node's last choice has nil.
-	UpTo      []*rat.Rat
-	Remaining bool // the register is the remaining target, and not the amount earned
-	Strict    bool
-	Start     rat.Rat
-}
-
 const maxLayers = 100_000
 
 // NewLayers bounds the expected utility, with an error of about its tolerance plus
 // that which moving the payoff by precision causes. Without a fixed policy, it maximises.
-func NewLayers(m *meter.Meter, u *Utility, fixed *Fixed, precision rat.Rat) (*Layers, error) {
-	return newLayers(m, u, fixed, precision, rat.Rat{}, rat.Rat{})
+func NewLayers(m *meter.Meter, u *Utility, precision rat.Rat) (*Layers, error) {
+	return newLayers(m, u, precision, rat.Rat{}, rat.Rat{})
 }
 
 // newLayers is for all plays that start with an amount between from and to. Lower and Upper are for the first.
-func newLayers(m *meter.Meter, u *Utility, fixed *Fixed, precision, from, to rat.Rat) (*Layers, error) {
+func newLayers(m *meter.Meter, u *Utility, precision, from, to rat.Rat) (*Layers, error) {
 	a := u.arena
-	l := &Layers{Arena: a, Utility: u, fixed: fixed}
+	l := &Layers{Arena: a, Utility: u}
 	depth := math.Ceil(math.Log(max(2, 4*widest(a).Quo(precision).Float64())) / math.Log1p(a.Discount.Sub(number.One).Float64()))
 	if !(depth <= maxLayers) {
 		return nil, &limit.Error{Cause: "this objective is past the limit of 100,000 steps of look-ahead", Advice: "raise --epsilon, or take a smaller gamma"}

@@ -83,7 +83,7 @@ func widest(a *arena.Arena) (width rat.Rat) {
 		low, high := a.Range(node)
 		width, scale = number.Max(width, high.Sub(low)), number.Max(scale, number.Max(low.Neg(), high))
 	}
-	if width = number.Max(width, scale.Quo(rat.Int(1<<16))); width.Sign() == 0 {
+	if width = number.Max(width, scale.Quo(rat.Int(1<<32))); width.Sign() == 0 {
 		return number.One
 	}
 	return width
@@ -152,7 +152,7 @@ func (t *Table) converge(m *meter.Meter, goal Goal, horizon float64) (excess flo
 // RefineLayers computes ever finer layers until their bounds are within epsilon.
 // With any error it also returns the last that were finished, if any were.
 // stalled sees layers that are little better than the last, and may settle the question by other means.
-func RefineLayers(m *meter.Meter, a *arena.Arena, pieces *envelope.Pieces, fixed *Fixed, epsilon rat.Rat, stalled func(*Layers) (done bool, err error)) (l *Layers, err error) {
+func RefineLayers(m *meter.Meter, a *arena.Arena, pieces *envelope.Pieces, epsilon rat.Rat, stalled func(*Layers) (done bool, err error)) (l *Layers, err error) {
 	u, err := NewUtility(m, a, pieces, epsilon.Float64()/3)
 	if err != nil {
 		return nil, err
@@ -164,7 +164,7 @@ func RefineLayers(m *meter.Meter, a *arena.Arena, pieces *envelope.Pieces, fixed
 		if l != nil {
 			watched = m.Prefixed(fmt.Sprintf("within %s; ", number.Decimal(l.Upper.Sub(l.Lower))))
 		}
-		next, err := NewLayers(watched, u, fixed, precision)
+		next, err := NewLayers(watched, u, precision)
 		if err != nil {
 			return l, err
 		}

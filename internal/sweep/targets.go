@@ -18,7 +18,7 @@ type Target struct {
 // ForTargets returns layers for the payoff less each target from low to high.
 // They are one computation: a target is an amount lost before the first step.
 func ForTargets(m *meter.Meter, u *Utility, precision, low, high rat.Rat) (*Layers, error) {
-	return newLayers(m, u, nil, precision, high.Neg(), low.Neg())
+	return newLayers(m, u, precision, high.Neg(), low.Neg())
 }
 
 // Targets yields the bounds for runs of targets, each no longer than about width.
