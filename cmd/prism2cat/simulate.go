@@ -25,9 +25,9 @@ func simulateCommand() *cli.Command {
 			command.DiscountFlag(),
 		}, command.BinFlags(), command.OutputFlags(), command.LimitFlags()),
 		Description: `
-Only the states that the plays visit are built. Each estimate has a 95%
-confidence interval: Wilson's for a frequency, and the normal one for a mean.
-For exact answers and proven bounds, use evaluate.
+Only the states that the plays visit are built, and --max-states counts those.
+Each estimate has a 95% confidence interval: Wilson's for a frequency, and the
+normal one for a mean. For exact answers and proven bounds, use evaluate.
 
 Examples:
   prism2cat solve corpus:invest -d 2 --threshold '>=3' --export-policy policy.json

@@ -117,13 +117,21 @@ func (s *simulation) json() simulationJSON {
 	return j
 }
 
-func approximately(x float64) string { return strconv.FormatFloat(x, 'g', 6, 64) }
+func approximately(x float64) string { return number.Rounded(x, 6, 0) }
+
+// showInterval returns an estimate and its interval, with enough digits to show a tenth of the interval's width.
+func showInterval(x, lower, upper float64, digits int) (estimate, interval string) {
+	tenth := (upper - lower) / 10
+	interval = number.Rounded(lower, digits, tenth) + " to " + number.Rounded(upper, digits, tenth)
+	return number.Rounded(x, 6, tenth), interval
+}
 
 func showEstimate(name string, x float64, interval []float64) string {
 	if interval == nil {
 		return name + " ≈ " + approximately(x) + "\n"
 	}
-	return fmt.Sprintf("%s ≈ %s  (95%% confidence: %s to %s)\n", name, approximately(x), approximately(interval[0]), approximately(interval[1]))
+	estimate, ends := showInterval(x, interval[0], interval[1], 6)
+	return fmt.Sprintf("%s ≈ %s  (95%% confidence: %s)\n", name, estimate, ends)
 }
 
 func (s *simulation) text() string {
@@ -146,8 +154,9 @@ func (s *simulation) text() string {
 		bins.add("", "bin", "payoff", "frequency", "95% confidence", " ")
 		for _, f := range s.frequencies() {
 			if f.Count > 0 || len(s.Counts) <= 20 {
-				bins.add("", strconv.Itoa(f.Bin), f.Interval.String(), approximately(f.Frequency),
-					fmt.Sprintf("%.4g to %.4g", f.Lower, f.Upper), bar(rat.New(int64(f.Count), int64(s.Runs))))
+				frequency, ends := showInterval(f.Frequency, f.Lower, f.Upper, 4)
+				bins.add("", strconv.Itoa(f.Bin), f.Interval.String(), frequency, ends,
+					bar(rat.New(int64(f.Count), int64(s.Runs))))
 			}
 		}
 		text += bins.String() + "\n"

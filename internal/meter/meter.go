@@ -56,6 +56,9 @@ func (m *Meter) Within(states int) *Meter {
 // Budgeted reports whether m came from Within.
 func (m *Meter) Budgeted() bool { return m.budget > 0 }
 
+// MaxStates returns the user's limit on states, or 0 if there is none.
+func (m *Meter) MaxStates() int { return m.opt.MaxStates }
+
 // Threads returns the number of goroutines to use.
 func (m *Meter) Threads() int {
 	if m.opt.Threads > 0 {

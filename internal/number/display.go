@@ -2,7 +2,9 @@ package number
 
 import (
 	"fmt"
+	"math"
 	"math/big"
+	"strconv"
 	"strings"
 
 	"categorizer/rat"
@@ -30,6 +32,27 @@ func Decimal(x rat.Rat) string {
 			return text
 		}
 	}
+}
+
+// Rounded returns an estimate to that many significant digits, or to more where it takes more to show
+// differences of the given size. Below 1e15 it keeps every digit before the point.
+func Rounded(x float64, digits int, difference float64) string {
+	size := math.Abs(x)
+	if size == 0 || math.IsInf(size, 0) || math.IsNaN(size) {
+		return strconv.FormatFloat(x, 'g', -1, 64)
+	}
+	place := func(x float64) int { return int(math.Floor(math.Log10(x))) }
+	if size < 1e15 {
+		digits = max(digits, place(size)+1)
+	}
+	if difference > 0 && difference < size {
+		digits = max(digits, place(size)-place(difference)+1)
+	}
+	text := strconv.FormatFloat(x, 'g', min(digits, 17), 64)
+	if rounded, err := strconv.ParseFloat(text, 64); err == nil && 1 <= size && size < 1e15 {
+		return strconv.FormatFloat(rounded, 'f', -1, 64) // rounding up can add a digit, and with it an exponent
+	}
+	return text
 }
 
 // Show returns x for a person: a fraction with a decimal beside it.

@@ -111,3 +111,23 @@ func FuzzParseRange(f *testing.F) {
 		}
 	})
 }
+
+func TestRounded(t *testing.T) {
+	for _, c := range []struct {
+		x, difference float64
+		want          string
+	}{
+		{1.0 / 3, 0, "0.333333"},
+		{0, 0.1, "0"},
+		{1e7 + 0.123, 0, "10000000"},
+		{1e7 + 0.123, 0.02, "10000000.12"},
+		{-9999999.7, 0, "-10000000"},
+		{0.99999996, 3e-8, "0.99999996"},
+		{1.5e20, 0, "1.5e+20"},
+		{1.5e-9, 1, "1.5e-09"},
+	} {
+		if got := Rounded(c.x, 6, c.difference); got != c.want {
+			t.Errorf("%v to within %v is %s, not %s", c.x, c.difference, got, c.want)
+		}
+	}
+}

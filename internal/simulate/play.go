@@ -44,7 +44,7 @@ func (p *player) begin(run int) error {
 	if err := p.meter.Check(); err != nil {
 		return err
 	}
-	return p.walker.Expand(p.node)
+	return p.expand(p.node)
 }
 
 // advance takes one step.
@@ -71,7 +71,7 @@ func (p *player) advance() (choice int, e *induced.Edge, err error) {
 		err = p.meter.Check()
 	}
 	if p.node.Choices == nil && err == nil {
-		err = p.walker.Expand(p.node)
+		err = p.expand(p.node)
 	}
 	return choice, e, err
 }

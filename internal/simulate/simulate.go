@@ -61,6 +61,7 @@ type Simulator struct {
 		endpoints                 []float64
 	}
 	register dial // as a run starts
+	visited  visited
 }
 
 // New checks that the policy is one for the model.
@@ -74,6 +75,7 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy, opt Options) (*Simul
 		return nil, err
 	}
 	s := &Simulator{Options: opt, meter: m, model: bound, start: space.State(0)}
+	s.visited.keys = map[string]bool{}
 	horizon := opt.Discount.Quo(opt.Discount.Sub(number.One))
 	if -math.Log(precision)*horizon.Float64() > maxSteps {
 		return nil, &limit.Error{Cause: fmt.Sprintf("a run would be past the limit of %.0f steps", maxSteps), Advice: "take a discount further from 1, or use evaluate"}
@@ -127,6 +129,9 @@ func (s *Simulator) Run() (*Result, error) {
 				s.meter.Report(func() string { return fmt.Sprintf("%d of %d runs", done.Load(), s.Runs) })
 			}
 		})
+		if s.visited.err != nil { // a search for a tie does not report it
+			return nil, s.visited.err
+		}
 		for _, b := range blocks {
 			if b.err != nil {
 				return nil, b.err

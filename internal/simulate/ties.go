@@ -105,7 +105,8 @@ func (p *player) tied(gap rat.Rat, how steering, search bool) bool {
 	stack, seen, gapOf := []visit{{p.node, gap}}, map[position]bool{start: true}, map[string]int32{start.node: start.gap}
 	for t.known[start] = false; len(stack) > 0; {
 		v := stack[len(stack)-1]
-		if t.positions--; t.positions < 0 || p.walker.Expand(v.node) != nil {
+		t.positions--
+		if t.positions < 0 || p.expand(v.node) != nil {
 			return false // an error is for the run that meets it
 		}
 		stack = stack[:len(stack)-1]
