@@ -24,8 +24,6 @@ type answer struct {
 	policy   string
 }
 
-var answerColumns = []string{"decimal", "lower", "upper", "value"}
-
 type answerJSON struct {
 	Version int           `json:"version"`
 	Status  solver.Status `json:"status"`
@@ -77,15 +75,9 @@ func (a *answer) objective() string {
 func (a *answer) report() report {
 	j := answerJSON{Version: jsonVersion, Status: a.Status, Exact: a.Exact(), Query: a.in.query(a.question.Discount), Product: a.Size}
 	j.Query.Objective, j.Query.Costs = a.objective(), a.question.Costs
-	rep := report{text: a.text(), row: append([]cell{plain(string(a.Status))}, make([]cell, len(answerColumns))...)}
+	rep := report{text: a.text(), rows: a.rows()}
 	if a.hasValue() {
 		j.valueJSON = valueOf(a.Result)
-		rep.row[1] = cell{string(j.Decimal), number.Decimal(a.Value)}
-		for i, x := range []rat.Rat{a.Lower, a.Upper, a.Value} {
-			if rep.row[2+i] = (cell{x.String(), showBound(x)}); a.Exact() {
-				rep.row[2+i].short = []string{"", "", number.Short(x)}[i]
-			}
-		}
 	}
 	bins, _, _ := a.question.Objective.Bins()
 	for i, b := range a.Distribution {

@@ -155,7 +155,7 @@ func (c *curves) compare(r *command.Run, given *policy.Policy, withMean bool) er
 		}
 		if err == nil {
 			c.add(r, curveSeries{key, name, found.Chances}, found)
-		} else if exitOf(err) == command.Limit {
+		} else if command.ExitOf(err) == command.Limit {
 			if c.status != solver.Limit {
 				c.status, c.reason = solver.Limit, fmt.Errorf("the curve %q is left out: %w", name, err)
 			}

@@ -31,7 +31,9 @@ Examples:
 			if err != nil {
 				return err
 			}
-			return experiment(r, answerColumns, func(in *input) (report, error) { return evaluate(r, in, p) })
+			return experiment(r, answerColumns(r), func(r *command.Run, in *input) (report, error) {
+				return evaluate(r, in, p)
+			})
 		}),
 	}
 }
@@ -58,8 +60,6 @@ func evaluate(r *command.Run, in *input, p *policy.Policy) (report, error) {
 	}
 	a := answer{in: in, question: q, Result: result, policy: r.Flags.String("policy")}
 	rep := a.report()
-	if err := a.plot(r, p); err != nil {
-		rep.exit = err
-	}
+	rep.exit = command.Failures{}.With(rep.exit).With(a.plot(r, p)).Err()
 	return rep, nil
 }

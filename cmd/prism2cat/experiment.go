@@ -14,13 +14,12 @@ import (
 
 	"categorizer/internal/command"
 	"categorizer/internal/source"
-	"categorizer/limit"
 )
 
 // A report is one result, in each of the forms that it can be printed in.
 type report struct {
 	text, json string
-	row        []cell
+	rows       [][]cell
 	exit       error // how the command ends, once the report is out
 }
 
@@ -29,12 +28,19 @@ type cell struct{ full, short string }
 
 func plain(text string) cell { return cell{text, text} }
 
+// emptyRow returns a status, and an empty cell for each column.
+func emptyRow(status string, columns []string) []cell {
+	return append([]cell{plain(status)}, make([]cell, len(columns))...)
+}
+
 func csvFlag() cli.Flag {
-	return &cli.BoolFlag{Name: "csv", Category: "Output", Usage: "print a row for each value of a range such as --const K=2:2:8 (implied by -o FILE.csv)"}
+	return &cli.BoolFlag{Name: "csv", Category: "Output",
+		Usage: "print a row for each value of a range such as --const K=2:2:8, and for each bin of a distribution " +
+			"(implied by -o FILE.csv)"}
 }
 
 // experiment prints the report of do: for one model, or for each point of the ranges in --const.
-func experiment(r *command.Run, columns []string, do func(*input) (report, error)) error {
+func experiment(r *command.Run, columns []string, do func(*command.Run, *input) (report, error)) error {
 	f, err := modelFile(r)
 	if err != nil {
 		return err
@@ -46,16 +52,16 @@ func experiment(r *command.Run, columns []string, do func(*input) (report, error
 	if _, err := r.OneOf("json", "csv"); err != nil {
 		return err
 	}
-	at := func(i int) (report, error) {
+	at := func(r *command.Run, i int) (report, error) {
 		in, err := newInput(r, f, points.at(i))
 		if err != nil {
 			return report{}, err
 		}
-		return do(in)
+		return do(r, in)
 	}
 	asCSV := r.Flags.Bool("csv") || !r.Flags.Bool("json") && strings.EqualFold(filepath.Ext(r.Flags.String("output")), ".csv")
 	if points.ranged == nil && !asCSV {
-		rep, err := at(0)
+		rep, err := at(r, 0)
 		if err != nil {
 			return err
 		}
@@ -86,16 +92,17 @@ func (rep report) print(r *command.Run) error {
 	return rep.exit
 }
 
-// A series prints a line for each point as soon as it has it. A point that fails is a line too.
+// A series prints the lines of each point as soon as it has them. A point that fails is a line too.
 type series struct {
 	*command.Run
 	points  points
 	columns []string
 	asCSV   bool
 	worst   command.Exit
+	noRoom  bool // an earlier point holds on to the memory
 }
 
-func (s *series) run(w io.Writer, at func(int) (report, error)) error {
+func (s *series) run(w io.Writer, at func(*command.Run, int) (report, error)) error {
 	header := make([]cell, 0, len(s.columns))
 	for _, name := range slices.Concat(s.points.ranged, []string{"status"}, s.columns) {
 		header = append(header, plain(name))
@@ -109,17 +116,21 @@ func (s *series) run(w io.Writer, at func(int) (report, error)) error {
 		for _, name := range s.points.ranged {
 			row = append(row, plain(constants[name]))
 		}
-		var rep report
-		var err error
-		if s.Separately(func() { rep, err = at(i) }); s.Context.Err() != nil {
+		rep, err := s.point(i, at)
+		if s.Context.Err() != nil {
 			return context.Cause(s.Context)
-		} else if err != nil {
+		}
+		if err != nil {
 			rep = s.failure(constants, err)
 		}
-		if s.worst = max(s.worst, exitOf(rep.exit)); s.Flags.Bool("json") {
+		s.warn(constants, rep.exit)
+		s.worst = max(s.worst, command.ExitOf(rep.exit))
+		if s.Flags.Bool("json") {
 			fmt.Fprint(w, rep.json)
 		} else {
-			s.line(w, append(row, rep.row...))
+			for _, cells := range rep.rows {
+				s.line(w, slices.Concat(row, cells))
+			}
 		}
 		if buffer, ok := w.(interface{ Flush() error }); ok {
 			if err := buffer.Flush(); err != nil {
@@ -130,14 +141,34 @@ func (s *series) run(w io.Writer, at func(int) (report, error)) error {
 	return nil
 }
 
-func exitOf(err error) command.Exit {
-	if code, ok := errors.AsType[command.Exit](err); ok || err == nil {
-		return code
+// errNotRun is the fate of the points after one that could not be made to give its memory back.
+var errNotRun = command.Limit.With(errors.New("not run, since an earlier point has filled the memory"))
+
+// point works out one point, under limits of its own.
+func (s *series) point(i int, at func(*command.Run, int) (report, error)) (report, error) {
+	if s.noRoom {
+		return report{}, errNotRun
 	}
-	if _, ok := errors.AsType[*limit.Error](err); ok || errors.Is(err, context.DeadlineExceeded) {
-		return command.Limit
+	var rep report
+	err := s.Separately(func(r *command.Run) (err error) {
+		rep, err = at(r, i)
+		return err
+	})
+	if err != nil {
+		s.noRoom = errors.Is(err, command.ErrNoRoom)
+		return report{}, err
 	}
-	return command.BadInput
+	return rep, nil
+}
+
+// warn tells why a point has no answer, or less of one than was asked for.
+func (s *series) warn(constants map[string]string, err error) {
+	for _, one := range command.Messages(err) {
+		if len(constants) > 0 {
+			one = fmt.Errorf("%s: %w", showConstants(constants), one)
+		}
+		s.Warn(one.Error())
+	}
 }
 
 type failureJSON struct {
@@ -150,13 +181,13 @@ type failureJSON struct {
 }
 
 func (s *series) failure(constants map[string]string, err error) report {
-	s.Warn(showConstants(constants) + ": " + err.Error())
 	line := failureJSON{Version: jsonVersion, Status: "error"}
 	line.Error, _, _ = strings.Cut(err.Error(), "\n")
-	if line.Query.Constants = constants; exitOf(err) == command.Limit {
+	line.Query.Constants = constants
+	if command.ExitOf(err) == command.Limit {
 		line.Status = "limit"
 	}
-	return report{json: jsonLine(line), row: append([]cell{plain(line.Status)}, make([]cell, len(s.columns))...), exit: err}
+	return report{json: jsonLine(line), rows: [][]cell{emptyRow(line.Status, s.columns)}, exit: err}
 }
 
 func (s *series) line(w io.Writer, row []cell) {

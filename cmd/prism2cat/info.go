@@ -32,8 +32,7 @@ Examples:
   prism2cat info corpus:machine --const LIFE=6 -d 0.9
   prism2cat info corpus:ring --const N=10:10:40,TOP=5`,
 		Action: command.Action(func(r *command.Run) error {
-			return experiment(r, []string{"states", "choices", "transitions", "initial", "deadlocks"},
-				func(in *input) (report, error) { return info(r, in) })
+			return experiment(r, []string{"states", "choices", "transitions", "initial", "deadlocks"}, info)
 		}),
 	}
 }
@@ -94,9 +93,9 @@ func info(r *command.Run, in *input) (rep report, err error) {
 			r.Warn(arena.SamePayoff(j.Payoff.Min))
 		}
 	}
-	rep = report{text: j.text(in, discount), json: jsonLine(j), row: []cell{plain("ok")}}
+	rep = report{text: j.text(in, discount), json: jsonLine(j), rows: [][]cell{{plain("ok")}}}
 	for _, n := range []int{size.States, size.Choices, size.Transitions, size.Initial, size.Deadlocks} {
-		rep.row = append(rep.row, plain(strconv.Itoa(n)))
+		rep.rows[0] = append(rep.rows[0], plain(strconv.Itoa(n)))
 	}
 	return rep, nil
 }

@@ -87,7 +87,7 @@ func (in *input) needRewards() error {
 
 func newInput(r *command.Run, f *source.File, constants map[string]string) (*input, error) {
 	in := &input{file: f, source: policy.Source{Model: filepath.Base(f.Name), Constants: constants}}
-	if err := in.readModel(r); err != nil {
+	if err := r.Interruptibly(func() error { return in.readModel(r) }); err != nil {
 		return nil, err
 	}
 	return in, in.applyUntil(r)

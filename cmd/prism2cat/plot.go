@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -14,7 +15,6 @@ import (
 	"categorizer/internal/plot"
 	"categorizer/policy"
 	"categorizer/rat"
-	"categorizer/solver"
 )
 
 func plotFlag() cli.Flag {
@@ -50,7 +50,7 @@ func (a *answer) plot(r *command.Run, p *policy.Policy) error {
 		h.Title += ", policy for " + a.objective()
 	}
 	a.mark(&h)
-	h.Marks = append(h.Marks, plot.Mark{Name: fmt.Sprintf("mean %.4g", d.Mean()), At: []float64{d.Mean()}})
+	h.Marks = append(h.Marks, estimated("mean", d.Mean()))
 	path := r.Flags.String("plot")
 	format, _ := plot.FormatOf(path)
 	return r.WriteFile(path, func(w io.Writer) error { return h.Write(w, format) })
@@ -65,30 +65,82 @@ func (in *input) title(discount rat.Rat) string {
 	return text + ", gamma " + number.Plain(discount.Inv())
 }
 
+func estimated(name string, payoff float64) plot.Mark {
+	return plot.Mark{Name: name, At: []float64{payoff}, Estimated: true}
+}
+
 // mark shows the objective: its bins, or its tail.
 func (a *answer) mark(h *plot.Histogram) {
-	q := &a.question
-	at := func(name string, x rat.Rat) plot.Mark {
-		return plot.Mark{Name: fmt.Sprintf("%s %.4g", name, x.Float64()), At: []float64{x.Float64()}}
-	}
-	switch bins, values, hasBins := q.Objective.Bins(); {
-	case q.flag == "quantile" || q.flag == "cvar":
-		edge := a.Target.Float64()
-		h.Tail, h.InTail = "the worst "+percent(q.level), func(x float64) bool { return x != edge && x > edge == q.Costs }
-		if h.Marks = []plot.Mark{at("quantile", a.Target)}; q.flag == "cvar" {
-			h.Marks = append(h.Marks, at("CVaR", a.Value))
-		}
-	case q.flag == "threshold":
-		threshold := bins.Endpoints()[0]
-		h.Marks = []plot.Mark{{Name: "threshold " + number.Plain(threshold), At: []float64{threshold.Float64()}}}
-		h.Tail, h.InTail = "fails the threshold", func(x float64) bool {
-			if x == threshold.Float64() {
-				return values[bins.OfEndpoint(0)].Sign() == 0
-			}
-			return values[bins.Of(number.FromFloat(x))].Sign() == 0
-		}
+	switch bins, _, hasBins := a.question.Objective.Bins(); {
+	case a.question.flag == "quantile" || a.question.flag == "cvar":
+		a.markRisk(h)
+	case a.question.flag == "threshold":
+		a.markThreshold(h)
 	case hasBins && bins.Len() > 1:
 		h.Marks = []plot.Mark{{Name: "endpoints of the bins", At: floats(bins.Endpoints())}}
+	}
+}
+
+// withinBounds corrects an estimate of the policy's own value. That lies within the answer's proven
+// bounds, since the policy achieves the worse of them, and no policy beats the better.
+func (a *answer) withinBounds(estimate float64) float64 {
+	return min(max(estimate, a.Lower.Float64()), a.Upper.Float64())
+}
+
+// markRisk shades the worst plays, and marks the quantile and the CVaR that the plotted policy has.
+func (a *answer) markRisk(h *plot.Histogram) {
+	level := a.question.level.Float64()
+	h.Tail, h.Shaded = "the worst "+percent(a.question.level), []density.Band{{From: 0, To: level}}
+	quantile, cvar := h.Distribution.Quantile(level), h.Distribution.CVaR(level)
+	if a.question.Costs {
+		gains := h.Distribution.Negated()
+		quantile, cvar = -gains.Quantile(level), -gains.CVaR(level)
+		h.Shaded = []density.Band{{From: 1 - level, To: 1}}
+	}
+	if a.question.flag == "quantile" {
+		h.Marks = []plot.Mark{estimated("quantile", a.withinBounds(quantile))}
+	} else {
+		h.Marks = []plot.Mark{estimated("quantile", quantile), estimated("CVaR", a.withinBounds(cvar))}
+	}
+}
+
+// markThreshold shades the plays that fail the comparison. A policy may steer many plays onto the threshold
+// or just past it, where floats cannot tell the side, so the answer's bounds say how many fail.
+func (a *answer) markThreshold(h *plot.Histogram) {
+	bins, values, _ := a.question.Objective.Bins()
+	threshold, d := bins.Endpoints()[0], h.Distribution
+	x := threshold.Float64()
+	h.Marks = []plot.Mark{{Name: "threshold " + number.Plain(threshold), At: []float64{x}}}
+
+	// The estimated probabilities of a payoff below the threshold, on it and above it
+	near := (d[len(d)-1].At-d[0].At)*1e-5 + math.Abs(x)*1e-9
+	below, notAbove := d.Below(x-near), d.Below(x+near)
+	chances := []float64{below, notAbove - below, 1 - notAbove}
+	var fails [3]bool
+	met := 0.0
+	for i, bin := range []int{0, bins.OfEndpoint(0), bins.Len() - 1} {
+		fails[i] = values[bin].Sign() == 0
+		if !fails[i] {
+			met += chances[i]
+		}
+	}
+	met = a.withinBounds(met)
+	failed := 1 - met
+	h.Tail = "fails the threshold: " + number.Rounded(100*failed, 3, 100*met/10) + "%"
+	// around returns the band of that probability that lies at the threshold.
+	around := func(p float64) density.Band {
+		from := min(max((below+notAbove-p)/2, 0), 1-p)
+		return density.Band{From: from, To: from + p}
+	}
+	switch {
+	case fails[0] && fails[2]: // =
+		h.Shaded = []density.Band{{From: 0, To: around(met).From}, {From: around(met).To, To: 1}}
+	case fails[0]: // > or >=
+		h.Shaded = []density.Band{{From: 0, To: failed}}
+	case fails[2]: // < or <=
+		h.Shaded = []density.Band{{From: met, To: 1}}
+	default: // !=
+		h.Shaded = []density.Band{around(failed)}
 	}
 }
 
@@ -100,17 +152,10 @@ func floats(xs []rat.Rat) []float64 {
 	return fs
 }
 
-// plotSolved is plot for the policy that solve found. p is that policy, if it is already worked out.
-func (a *answer) plotSolved(r *command.Run, p *policy.Policy) (err error) {
-	if !r.Flags.IsSet("plot") || a.Status == solver.Infeasible {
-		return nil
-	}
-	if p == nil && !a.in.model.Header().Chain {
-		if p, err = a.Policy(r.Context); err != nil {
-			return command.FlagError("plot", err)
-		}
-	}
-	if p != nil && slices.ContainsFunc(p.Memory, func(m policy.Memory) bool { return m.Free }) {
+// plotSolved is plot for the policy that solve found.
+func (a *answer) plotSolved(r *command.Run, p *policy.Policy) error {
+	isFree := func(m policy.Memory) bool { return m.Free }
+	if r.Flags.IsSet("plot") && !a.in.model.Header().Chain && slices.ContainsFunc(p.Memory, isFree) {
 		r.Warn("--plot: " + freeNote)
 	}
 	return a.plot(r, p)

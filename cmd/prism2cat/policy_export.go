@@ -10,34 +10,40 @@ import (
 	"categorizer/internal/controller"
 	"categorizer/internal/draw"
 	"categorizer/internal/meter"
+	"categorizer/internal/source"
 	"categorizer/policy"
 	"categorizer/rat"
 )
 
-// A policyExport is what --export-policy asks for.
+// A policyExport is one file that --export-policy asks for.
 type policyExport struct {
-	*command.Run
 	in           *input
 	question     question
 	path, format string
 }
 
-// policyWriter returns what --export-policy asks for, or nil. It fails now if the file cannot be written later.
-func policyWriter(r *command.Run, in *input, q question) (func(*policy.Policy) error, error) {
-	if !r.Flags.IsSet("export-policy") {
-		return nil, nil
+// readPolicyExports fails now if a file could not be written after solving.
+func readPolicyExports(r *command.Run, in *input, q question) (exports []policyExport, err error) {
+	for _, path := range r.Flags.StringSlice("export-policy") {
+		format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+		if path == "-" || format == "" && strings.HasPrefix(path, "/dev/") {
+			format = "json"
+		}
+		e := policyExport{in: in, question: q, path: path, format: format}
+		if err := e.check(r); err != nil {
+			return nil, command.FlagError("export-policy", err)
+		}
+		exports = append(exports, e)
 	}
-	e := policyExport{Run: r, in: in, question: q, path: r.Flags.String("export-policy")}
-	if e.format = strings.ToLower(strings.TrimPrefix(filepath.Ext(e.path), ".")); e.path == "-" || e.format == "" && strings.HasPrefix(e.path, "/dev/") {
-		e.format = "json"
-	}
-	return func(p *policy.Policy) error { return command.FlagError("export-policy", e.write(p)) }, command.FlagError("export-policy", e.check())
+	return exports, nil
 }
 
-func (e policyExport) check() error {
+func (e policyExport) isPicture() bool { return e.format == "dot" || draw.Rendered(e.format) }
+
+func (e policyExport) check(r *command.Run) error {
 	switch {
 	case draw.Rendered(e.format):
-		if _, err := e.Tools.Find("dot"); err != nil {
+		if _, err := r.Tools.Find("dot"); err != nil {
 			return err
 		}
 	case e.format == "pm" && (e.question.flag == "quantile" || e.question.flag == "cvar"):
@@ -48,17 +54,24 @@ func (e policyExport) check() error {
 	return nil
 }
 
-func (e policyExport) write(p *policy.Policy) error {
-	m := meter.New(e.Context, e.Limits)
+func (e policyExport) write(r *command.Run, p *policy.Policy) error {
+	if err := e.writeFormat(r, p); err != nil {
+		return fmt.Errorf("--export-policy %.200s: %w", source.Printable(e.path), err)
+	}
+	return nil
+}
+
+func (e policyExport) writeFormat(r *command.Run, p *policy.Policy) error {
+	m := meter.New(r.Context, r.Limits)
 	switch e.format {
 	case "json":
-		return e.WriteFile(e.path, p.Write)
+		return r.WriteFile(e.path, p.Write)
 	case "pm":
 		chain, err := controller.Chain(m, e.in.model, p)
 		if err != nil {
 			return err
 		}
-		return e.WriteFile(e.path, chain.WritePRISM)
+		return r.WriteFile(e.path, chain.WritePRISM)
 	}
 	c, err := controller.New(m, e.in.model, p)
 	if err != nil {
@@ -66,8 +79,8 @@ func (e policyExport) write(p *policy.Policy) error {
 	}
 	if e.format == "csv" {
 		table := c.Table(e.target())
-		if err = e.WriteFile(e.path, table.Write); err == nil && table.Notes != nil {
-			e.Note("In " + e.path + ", " + strings.Join(table.Notes, ";\n  ") + ".")
+		if err = r.WriteFile(e.path, table.Write); err == nil && table.Notes != nil {
+			r.Note("In " + e.path + ", " + strings.Join(table.Notes, ";\n  ") + ".")
 		}
 		return err
 	}
@@ -80,9 +93,9 @@ func (e policyExport) write(p *policy.Policy) error {
 		return err
 	}
 	if e.format == "dot" {
-		return e.WriteFile(e.path, dot)
+		return r.WriteFile(e.path, dot)
 	}
-	return e.WriteFile(e.path, func(w io.Writer) error { return draw.Render(e.Context, w, e.Tools, e.format, dot) })
+	return r.WriteFile(e.path, func(w io.Writer) error { return draw.Render(r.Context, w, r.Tools, e.format, dot) })
 }
 
 // target returns the objective's only endpoint, if it has bins and nothing else is asked.

@@ -23,7 +23,8 @@ func requirementFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "subject-to", Category: "Requirement", Usage: "an LTL `FORMULA` that must hold with probability 1, such as '(G !\"broken\") & (G F wear=0)'"},
 		command.InputFile(&cli.StringFlag{Name: "subject-to-hoa", Category: "Requirement",
-			Usage: "the same, as a deterministic automaton in a HOA `FILE` whose propositions are labels or conditions"}),
+			Usage: "the same, as a deterministic automaton in a HOA `FILE` " +
+				"whose propositions are labels or conditions"}),
 	}
 }
 

@@ -3,15 +3,12 @@ package main
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"categorizer/internal/command"
-	"categorizer/policy"
 	"categorizer/solver"
 )
 
@@ -21,8 +18,9 @@ func solveCommand() *cli.Command {
 		Usage:     "find the best policy for an objective, and its value",
 		UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
 		Flags: slices.Concat(modelFlags(), objectiveFlags(), requirementFlags(), []cli.Flag{
-			command.OutputFile(&cli.StringFlag{Name: "export-policy", Category: "Output",
-				Usage: "write the policy to `FILE`: .json, .csv, .pm, or as a picture .dot, .svg, .png or .pdf"}),
+			command.OutputFile(&cli.StringSliceFlag{Name: "export-policy", Category: "Output",
+				Usage: "write the policy to `FILE`: .json, .csv, .pm, or as a picture .dot, .svg, .png or .pdf; " +
+					"may be repeated"}),
 			plotFlag(),
 			csvFlag(),
 		}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
@@ -44,7 +42,7 @@ Examples:
   # One answer for each value of a constant
   prism2cat solve corpus:machine --const LIFE=2:2:8 -d 0.9 --expectation`,
 		Action: command.Action(func(r *command.Run) error {
-			return experiment(r, answerColumns, func(in *input) (report, error) { return solve(r, in) })
+			return experiment(r, answerColumns(r), solve)
 		}),
 	}
 }
@@ -57,36 +55,58 @@ func solve(r *command.Run, in *input) (report, error) {
 	if err := checkPlot(r); err != nil {
 		return report{}, err
 	}
-	write, err := policyWriter(r, in, q)
+	exports, err := readPolicyExports(r, in, q)
 	if err != nil {
 		return report{}, err
 	}
-	q.Stationary = strings.EqualFold(filepath.Ext(r.Flags.String("export-policy")), ".csv")
+	q.Stationary = slices.ContainsFunc(exports, func(e policyExport) bool { return e.format == "csv" })
 	result, err := solver.Solve(r.Context, in.model, q.Question, r.Limits)
 	if err != nil {
 		return report{}, err
 	}
 	warn(r, result.Warnings)
 	a := answer{in: in, question: q, Result: result}
-	var p *policy.Policy
-	if write != nil && result.Status != solver.Infeasible {
-		ctx := r.Context
-		if result.Status == solver.Limit && ctx.Err() != nil { // the time is up, but the bounds reached have a policy too
-			var cancel context.CancelFunc
-			ctx, cancel = context.WithTimeoutCause(context.WithoutCancel(ctx), time.Second, fmt.Errorf("the policy was not written: %w", context.Cause(ctx)))
-			defer cancel()
-		}
-		if p, err = result.Policy(ctx); err == nil {
-			p.Source = in.source
-			err = write(p)
-		}
-	}
-	if err == nil {
-		err = a.plotSolved(r, p)
-	}
 	rep := a.report()
-	if err != nil { // the answer stands, though a file could not be written
-		rep.exit = err
-	}
+	// The answer stands, even if a file cannot be written.
+	rep.exit = command.Failures{}.With(rep.exit).With(a.writeFiles(r, exports)).Err()
 	return rep, nil
+}
+
+// writeFiles writes the policy found and its plot. A file that fails does not cancel the others.
+func (a *answer) writeFiles(r *command.Run, exports []policyExport) error {
+	if a.Status == solver.Infeasible || exports == nil && !r.Flags.IsSet("plot") {
+		return nil
+	}
+	if a.Status == solver.Limit && r.Context.Err() != nil { // the time is up, but the bounds reached have a policy too
+		late := fmt.Errorf("the file was not written: %w", context.Cause(r.Context))
+		ctx, cancel := context.WithTimeoutCause(context.WithoutCancel(r.Context), time.Second, late)
+		defer cancel()
+		r = r.WithContext(ctx)
+	}
+	isChain := a.in.model.Header().Chain
+	if exports == nil && isChain {
+		return a.plot(r, nil)
+	}
+	p, err := a.Policy(r.Context)
+	if err != nil {
+		err = fmt.Errorf("the policy could not be worked out: %w", err)
+		if isChain {
+			return command.Failures{err}.With(a.plot(r, nil))
+		}
+		return err
+	}
+	p.Source = a.in.source
+	var failures command.Failures
+	write := func(pictures bool) {
+		for _, e := range exports {
+			if e.isPicture() == pictures {
+				failures = failures.With(e.write(r, p))
+			}
+		}
+	}
+	// Pictures of the policy come last, since a large one can use up the time or the memory.
+	write(false)
+	failures = failures.With(a.plotSolved(r, p))
+	write(true)
+	return failures.Err()
 }

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"slices"
@@ -100,6 +101,38 @@ func (l commandLine) ordered(app *cli.App) ([]string, error) {
 	return slices.Concat(args, []string{"--"}, l.files), nil
 }
 
+// overridden returns a warning for each flag whose value is dropped for a later one. The flags must be known.
+func (l commandLine) overridden(app *cli.App) (warnings []string) {
+	var names []string
+	given := map[string][]setting{}
+	for _, s := range l.flags {
+		f := lookup(flagsOf(app, l.command), s.name)
+		name := f.Names()[0]
+		if tool, _, _ := strings.Cut(s.value, "="); name == "tool" {
+			name += " " + source.Printable(strings.ToLower(tool)) // each tool has one path
+		} else if repeats(f) {
+			continue
+		}
+		if given[name] == nil {
+			names = append(names, name)
+		}
+		given[name] = append(given[name], s)
+	}
+	for _, name := range names {
+		all := given[name]
+		// To repeat a switch such as --json drops nothing.
+		if len(all) > 1 && slices.ContainsFunc(all, func(s setting) bool { return s.hasValue }) {
+			last := all[len(all)-1]
+			if !last.hasValue {
+				last.value = "true"
+			}
+			warnings = append(warnings,
+				fmt.Sprintf("--%s is given %d times, and only the last counts: %.60q", name, len(all), last.value))
+		}
+	}
+	return warnings
+}
+
 // unknownCommand tells a misspelt command from the name of a file.
 func (l commandLine) unknownCommand(app *cli.App) error {
 	if len(app.Commands) == 0 || len(l.files) == 0 {
@@ -122,16 +155,31 @@ func (l commandLine) unknownCommand(app *cli.App) error {
 	return fmt.Errorf("unknown command %.40q%s", word, hint)
 }
 
+// synonyms lead from the field's other names for a thing to its flag, which no likeness of spelling would find.
+var synonyms = map[string]string{
+	"var": "quantile", "value-at-risk": "quantile", "percentile": "quantile",
+	"avar": "cvar", "tvar": "cvar", "es": "cvar", "expected-shortfall": "cvar",
+	"mean": "expectation",
+}
+
 func (l commandLine) unknownFlag(app *cli.App, name string) error {
+	meant := synonyms[strings.ToLower(name)]
+	if lookup(flagsOf(app, l.command), meant) != nil {
+		return fmt.Errorf("unknown flag %s; did you mean --%s?", dashed(name), meant)
+	}
 	var owners, known []string
 	for _, c := range app.Commands {
-		if lookup(c.Flags, name) != nil {
+		if lookup(c.Flags, cmp.Or(meant, name)) != nil {
 			owners = append(owners, c.Name)
 		}
 	}
 	here := app.Name
 	if l.command != nil {
 		here += " " + l.command.Name
+	}
+	if owners != nil && meant != "" {
+		return fmt.Errorf("unknown flag %s; its name is --%s, and it goes with %s",
+			dashed(name), meant, source.List(owners))
 	}
 	if owners != nil {
 		return fmt.Errorf("%s is not a flag of `%s`; it goes with %s", dashed(name), here, source.List(owners))

@@ -38,7 +38,7 @@ func (b *Batch) Remove(path string) { b.leaving = append(b.leaving, path) }
 // Commit moves every old file aside before it moves any new one in. So even if the process
 // is killed, old and new files are never in place together. If a move fails, it undoes the others.
 func (b *Batch) Commit() error {
-	d := &b.run.drafts
+	d := b.run.drafts
 	d.Lock() // a run that is interrupted waits for this lock before it exits
 	defer d.Unlock()
 	if d.over {

@@ -11,7 +11,7 @@ import (
 
 func TestBatchIsAllOrNone(t *testing.T) {
 	for _, lastMoveFails := range []bool{false, true} {
-		dir, r := t.TempDir(), &Run{}
+		dir, r := t.TempDir(), &Run{console: &console{}, drafts: &drafts{}, uses: &uses{}}
 		must := func(err error) {
 			t.Helper()
 			if err != nil {

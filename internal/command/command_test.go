@@ -1,11 +1,13 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -44,6 +46,37 @@ func copyFile(r *Run) error {
 	return r.Print(f.Text)
 }
 
+// pieces runs a piece of work for each argument, and prints how it ended. None looks at its context.
+func pieces(r *Run) error {
+	hog := func(megabytes int) error {
+		var kept [][]byte
+		for range megabytes {
+			kept = append(kept, make([]byte, 1<<20))
+			time.Sleep(time.Millisecond)
+		}
+		time.Sleep(100 * time.Millisecond)
+		runtime.KeepAlive(kept)
+		return nil
+	}
+	sleep := func() error {
+		time.Sleep(time.Hour)
+		return nil
+	}
+	work := map[string]func(*Run) error{
+		"quick": func(r *Run) error { return r.Context.Err() },
+		"deaf":  func(*Run) error { return sleep() },
+		"parse": func(r *Run) error { return r.Interruptibly(sleep) },
+		"large": func(r *Run) error { return cmp.Or(hog(45), r.Context.Err()) },
+		"huge":  func(*Run) error { return hog(2000) },
+	}
+	return r.Output(func(w io.Writer) error {
+		for _, name := range r.Flags.Args().Slice() {
+			fmt.Fprintln(w, name, r.Separately(work[name]))
+		}
+		return nil
+	})
+}
+
 // demo has a command for each way that work can end.
 func demo() *cli.App {
 	common := func(more ...cli.Flag) []cli.Flag { return slices.Concat(more, OutputFlags(), LimitFlags()) }
@@ -63,6 +96,7 @@ func demo() *cli.App {
 		{Name: "copy", Action: Action(copyFile), Flags: common(
 			InputFile(&cli.StringFlag{Name: "with"}), OutputFile(&cli.StringSliceFlag{Name: "also"}),
 			&cli.StringSliceFlag{Name: "claim"}, &cli.StringSliceFlag{Name: "unclaimed"})},
+		{Name: "pieces", Flags: common(), Action: Action(pieces)},
 		{Name: "fail", Flags: common(), Action: midWrite(func(*Run) error { return No.With(errors.New("it disagrees")) })},
 		{Name: "deaf", Flags: common(), Action: midWrite(func(*Run) error {
 			time.Sleep(time.Minute)

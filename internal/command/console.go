@@ -56,8 +56,10 @@ func (c *console) close() {
 
 // Warn prints a warning on standard error. --quiet does not hide it.
 func (r *Run) Warn(message string) {
-	r.console.print(r.console.program + ": warning: " + message + "\n")
+	r.console.print(warning(r.console.program, message))
 }
+
+func warning(program, message string) string { return program + ": warning: " + message + "\n" }
 
 // Note prints a line for people on standard error, unless --quiet is set.
 func (r *Run) Note(message string) {

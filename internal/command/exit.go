@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -33,25 +34,72 @@ type codedError struct {
 	code Exit
 }
 
-// report prints err, and returns the exit code that it calls for.
-func report(stderr io.Writer, program string, err error) int {
+// Failures are the errors of things that a command does independently, such as writing
+// several files. Each gets its own message, and the exit code is the highest.
+type Failures []error
+
+// With adds err, unless it is nil. The errors of a Failures are added one by one.
+func (f Failures) With(err error) Failures {
+	if more, ok := errors.AsType[Failures](err); ok {
+		return append(f, more...)
+	}
+	if err == nil {
+		return f
+	}
+	return append(f, err)
+}
+
+// Err returns f, or nil if it is empty.
+func (f Failures) Err() error {
+	if len(f) == 0 {
+		return nil
+	}
+	return f
+}
+
+func (f Failures) Error() string { return errors.Join(f...).Error() }
+
+// ExitOf returns the exit code that err calls for.
+func ExitOf(err error) Exit {
+	if all, ok := errors.AsType[Failures](err); ok {
+		var highest Exit
+		for _, one := range all {
+			highest = max(highest, ExitOf(one))
+		}
+		return highest
+	}
 	if code, ok := errors.AsType[Exit](err); ok {
-		return int(code)
+		return code
 	}
 	if err == nil || errors.Is(err, syscall.EPIPE) { // the reader has all that it wants
 		return 0
 	}
-	message := program + ": " + err.Error()
-	if placed, ok := errors.AsType[*source.Error](err); ok {
-		_, after, _ := strings.Cut(message, placed.Error())
-		message = placed.Error() + after // editors look for the place at the start of the line
-	}
-	_, _ = fmt.Fprintln(stderr, message) // there is nowhere left to report a failure
 	if coded, ok := errors.AsType[*codedError](err); ok {
-		return int(coded.code)
+		return coded.code
 	}
 	if _, ok := errors.AsType[*limit.Error](err); ok || errors.Is(err, context.DeadlineExceeded) {
-		return int(Limit)
+		return Limit
 	}
-	return int(BadInput)
+	return BadInput
+}
+
+// Messages returns those errors in err that have something to tell the user.
+func Messages(err error) []error {
+	return slices.DeleteFunc(Failures{}.With(err), func(one error) bool {
+		_, isCode := errors.AsType[Exit](one)
+		return isCode || ExitOf(one) == 0
+	})
+}
+
+// report prints err, and returns the exit code that it calls for.
+func report(stderr io.Writer, program string, err error) int {
+	for _, one := range Messages(err) {
+		message := program + ": " + one.Error()
+		if placed, ok := errors.AsType[*source.Error](one); ok {
+			_, after, _ := strings.Cut(message, placed.Error())
+			message = placed.Error() + after // editors look for the place at the start of the line
+		}
+		_, _ = fmt.Fprintln(stderr, message) // there is nowhere left to report a failure
+	}
+	return int(ExitOf(err))
 }

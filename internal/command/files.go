@@ -56,7 +56,7 @@ type use struct {
 type uses struct {
 	sync.Mutex
 	all    []use
-	opened map[string]*source.File // by role
+	opened sync.Map // from a role to its *source.File
 }
 
 // claimFlags records the files that flags name, and standard output if the result goes there.
@@ -103,15 +103,15 @@ func (r *Run) claimFlag(f *fileFlag, path string) error {
 // names it in errors. It is an error if an output of the run is the same file.
 // The text is kept, since a pipe can be read only once.
 func (r *Run) Open(role, path string) (*source.File, error) {
-	if f := r.uses.opened[role]; f != nil {
-		return f, nil
+	if f, ok := r.uses.opened.Load(role); ok {
+		return f.(*source.File), nil
 	}
 	if err := r.record(reading(role, path)); err != nil {
 		return nil, err
 	}
 	f, err := source.Open(path)
 	if err == nil {
-		r.uses.opened[role] = f
+		r.uses.opened.Store(role, f)
 	}
 	return f, err
 }

@@ -42,7 +42,9 @@ func ToolFlag() cli.Flag {
 func LimitFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "max-states", Category: "Limits", Usage: "stop past `N` states"},
-		&cli.StringFlag{Name: "max-memory", Category: "Limits", Usage: "stop past `SIZE`, such as 500MB or 4GiB (default: 3/4 of what is available)"},
+		&cli.StringFlag{Name: "max-memory", Category: "Limits",
+			Usage: "stop once the data is past `SIZE`, such as 500MB or 4GiB (default: 3/4 of what is available); " +
+				"the process can briefly take more, and outside programs are not counted"},
 		&cli.StringFlag{Name: "timeout", Category: "Limits", Usage: "stop after `TIME`, such as 30s or 5m"},
 		&cli.StringFlag{Name: "threads", Category: "Limits", Usage: "use `N` threads (default: all cores); results do not depend on it"},
 	}
@@ -112,6 +114,7 @@ func (r *Run) readLimits() (timeout time.Duration, err error) {
 		}
 		r.Limits.Threads = min(r.Limits.Threads, maxThreads)
 	}
+	r.available = int64(min(availableMemory(), 1<<60))
 	if text := r.Flags.String("max-memory"); r.Flags.IsSet("max-memory") {
 		bytes, err := humanize.ParseBytes(text)
 		if err != nil || bytes == 0 || !strings.ContainsAny(text, "bBkKmMgGtT") && bytes < 1<<20 {
@@ -119,7 +122,7 @@ func (r *Run) readLimits() (timeout time.Duration, err error) {
 		}
 		r.Limits.MaxMemory = int64(min(bytes, 1<<60))
 	} else {
-		r.Limits.MaxMemory = int64(min(availableMemory(), 1<<60) / 4 * 3)
+		r.Limits.MaxMemory = r.available / 4 * 3
 	}
 	if text := r.Flags.String("timeout"); r.Flags.IsSet("timeout") {
 		unit := ""

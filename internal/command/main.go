@@ -52,6 +52,9 @@ func dispatch(app *cli.App, args []string, out io.Writer) error {
 		if err != nil {
 			return err
 		}
+		for _, message := range line.overridden(app) {
+			fmt.Fprint(os.Stderr, warning(app.Name, message))
+		}
 		return app.Run(ordered)
 	}
 	_, err := io.WriteString(out, text)

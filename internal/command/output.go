@@ -48,13 +48,13 @@ func (r *Run) draft(path string, write func(io.Writer) error) (move, error) {
 		return move{}, err
 	}
 	if isStdout(path) {
-		return move{}, buffered(&destination{os.Stdout, "standard output", &r.console}, write)
+		return move{}, buffered(&destination{os.Stdout, "standard output", r.console}, write)
 	}
 	f, target, err := r.create(path)
 	if err != nil {
 		return move{}, unwritable(path, err)
 	}
-	err = buffered(&destination{f, path, &r.console}, write)
+	err = buffered(&destination{f, path, r.console}, write)
 	if closeErr := f.Close(); err == nil {
 		err = unwritable(path, closeErr)
 	}

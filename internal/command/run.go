@@ -3,25 +3,17 @@ package command
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
 	"runtime/debug"
-	"sync/atomic"
 	"syscall"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/meter"
-	"categorizer/internal/source"
 	"categorizer/internal/tool"
 	"categorizer/limit"
 )
-
-// grace is how long work has to stop by itself, and to print what it reached.
-const grace = 2 * time.Second
 
 // A Run is one execution of a command.
 type Run struct {
@@ -30,23 +22,20 @@ type Run struct {
 	Limits  limit.Options
 	Tools   tool.Paths
 
-	console console
-	drafts  drafts
-	uses    uses
-	timeout time.Duration
-	timer   *time.Timer
-	stop    atomic.Pointer[context.CancelCauseFunc] // ends the work that a limit applies to
+	console   *console
+	drafts    *drafts
+	uses      *uses
+	timeout   time.Duration
+	available int64  // bytes of memory, when the run began
+	watch     *watch // on the run as a whole
 }
 
 // Action makes do the action of a command, under the flags of LimitFlags,
 // OutputFlags and ToolFlag, or their defaults where it has no such flags.
 func Action(do func(*Run) error) cli.ActionFunc {
-	return func(c *cli.Context) error {
-		r := &Run{Flags: c}
-		r.console.program = c.App.Name
-		r.uses.opened = map[string]*source.File{}
-		timeout, err := r.readLimits()
-		if err != nil {
+	return func(c *cli.Context) (err error) {
+		r := &Run{Flags: c, console: &console{program: c.App.Name}, drafts: &drafts{}, uses: &uses{}}
+		if r.timeout, err = r.readLimits(); err != nil {
 			return err
 		}
 		if r.Tools, err = tool.ParsePaths(c.StringSlice("tool")); err != nil {
@@ -58,7 +47,7 @@ func Action(do func(*Run) error) cli.ActionFunc {
 		}
 		defer r.console.close()
 		defer r.drafts.discard()
-		return r.supervise(timeout, func() error {
+		return r.supervise(func() error {
 			if err := r.claimFlags(); err != nil {
 				return err
 			}
@@ -67,19 +56,19 @@ func Action(do func(*Run) error) cli.ActionFunc {
 	}
 }
 
+// WithContext returns the same run, for a part of its work that ends with ctx.
+func (r *Run) WithContext(ctx context.Context) *Run {
+	part := *r
+	part.Context = ctx
+	return &part
+}
+
 // supervise runs work until it ends. At a signal or a limit it cancels the
 // context, and abandons the work if that does not stop it.
-func (r *Run) supervise(timeout time.Duration, work func() error) error {
+func (r *Run) supervise(work func() error) error {
 	ctx, cancel := context.WithCancelCause(r.Flags.Context)
 	defer cancel(nil)
 	r.Context = ctx
-	r.stop.Store(&cancel)
-	if r.timeout = timeout; timeout > 0 {
-		r.timer = time.AfterFunc(timeout, func() {
-			(*r.stop.Load())(&limit.Error{Cause: fmt.Sprintf("the time limit of %v was reached", timeout), Advice: "raise --timeout"})
-		})
-		defer r.timer.Stop()
-	}
 	// With SIGPIPE caught, a write to a closed pipe returns, and drafts are removed.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	signals := make(chan os.Signal, 2)
@@ -89,11 +78,11 @@ func (r *Run) supervise(timeout time.Duration, work func() error) error {
 		}
 	}
 	defer signal.Stop(signals)
-	overflow := make(chan struct{})
 	if r.Limits.MaxMemory > 0 {
 		debug.SetMemoryLimit(r.Limits.MaxMemory)
-		go r.watchMemory(r.Limits.MaxMemory, overflow)
 	}
+	r.watch = r.startWatch(cancel, r.Limits.MaxMemory+r.Limits.MaxMemory/8)
+	defer r.watch.stop()
 
 	done := make(chan error, 1)
 	go func() { done <- work() }()
@@ -102,7 +91,8 @@ func (r *Run) supervise(timeout time.Duration, work func() error) error {
 		select {
 		case err := <-done:
 			// Whatever work makes of a signal, the exit code must tell of it.
-			if _, signalled := errors.AsType[Exit](context.Cause(ctx)); err != nil && (signalled || errors.Is(err, context.Canceled)) {
+			_, signalled := errors.AsType[Exit](context.Cause(ctx))
+			if err != nil && (signalled || errors.Is(err, context.Canceled)) {
 				return context.Cause(ctx)
 			}
 			return err
@@ -116,40 +106,8 @@ func (r *Run) supervise(timeout time.Duration, work func() error) error {
 			stopping, deadline = nil, time.After(grace)
 		case <-deadline:
 			return context.Cause(ctx)
-		case <-overflow:
-			return meter.OutOfMemory(r.Limits.MaxMemory)
-		}
-	}
-}
-
-// Separately runs one of several pieces of work. The limits on time and memory
-// start afresh, and end that piece alone. From then on they apply only to pieces.
-func (r *Run) Separately(work func()) {
-	whole := r.Context
-	ctx, cancel := context.WithCancelCause(whole)
-	defer cancel(nil)
-	r.Context = ctx
-	if r.stop.Store(&cancel); r.timer != nil {
-		r.timer.Reset(r.timeout)
-	}
-	work()
-	r.Context = whole
-}
-
-// watchMemory covers the phases that do not look at a meter. It cancels once
-// the live heap is past the limit, and closes overflow when it is well past.
-func (r *Run) watchMemory(bytes int64, overflow chan<- struct{}) {
-	for range time.Tick(10 * time.Millisecond) {
-		if meter.Heap() <= bytes {
-			continue
-		}
-		runtime.GC()
-		if excess := meter.Heap() - bytes; excess > 0 {
-			(*r.stop.Load())(meter.OutOfMemory(bytes))
-			if excess > bytes/8 {
-				close(overflow)
-				return
-			}
+		case err := <-r.watch.overflow:
+			return err
 		}
 	}
 }

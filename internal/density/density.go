@@ -18,18 +18,15 @@ import (
 	"categorizer/rat"
 )
 
-// A Mass is the probability of some plays, and the mean of what they earn.
-type Mass struct{ At, Probability float64 }
-
-// A Distribution is masses that sum to 1, by rising payoff.
-type Distribution []Mass
-
 const (
-	// A play ends when the rest of it can move the payoff by no more than this
-	// part of the distribution's width, or by the square of it, of the whole range.
-	resolution = 1.0 / 2048
+	// A play ends when the rest of it can move the payoff by no more than this part of the
+	// distribution's width. The rest is only estimated, and the same for all plays, so this is
+	// also how far a mass can lie beyond the least or the greatest payoff.
+	resolution = 1.0 / (1 << 20)
+	// A distribution counts as at least this wide, in parts of the whole range of payoffs.
+	narrowest = 1.0 / 2048
 	// maxSteps is reached near gamma = 0.9999.
-	maxSteps = 200_000
+	maxSteps = 300_000
 	// effort is about how many times a mass may be moved along a transition.
 	effort = 2e8
 )
@@ -43,7 +40,7 @@ func Of(m *meter.Meter, model mdp.Model, p *policy.Policy, d rat.Rat) (Distribut
 	least, most := f.space.RewardRange()
 	gamma := d.Inv().Float64()
 	horizon := 1 / (1 - gamma)
-	whole, steps := most.Sub(least).Float64()*horizon, 1+2*math.Log(resolution)/math.Log(gamma)
+	whole, steps := most.Sub(least).Float64()*horizon, 1+math.Log(resolution*narrowest)/math.Log(gamma)
 	if f.scale = max(-least.Float64(), most.Float64()) * horizon; gamma == 1 || steps > maxSteps {
 		return nil, &limit.Error{Cause: fmt.Sprintf("a plot follows plays for %d steps at most, and this discount needs more", maxSteps)}
 	} else if f.scale > 1e100 {
@@ -56,8 +53,9 @@ func Of(m *meter.Meter, model mdp.Model, p *policy.Policy, d rat.Rat) (Distribut
 			return nil, err
 		}
 		recent = gamma*recent + reward // the steps so far, in reverse, stand in for the rest
-		if weight *= gamma; weight*whole <= max(f.width, whole*resolution)*resolution {
-			return f.finish(weight * recent), nil
+		weight *= gamma
+		if weight*whole <= max(f.width, whole*narrowest)*resolution {
+			return f.finish(weight * recent / (1 - weight)), nil
 		}
 		m.Report(func() string { return fmt.Sprintf("plotting: step %d", f.steps) })
 	}
@@ -83,31 +81,10 @@ func newFlow(m *meter.Meter, model mdp.Model, p *policy.Policy) (f *flow, err er
 
 // finish adds what the rest of a play earns.
 func (f *flow) finish(rest float64) Distribution {
-	total := 0.0
-	for _, mass := range f.masses {
-		total += mass.Probability
-	}
+	total := Distribution(f.masses).Total()
 	for i, mass := range f.masses {
 		f.masses[i] = Mass{mass.At + rest, mass.Probability / total}
 	}
 	slices.SortStableFunc(f.masses, func(a, b Mass) int { return cmp.Compare(a.At, b.At) })
 	return f.masses
-}
-
-// Mean returns the expected payoff.
-func (d Distribution) Mean() (mean float64) {
-	for _, mass := range d {
-		mean += mass.At * mass.Probability
-	}
-	return mean
-}
-
-// Quantile returns the least payoff with more than that probability at or below it.
-func (d Distribution) Quantile(level float64) float64 {
-	for _, mass := range d {
-		if level -= mass.Probability; level < 0 {
-			return mass.At
-		}
-	}
-	return d[len(d)-1].At
 }

@@ -77,6 +77,7 @@ func TestAgreesWithEvaluate(t *testing.T) {
 				}
 			}
 			check(solver.Expectation(), d.Mean())
+			check(must(solver.CVaR(rat.New(1, 10))), d.CVaR(0.1))
 			for _, target := range c.targets {
 				check(must(solver.Threshold(">="+target.String())), tail(d, target.Float64()))
 			}
@@ -110,5 +111,19 @@ func TestAtoms(t *testing.T) {
 	}
 	if _, err := density.Of(m, model, nil, rat.New(1e9+1, 1e9)); err == nil {
 		t.Error("a billion steps are not refused")
+	}
+}
+
+// Each step earns 1 until the play stops, so the payoffs are 1, 1.9, 2.71 and so on up to 10.
+func TestPlaysThatStopEarnNoMore(t *testing.T) {
+	model := read(t, `dtmc module m on : bool init true; [] on -> 0.02 : (on'=false) + 0.98 : true; [] !on -> true;
+		endmodule rewards on : 1; endrewards`)
+	d := must(density.Of(meter.New(t.Context(), limit.Options{}), model, nil, rat.New(10, 9)))
+	if least, greatest := d[0].At, d[len(d)-1].At; math.Abs(least-1) > 1e-5 || greatest > 10+1e-5 {
+		t.Errorf("the payoffs are from %g to %g", least, greatest)
+	}
+	// The worst 3% are the 2% that earn 1, and half as many of those that earn 1.9.
+	if quantile, cvar := d.Quantile(0.03), d.CVaR(0.03); math.Abs(quantile-1.9) > 1e-5 || math.Abs(cvar-1.3) > 1e-5 {
+		t.Errorf("the quantile is %g, and the CVaR %g", quantile, cvar)
 	}
 }

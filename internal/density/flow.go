@@ -107,10 +107,7 @@ func (f *flow) plan(m *meter.Meter, weight float64) (targets []int32, reward flo
 }
 
 func (f *flow) take(choice int32, masses []Mass, weight float64, targets []int32, reward float64) ([]int32, float64) {
-	total := 0.0
-	for _, mass := range masses {
-		total += mass.Probability
-	}
+	total := Distribution(masses).Total()
 	for i, to := range f.space.Targets(choice) {
 		outcome := f.space.Outcome(f.space.Start[choice] + int32(i))
 		probability, earned := outcome.Probability.Float64(), f.space.Reward(outcome).Float64()

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"categorizer/internal/density"
+	"categorizer/internal/number"
 )
 
 // A Histogram is a distribution of the payoff, with some payoffs marked.
@@ -20,64 +21,82 @@ type Histogram struct {
 	Distribution density.Distribution
 	// Marks are drawn as lines. A bar ends at the first.
 	Marks []Mark
-	// If Tail is set, the payoffs for which InTail holds get another colour, and that name.
+	// If Tail is set, the plays in the bands of Shaded get another colour, and that name.
 	Tail   string
-	InTail func(payoff float64) bool
+	Shaded []density.Band // in rising order
 }
 
 // A Mark is some payoffs under one name.
 type Mark struct {
 	Name string
 	At   []float64
+	// Estimated adds the first payoff to the name, with as many digits as the picture's scale calls for.
+	Estimated bool
 }
 
 const (
 	maxBars = 140
-	// hidden is the probability that may be cut off at each side.
+	// hidden is the probability that may be cut off at each side, unless a tail is not much more than that.
 	hidden = 2e-4
-	// A mass stands for a cell of payoffs. It is spread over this part of a bar,
-	// lest bars differ by the number of cells that they happen to catch.
-	blur = 1.0 / 6
 )
 
-// Write draws bars, and a stem for each payoff that has much probability by itself.
-func (h Histogram) Write(w io.Writer, format Format) error {
+// A layout is what a histogram draws over the payoffs from lo to hi.
+type layout struct {
+	lo, hi, step float64
+	bars, stems  []column
+}
+
+func (h Histogram) layOut() layout {
 	lo, hi, origin := h.extent()
 	step := roundStep((hi - lo) / maxBars)
 	lo = origin + (math.Floor((lo-origin)/step)-2)*step
-	bars := make([]float64, int((hi-lo)/step)+3)
-	atoms, rest := splitAtoms(h.Distribution, step)
-	for _, mass := range rest {
-		if from := (mass.At-lo)/step - blur/2; from >= 0 && from < float64(len(bars)-1) {
-			i, past := math.Modf(from)
-			spill := mass.Probability * max(past+blur-1, 0) / blur
-			bars[int(i)] += mass.Probability - spill
-			bars[int(i)+1] += spill
-		}
+	n := int((hi-lo)/step) + 3
+	d := h.Distribution
+	stems, rest := splitAtoms(pieces(d, h.Shaded), step)
+	bars := trim(spread(rest, lo, step, n), d[0].At, d[len(d)-1].At, step)
+	return layout{lo, lo + float64(n)*step, step, bars, stems}
+}
+
+// Write draws bars, and a stem for each payoff that has much probability by itself.
+// The part of a bar or a stem that is in the tail is at its foot.
+func (h Histogram) Write(w io.Writer, format Format) error {
+	l := h.layOut()
+	top := 0.0
+	for _, c := range slices.Concat(l.bars, l.stems) {
+		top = max(top, c.probability)
 	}
-	hi = lo + float64(len(bars))*step
-	f := &figure{Plot: newPanel("", "probability", lo, hi, slices.Max(bars)), under: h.cumulative(lo, hi), title: h.Title,
-		note: fmt.Sprintf("A numerical histogram, not proven bounds. Each bar is %.6g wide.", step)}
-	for _, atom := range atoms {
-		f.Y.Max = max(f.Y.Max, atom.Probability)
+	f := &figure{
+		Plot: newPanel("", "probability", l.lo, l.hi, top*1.06), under: h.cumulative(l.lo, l.hi), title: h.Title,
+		note: fmt.Sprintf("A numerical histogram, not proven bounds. Each bar is %.6g wide.", l.step),
 	}
-	f.Y.Max *= 1.06
 	f.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
-		for i, p := range bars {
-			if x := lo + float64(i)*step; p > f.Y.Max*1e-4 {
-				c.FillPolygon(tint(h.colour(x+step/2), 150), box(at(x, 0), at(x+step, p)))
+		for _, bar := range l.bars {
+			fill := func(colour color.NRGBA, from, to float64) {
+				if to-from > top*1e-6 {
+					c.FillPolygon(tint(colour, 150), box(at(bar.from, from), at(bar.to, to)))
+				}
 			}
+			fill(vermilion, 0, bar.shaded)
+			fill(blue, bar.shaded, bar.probability)
 		}
 	}))
-	h.mark(f)
+	h.mark(f, l.step)
 	f.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
-		for _, atom := range atoms {
-			colour := h.colour(h.snapped(atom.At, step))
-			c.StrokeLines(draw.LineStyle{Color: colour, Width: 1.5}, []vg.Point{at(atom.At, 0), at(atom.At, atom.Probability)})
-			dot(c, colour, at(atom.At, atom.Probability))
+		for _, stem := range l.stems {
+			var head color.NRGBA
+			stroke := func(colour color.NRGBA, from, to float64) {
+				if to-from > top*1e-6 {
+					line := draw.LineStyle{Color: colour, Width: 1.5}
+					c.StrokeLines(line, []vg.Point{at(stem.from, from), at(stem.from, to)})
+					head = colour
+				}
+			}
+			stroke(vermilion, 0, stem.shaded)
+			stroke(blue, stem.shaded, stem.probability)
+			dot(c, head, at(stem.from, stem.probability))
 		}
 	}))
-	if atoms != nil {
+	if l.stems != nil {
 		f.legend = append(f.legend, entry{"(near) point mass", func(c draw.Canvas) { dot(c, blue, c.Center()) }})
 	}
 	return f.write(w, format)
@@ -85,7 +104,13 @@ func (h Histogram) Write(w io.Writer, format Format) error {
 
 // extent covers the distribution, and each single mark unless that would squeeze it too much.
 func (h Histogram) extent() (lo, hi, origin float64) {
-	lo, hi = widened(h.Distribution.Quantile(hidden), h.Distribution.Quantile(1-hidden))
+	cut := hidden
+	for _, b := range h.Shaded {
+		if b.To > b.From {
+			cut = min(cut, (b.To-b.From)/500)
+		}
+	}
+	lo, hi = widened(h.Distribution.Quantile(cut), h.Distribution.Quantile(1-cut))
 	least, most := lo-3*(hi-lo), hi+3*(hi-lo)
 	for _, mark := range slices.Backward(h.Marks) {
 		for _, x := range mark.At {
@@ -100,26 +125,7 @@ func (h Histogram) extent() (lo, hi, origin float64) {
 	return lo, hi, origin
 }
 
-func (h Histogram) colour(payoff float64) color.NRGBA {
-	if h.Tail != "" && h.InTail(payoff) {
-		return vermilion
-	}
-	return blue
-}
-
-// snapped moves an atom onto a mark that it cannot be told from.
-func (h Histogram) snapped(payoff, step float64) float64 {
-	for _, mark := range h.Marks {
-		for _, x := range mark.At {
-			if math.Abs(x-payoff) < step/16 {
-				return x
-			}
-		}
-	}
-	return payoff
-}
-
-func (h Histogram) mark(f *figure) {
+func (h Histogram) mark(f *figure, step float64) {
 	if h.Tail != "" {
 		f.legend = append(f.legend, entry{h.Tail, swatch(tint(vermilion, 150))})
 	}
@@ -127,6 +133,9 @@ func (h Histogram) mark(f *figure) {
 		line := draw.LineStyle{Color: ink, Width: 0.8, Dashes: [][]vg.Length{nil, {4, 2}, {1, 1.5}}[i%3]}
 		if len(mark.At) > 3 {
 			line.Color, line.Width = muted, 0.3
+		}
+		if mark.Estimated {
+			mark.Name += " " + estimate(mark.At[0], step)
 		}
 		f.legend = append(f.legend, entry{mark.Name, dash(line)})
 		lines := layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
@@ -141,13 +150,28 @@ func (h Histogram) mark(f *figure) {
 	}
 }
 
+// estimate shows a payoff finely enough to place it within a bar, and no finer than a distribution knows it.
+func estimate(payoff, step float64) string {
+	unit := math.Pow(10, math.Floor(math.Log10(step/19)))
+	rounded := math.Round(payoff/unit) * unit
+	if rounded == 0 {
+		return "0" // and not -0
+	}
+	return number.Rounded(rounded, 4, step/2)
+}
+
 // cumulative returns the panel of the distribution function, which shows the
-// tails even where an atom dwarfs the bars.
+// tails even where an atom dwarfs the bars. A stripe shows the probability of the shaded tail.
 func (h Histogram) cumulative(lo, hi float64) *plot.Plot {
 	const samples = 800
 	p := newPanel("payoff", "cumulative", lo, hi, 1)
 	p.Y.Tick.Marker = ticks(2)
 	p.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
+		for _, b := range h.Shaded {
+			if b.To > b.From {
+				c.FillPolygon(tint(vermilion, 40), box(at(lo, b.From), at(hi, b.To)))
+			}
+		}
 		points, rest, below := make([]vg.Point, samples+1), h.Distribution, 0.0
 		for i := range points {
 			x := lo + (hi-lo)*float64(i)/samples
@@ -159,27 +183,4 @@ func (h Histogram) cumulative(lo, hi float64) *plot.Plot {
 		c.StrokeLines(draw.LineStyle{Color: blue, Width: 1.2}, points)
 	}))
 	return p
-}
-
-// splitAtoms takes out the clusters that are far narrower than a bar, and hold
-// a fiftieth of the probability and most of what is near them.
-func splitAtoms(d density.Distribution, step float64) (atoms, rest density.Distribution) {
-	below := make([]float64, len(d)+1)
-	for i, mass := range d {
-		below[i+1] = below[i] + mass.Probability
-	}
-	from := func(x float64) int {
-		i, _ := slices.BinarySearchFunc(d, x, func(m density.Mass, x float64) int { return int(math.Copysign(1, m.At-x)) })
-		return i
-	}
-	for i := 0; i < len(d); i++ {
-		end := max(from(d[i].At+step/16), i+1)
-		p, near := below[end]-below[i], below[from(d[i].At+step/2)]-below[from(d[i].At-step/2)]
-		if p < 0.02 || p < 0.75*near {
-			rest = append(rest, d[i])
-			continue
-		}
-		atoms, i = append(atoms, density.Mass{At: d[i:end].Mean() / p, Probability: p}), end-1
-	}
-	return atoms, rest
 }

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/recorder"
@@ -21,7 +20,8 @@ const awkward = `</text><a b="c">&amp; $\frac$ (é→`
 func TestFormats(t *testing.T) {
 	for _, write := range []func(io.Writer, Format) error{
 		Curves{Title: awkward, Targets: []float64{3}, Series: []Series{{"one\x00", []float64{0.2}, []float64{0.3}}}}.Write,
-		Histogram{Title: awkward, Distribution: density.Distribution{{At: 1e30, Probability: 1}}, Marks: []Mark{{"far", []float64{math.Inf(1)}}}}.Write,
+		Histogram{Title: awkward, Distribution: density.Distribution{{At: 1e30, Probability: 1}},
+			Marks: []Mark{{Name: "far", At: []float64{math.Inf(1)}}}}.Write,
 	} {
 		for format, magic := range map[Format]string{"svg": "<?xml", "png": "\x89PNG", "pdf": "%PDF"} {
 			var first, second bytes.Buffer
@@ -56,18 +56,5 @@ func TestBandIsWhatMonotonyGives(t *testing.T) {
 				t.Errorf("the band %v lacks the corner %v", corners, want)
 			}
 		}
-	}
-}
-
-func TestSplitAtoms(t *testing.T) {
-	var d density.Distribution
-	for i := range 512 {
-		if d = append(d, density.Mass{At: float64(i), Probability: 1.0 / 1024}); i == 100 {
-			d[i].Probability = 0.5
-		}
-	}
-	atoms, rest := splitAtoms(d, 8)
-	if diff := cmp.Diff(d[100:101], atoms); diff != "" || len(rest) != 511 {
-		t.Error(len(rest), diff)
 	}
 }
