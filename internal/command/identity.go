@@ -40,7 +40,7 @@ func futureIdentity(path string) identity {
 			}
 			return identity{info, path, missing}
 		}
-		dir, base := filepath.Split(strings.TrimRight(path, "/"+separator))
+		dir, base := filepath.Split(strings.TrimRight(filepath.FromSlash(path), separator))
 		if base == "" || base == "." && dir == "" {
 			return identity{}
 		}
