@@ -172,7 +172,7 @@ func (c *Categorizer) search(s State, x rat.Rat) (j int32, found bool) {
 // 2^-50 × (1+a+|b|), a millionth of the margin. A subnormal x has fewer bits, but
 // then b < -700 and a >= 0, so the order is right. An infinity or NaN fails the test.
 func (c *Categorizer) comparePower(k int32, x rat.Rat) int {
-	a, b := float64(k)*c.logD, math.Log(x.Float64())
+	a, b := float64(float64(k)*c.logD), math.Log(x.Float64())
 	if math.Abs(a-b) > 1e-9*(1+a+math.Abs(b)) {
 		return cmp.Compare(a, b)
 	}

@@ -78,7 +78,7 @@ func box(lo, hi rat.Rat, r Range) (s segment) {
 // tilted applies the mean value theorem around a point at which the function is known.
 func (s segment) tilted(middle rat.Rat, value Range, slope [2]float64) segment {
 	t := box(middle, middle, value)
-	t.from, t.to, t.anchor, t.slope = s.from, s.to, middle.Float64(), (slope[0]+slope[1])/2
+	t.from, t.to, t.anchor, t.slope = s.from, s.to, middle.Float64(), float64((slope[0]+slope[1])/2)
 	reach := float64(max(slope[1]-t.slope, t.slope-slope[0])*max(t.to-t.anchor, t.anchor-t.from)) +
 		float64(rounding*max(-slope[0], slope[1])*(math.Abs(t.from)+math.Abs(t.to)))
 	t.lo, t.hi = number.Below(t.lo-reach), number.Above(t.hi+reach)

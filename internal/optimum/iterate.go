@@ -131,7 +131,7 @@ func (s *Solution) propose(members []int32, sizes []linear.Size) {
 					best, choice = q, c
 				}
 			}
-			if best > current+noise*math.Abs(best) {
+			if best > current+float64(noise*math.Abs(best)) {
 				s.Choice[state] = choice
 			}
 			moved = moved || math.Abs(best-values[i]) > noise*math.Abs(best)

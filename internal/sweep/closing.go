@@ -143,7 +143,7 @@ func (p *pass) line(y *layer, t task, c *closing) float64 {
 	mean, doubt := p.Means[best].Value[t.node], p.Means[best].Error
 	middle := float64((float64(t.lo) + 0.5) * p.width)
 	value := float64(c.slope*(middle-c.anchor+float64(y.weight*mean))) - p.offset
-	spread := float64(math.Abs(c.slope) * (p.width/2 + float64(y.weight*(doubt+float64(math.Abs(mean)*drift)))))
+	spread := float64(math.Abs(c.slope) * (float64(p.width/2) + float64(y.weight*(doubt+float64(math.Abs(mean)*drift)))))
 	sizes := float64(math.Abs(c.slope)*(math.Abs(middle)+math.Abs(c.anchor)+math.Abs(mean)+float64(chunk*p.width))) + math.Abs(p.offset) + max(-c.least, c.most)
 	if spread += float64(sizes * 0x1p-47); p.which == pessimist {
 		return value + c.least - spread

@@ -80,7 +80,7 @@ func weights(g *explore.Graph, factor rat.Rat, direction float64) []float64 {
 	for c := range g.Choices() {
 		widest = max(widest, g.Start[c+1]-g.Start[c])
 	}
-	margin := 1 + direction*float64(widest+4)*0x1p-52
+	margin := 1 + float64(direction*float64(widest+4)*0x1p-52)
 	list := make([]float64, len(g.Outcomes))
 	for i, o := range g.Outcomes {
 		if list[i] = o.Probability.Mul(factor).Float64() * margin; list[i] < tiny {

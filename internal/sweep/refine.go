@@ -129,7 +129,7 @@ func (t *Table) converge(m *meter.Meter, goal Goal, horizon float64) (excess flo
 		}
 		total := t.narrow(m, tolerance)
 		// Far from the goal, the rest is better left to the next table.
-		if total < before*(1-0.03*min(excess, 4)) {
+		if total < before*(1-float64(0.03*min(excess, 4))) {
 			idle = 0
 		} else if idle++; idle > 1 || excess > 1.2 {
 			return excess, nil

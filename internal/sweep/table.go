@@ -116,7 +116,7 @@ func (s *side) init(t *Table, which int) {
 		factor = t.Gamma
 		perCell := t.sign.Quo(t.Width).Float64()
 		for _, v := range t.mean.Value {
-			slack := (t.mean.Error + math.Abs(v)*0x1p-50) * math.Abs(perCell) * (1 + 1e-12)
+			slack := (t.mean.Error + float64(math.Abs(v)*0x1p-50)) * math.Abs(perCell) * (1 + 1e-12)
 			s.mean = append(s.mean, float64(v*perCell)-float64(direction*slack))
 		}
 	}
