@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"categorizer/automaton"
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/internal/number"
 	"categorizer/internal/source"
 	"categorizer/rat"

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"categorizer/automaton"
+	"categorizer/cmd/internal/command"
 	"categorizer/emit/dot"
 	"categorizer/emit/hoa"
-	"categorizer/internal/command"
 	"categorizer/internal/draw"
 	"categorizer/internal/source"
 )

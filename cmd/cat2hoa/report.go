@@ -10,7 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"categorizer/automaton"
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/internal/number"
 	"categorizer/rat"
 )

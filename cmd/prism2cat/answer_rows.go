@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/internal/number"
 	"categorizer/rat"
 	"categorizer/solver"

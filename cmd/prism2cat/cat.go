@@ -6,7 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"categorizer/automaton"
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/internal/explore"
 	"categorizer/internal/meter"
 	"categorizer/rat"

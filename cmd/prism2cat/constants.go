@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/internal/number"
 	"categorizer/limit"
 )

@@ -6,8 +6,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"categorizer/cmd/internal/command"
 	"categorizer/corpus"
-	"categorizer/internal/command"
 )
 
 func corpusCommand() *cli.Command {

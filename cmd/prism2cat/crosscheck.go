@@ -10,9 +10,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/command"
-	"categorizer/internal/crosscheck"
-	"categorizer/internal/export"
+	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/crosscheck"
+	"categorizer/cmd/internal/export"
 	"categorizer/internal/source"
 	"categorizer/parse/prism"
 	"categorizer/rat"

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"categorizer/internal/command"
-	"categorizer/internal/crosscheck"
+	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/crosscheck"
 	"categorizer/internal/number"
 	"categorizer/internal/source"
 	"categorizer/rat"

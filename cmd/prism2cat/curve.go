@@ -7,9 +7,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/plot"
 	"categorizer/internal/number"
-	"categorizer/internal/plot"
 	"categorizer/internal/source"
 	"categorizer/policy"
 	"categorizer/rat"

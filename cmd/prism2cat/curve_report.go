@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/plot"
 	"categorizer/internal/number"
-	"categorizer/internal/plot"
 	"categorizer/rat"
 	"categorizer/solver"
 )

@@ -12,7 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/internal/source"
 )
 

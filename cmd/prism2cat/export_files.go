@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"categorizer/internal/command"
-	"categorizer/internal/crosscheck"
-	"categorizer/internal/export"
+	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/crosscheck"
+	"categorizer/cmd/internal/export"
 )
 
 // writeFiles writes all the files or none, and returns their paths.

@@ -9,8 +9,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/urfave/cli/v2"
 
+	"categorizer/cmd/internal/command"
 	"categorizer/internal/arena"
-	"categorizer/internal/command"
 	"categorizer/internal/explore"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"

@@ -8,8 +8,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"categorizer/cmd/internal/command"
 	"categorizer/corpus"
-	"categorizer/internal/command"
 	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/parse/prism"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 )
 
 // claimKept refuses a --keep whose files could overwrite an input or the report.

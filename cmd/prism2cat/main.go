@@ -7,7 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 )
 
 func main() { os.Exit(command.Main(app(), os.Args)) }

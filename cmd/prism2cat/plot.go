@@ -8,11 +8,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/command"
-	"categorizer/internal/density"
+	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/density"
+	"categorizer/cmd/internal/plot"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
-	"categorizer/internal/plot"
 	"categorizer/policy"
 	"categorizer/rat"
 )

@@ -10,7 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/internal/induced"
 	"categorizer/internal/source"
 	"categorizer/policy"

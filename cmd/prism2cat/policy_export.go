@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"categorizer/internal/command"
-	"categorizer/internal/controller"
+	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/controller"
 	"categorizer/internal/draw"
 	"categorizer/internal/meter"
 	"categorizer/internal/source"

@@ -9,7 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"categorizer/automaton"
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/internal/number"
 	"categorizer/rat"
 	"categorizer/solver"

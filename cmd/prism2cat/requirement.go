@@ -8,8 +8,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/command"
-	"categorizer/internal/crosscheck"
+	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/crosscheck"
 	"categorizer/internal/induced"
 	"categorizer/internal/omega"
 	"categorizer/internal/source"

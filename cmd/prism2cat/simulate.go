@@ -7,9 +7,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/simulate"
 	"categorizer/internal/meter"
-	"categorizer/internal/simulate"
 )
 
 func simulateCommand() *cli.Command {

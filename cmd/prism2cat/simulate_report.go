@@ -6,9 +6,9 @@ import (
 	"strconv"
 
 	"categorizer/automaton"
-	"categorizer/internal/controller"
+	"categorizer/cmd/internal/controller"
+	"categorizer/cmd/internal/simulate"
 	"categorizer/internal/number"
-	"categorizer/internal/simulate"
 	"categorizer/internal/source"
 	"categorizer/policy"
 	"categorizer/rat"

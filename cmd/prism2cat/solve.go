@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/solver"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"categorizer/internal/command"
-	"categorizer/internal/export"
+	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/export"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 )

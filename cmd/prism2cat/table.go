@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/parse/table"
 )
 

@@ -2,7 +2,7 @@ package main
 
 import (
 	"categorizer/automaton"
-	"categorizer/internal/command"
+	"categorizer/cmd/internal/command"
 	"categorizer/parse/utility"
 	"categorizer/solver"
 )

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"categorizer/internal/density"
+	"categorizer/cmd/internal/density"
 	"categorizer/internal/number"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"categorizer/cmd/internal/density"
 	"categorizer/corpus"
-	"categorizer/internal/density"
 	"categorizer/internal/meter"
 	"categorizer/limit"
 	"categorizer/mdp"

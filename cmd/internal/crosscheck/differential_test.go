@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"categorizer/automaton"
-	"categorizer/internal/export"
+	"categorizer/cmd/internal/export"
 	"categorizer/internal/testenv"
 	"categorizer/internal/tool"
 	"categorizer/rat"

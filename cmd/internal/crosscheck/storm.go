@@ -4,7 +4,7 @@ import (
 	_ "embed"
 	"regexp"
 
-	"categorizer/internal/export"
+	"categorizer/cmd/internal/export"
 	"categorizer/rat"
 )
 

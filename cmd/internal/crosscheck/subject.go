@@ -1,6 +1,6 @@
 package crosscheck
 
-import "categorizer/internal/export"
+import "categorizer/cmd/internal/export"
 
 // A Subject is a part of a claim that a check can confirm.
 type Subject string

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"categorizer/automaton"
+	"categorizer/cmd/internal/explicit"
 	"categorizer/emit/hoa"
-	"categorizer/internal/explicit"
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
 	"categorizer/mdp"

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"categorizer/automaton"
+	"categorizer/cmd/internal/export"
 	"categorizer/emit/hoa"
-	"categorizer/internal/export"
 	"categorizer/internal/tool"
 	"categorizer/rat"
 )

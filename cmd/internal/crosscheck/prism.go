@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"regexp"
 
-	"categorizer/internal/export"
+	"categorizer/cmd/internal/export"
 	"categorizer/rat"
 )
 

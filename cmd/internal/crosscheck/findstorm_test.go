@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"categorizer/internal/export"
+	"categorizer/cmd/internal/export"
 	"categorizer/internal/number"
 	"categorizer/internal/omega"
 	"categorizer/internal/testenv"

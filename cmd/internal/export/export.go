@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"categorizer/automaton"
+	"categorizer/cmd/internal/explicit"
 	"categorizer/internal/arena"
-	"categorizer/internal/explicit"
 	"categorizer/internal/explore"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"

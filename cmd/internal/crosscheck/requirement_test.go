@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"categorizer/automaton"
-	"categorizer/internal/export"
+	"categorizer/cmd/internal/export"
 	"categorizer/internal/induced"
 	"categorizer/internal/meter"
 	"categorizer/internal/omega"

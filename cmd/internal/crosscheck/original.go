@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"categorizer/internal/explicit"
+	"categorizer/cmd/internal/explicit"
+	"categorizer/cmd/internal/export"
 	"categorizer/internal/explore"
-	"categorizer/internal/export"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/source"

@@ -8,7 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	"categorizer/internal/density"
+	"categorizer/cmd/internal/density"
 	"categorizer/internal/testenv"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	"categorizer/internal/explicit"
+	"categorizer/cmd/internal/explicit"
 	"categorizer/internal/meter"
 	"categorizer/internal/testenv"
 	"categorizer/limit"

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/recorder"
 
-	"categorizer/internal/density"
+	"categorizer/cmd/internal/density"
 )
 
 const awkward = `</text><a b="c">&amp; $\frac$ (é→`

@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strconv"
 
-	"categorizer/internal/explicit"
+	"categorizer/cmd/internal/explicit"
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
 	"categorizer/internal/induced"

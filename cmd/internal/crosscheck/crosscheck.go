@@ -15,7 +15,7 @@ import (
 	"slices"
 	"time"
 
-	"categorizer/internal/export"
+	"categorizer/cmd/internal/export"
 	"categorizer/internal/number"
 	"categorizer/internal/tool"
 	"categorizer/rat"

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"categorizer/automaton"
+	"categorizer/cmd/internal/explicit"
 	"categorizer/emit/hoa"
-	"categorizer/internal/explicit"
 	"categorizer/internal/meter"
 	"categorizer/rat"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sort"
 
-	"categorizer/internal/density"
+	"categorizer/cmd/internal/density"
 )
 
 // A mass stands for a cell of payoffs. It is spread over this part of a bar,

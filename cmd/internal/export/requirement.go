@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"categorizer/internal/explicit"
+	"categorizer/cmd/internal/explicit"
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
 	"categorizer/internal/number"

@@ -1,7 +1,7 @@
 package export
 
 import (
-	"categorizer/internal/explicit"
+	"categorizer/cmd/internal/explicit"
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
 	"categorizer/internal/number"

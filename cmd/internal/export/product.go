@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"categorizer/internal/explicit"
+	"categorizer/cmd/internal/explicit"
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
 	"categorizer/internal/meter"

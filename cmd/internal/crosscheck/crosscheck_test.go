@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"categorizer/automaton"
+	"categorizer/cmd/internal/export"
 	"categorizer/corpus"
-	"categorizer/internal/export"
 	"categorizer/internal/meter"
 	"categorizer/internal/source"
 	"categorizer/internal/testenv"
