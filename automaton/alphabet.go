@@ -54,7 +54,7 @@ func ParseLetters(text string) (Alphabet, error) {
 	if !ok || count > maxLetters {
 		return Alphabet{}, &limit.Error{
 			Cause:  fmt.Sprintf("the range is past the limit of %.1e letters", float64(maxLetters)),
-			Advice: "list only the rewards that occur, with --letters",
+			Advice: "list only the rewards that occur, with automaton.Letters",
 		}
 	}
 	return Alphabet{from: r.From, step: r.Step, count: int(count)}, nil

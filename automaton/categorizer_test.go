@@ -168,7 +168,7 @@ func TestTrillionsOfLetters(t *testing.T) {
 	s.Discount = rat.Int(2)
 	// The limit on states shows that the edges are refused before any is walked.
 	_, err := must(New(s)).List(context.Background(), limit.Options{MaxEdges: 1e9, MaxStates: 1})
-	if past, ok := errors.AsType[*limit.Error](err); !ok || !strings.Contains(past.Advice, "--max-edges") {
+	if past, ok := errors.AsType[*limit.Error](err); !ok || !strings.Contains(past.Advice, "Options.MaxEdges") {
 		t.Errorf("got %v, want the limit on edges", err)
 	}
 }

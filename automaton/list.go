@@ -69,7 +69,7 @@ func (l *lister) check() {
 	case l.promised > l.room-l.edges:
 		l.err = &limit.Error{
 			Cause:  "the automaton has more than " + humanize.Comma(l.room) + " edges",
-			Advice: "raise --max-edges, or take fewer letters or endpoints with smaller denominators",
+			Advice: "raise Options.MaxEdges, or take fewer letters or endpoints with smaller denominators",
 		}
 	default:
 		l.err = l.meter.States("the automaton", l.set.len)

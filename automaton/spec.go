@@ -81,7 +81,7 @@ func (s Spec) Finite() error {
 		return nil
 	}
 	return fmt.Errorf("the discount d = %s (gamma = %s) is not an integer, so in general no finite automaton tells the bins apart exactly; "+
-		"add --margin E for one that can err only on sums within E of an endpoint",
+		"add Spec.Margin E for one that can err only on sums within E of an endpoint",
 		number.Short(s.Discount), number.Decimal(s.Discount.Inv()))
 }
 

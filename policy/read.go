@@ -23,7 +23,7 @@ func Read(name string, r io.Reader) (*Policy, error) {
 		Version int    `json:"version"`
 	}
 	if !strings.HasPrefix(strings.TrimSpace(f.Text), "{") {
-		return nil, f.At(0, "this is not a policy file; write one with solve --export-policy FILE.json")
+		return nil, f.At(0, "this is not a policy file; write one with Policy.Write")
 	}
 	data := []byte(f.Text)
 	switch err := json.Unmarshal(data, &header); {

@@ -182,7 +182,7 @@ type failureJSON struct {
 
 func (s *series) failure(constants map[string]string, err error) report {
 	line := failureJSON{Version: jsonVersion, Status: "error"}
-	line.Error, _, _ = strings.Cut(err.Error(), "\n")
+	line.Error, _, _ = strings.Cut(command.WithFlagNames(err.Error()), "\n")
 	line.Query.Constants = constants
 	if command.ExitOf(err) == command.Limit {
 		line.Status = "limit"

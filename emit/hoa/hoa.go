@@ -43,7 +43,7 @@ func (o Options) Propositions(letters int) ([]string, error) {
 	if o.Encoding == OneHot && letters > maxOneHot {
 		return nil, &limit.Error{
 			Cause:  "a one-hot encoding is limited to " + humanize.Comma(maxOneHot) + " letters",
-			Advice: "use --encoding binary",
+			Advice: "use hoa.Binary",
 		}
 	}
 	names := make([]string, o.Encoding.width(letters))

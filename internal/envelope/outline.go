@@ -39,7 +39,7 @@ func (p *Pieces) Outline(m *meter.Meter, tolerance float64) (*Outline, error) {
 		}
 		if s.hi-s.lo <= max(tolerance, 1e-12*(math.Abs(s.lo)+math.Abs(s.slope*s.to))) || hi.Sub(lo).Cmp(narrowest) < 0 {
 			if o.segments = append(o.segments, s); len(o.segments) > 8*maxSteps {
-				return &limit.Error{Cause: "the utility is past the limit of eight million pieces at this precision", Advice: "raise --epsilon"}
+				return &limit.Error{Cause: "the utility is past the limit of eight million pieces at this precision", Advice: "raise Question.Epsilon"}
 			}
 			return m.Check()
 		}

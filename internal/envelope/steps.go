@@ -39,7 +39,7 @@ func (p *Pieces) Steps(m *meter.Meter, tolerance rat.Rat) (s *Steps, err error) 
 			add(r)
 			add(p.Closed(hi, hi))
 			if endpoints = append(endpoints, hi); len(endpoints) > maxSteps {
-				return &limit.Error{Cause: "the utility is past the limit of a million steps at this precision", Advice: "raise --epsilon"}
+				return &limit.Error{Cause: "the utility is past the limit of a million steps at this precision", Advice: "raise Question.Epsilon"}
 			}
 			if m.Budgeted() && len(endpoints) > attemptSteps {
 				return meter.ErrBudget

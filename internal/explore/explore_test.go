@@ -134,7 +134,7 @@ func TestBuildStops(t *testing.T) {
 		{endless, meter.New(t.Context(), limit.Options{MaxStates: 1000, Threads: 4}), "more than 1,000 states"},
 		{endless, meter.New(t.Context(), limit.Options{MaxMemory: 16 << 20}), "more than 16 MiB"},
 		{endless, meter.New(cancelled, limit.Options{}), "canceled"},
-		{"module m x:[0..2]; endmodule init x>0 endinit", threads(1), "such as (x=1) and (x=2); choose one with --initial"},
+		{"module m x:[0..2]; endmodule init x>0 endinit", threads(1), "such as (x=1) and (x=2); choose one with Options.Initial"},
 	} {
 		if _, err := explore.Build(c.meter, read(t, c.text)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)

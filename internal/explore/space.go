@@ -58,7 +58,8 @@ func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 			}
 		}
 		if s.states.Add(state) > 0 && onlyOne {
-			return fmt.Errorf("the model has several initial states, such as (%.500s) and (%.500s); choose one with --initial", s.Describe(0), s.Describe(1))
+			return fmt.Errorf("the model has several initial states, such as (%.500s) and (%.500s); choose one with Options.Initial",
+				s.Describe(0), s.Describe(1))
 		}
 		return m.States("the model", int(s.states.Len()))
 	})

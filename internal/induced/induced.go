@@ -41,7 +41,7 @@ func Bind(model mdp.Model, p *policy.Policy) (*Model, error) {
 func (m *Model) foreign(err error) error {
 	if name := m.Policy.Source.Model; name != "" {
 		if until := m.Policy.Source.Until; until != "" {
-			name += " with --until " + until
+			name += " with mdp.Until " + until
 		}
 		return fmt.Errorf("the policy, made for %s, does not fit this model: %w", source.Printable(name), err)
 	}

@@ -42,7 +42,8 @@ func sameVariables(theirs, ours []mdp.Variable) error {
 	}
 	if a, b := declared(theirs), declared(ours); !slices.Equal(a, b) {
 		if EndsInStopped(theirs) && slices.Equal(a[:len(a)-1], b) {
-			return fmt.Errorf("it has the variable %s, so it needs its --until and its --goal-reward", source.Printable(a[len(a)-1]))
+			return fmt.Errorf("it has the variable %s, so it needs its mdp.Until and its Goal.Reward",
+				source.Printable(a[len(a)-1]))
 		}
 		return fmt.Errorf("its variables are %s, and this model's are %s", source.Printable(source.List(a)), source.List(b))
 	}

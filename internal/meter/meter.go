@@ -87,7 +87,7 @@ func (m *Meter) States(what string, n int) error {
 	case over:
 		return &limit.Error{
 			Cause:  fmt.Sprintf("%s has more than %s states", what, humanize.Comma(int64(m.opt.MaxStates))),
-			Advice: "raise --max-states",
+			Advice: "raise Options.MaxStates",
 		}
 	}
 	m.Report(func() string { return fmt.Sprintf("exploring %s: %s states", what, humanize.Comma(int64(n))) })
@@ -124,7 +124,7 @@ func (m *Meter) Reserve(bytes int64) error {
 func OutOfMemory(bytes int64) error {
 	return &limit.Error{
 		Cause:  "this needs more than " + humanize.IBytes(uint64(bytes)) + " of memory",
-		Advice: "raise --max-memory, or ask for less",
+		Advice: "raise Options.MaxMemory, or ask for less",
 	}
 }
 

@@ -47,7 +47,7 @@ func suiteOf(name string) (suite, error) {
 // What they leave out is looked for on the PATH.
 type Paths map[string]string
 
-// ParsePaths reads the values of --tool, each NAME=PATH.
+// ParsePaths reads settings of the form NAME=PATH.
 func ParsePaths(settings []string) (Paths, error) {
 	paths := Paths{}
 	for _, setting := range settings {
@@ -92,13 +92,15 @@ func (p Paths) Find(program string) (string, error) {
 			path = dir + program
 		}
 		if path, err = exec.LookPath(path); err != nil {
-			return "", &MissingError{fmt.Sprintf("--tool %s=%s: there is no %s program to run there", name, given, program)}
+			return "", &MissingError{fmt.Sprintf("Options.Tools %s=%s: there is no %s program to run there",
+				name, given, program)}
 		}
 		return filepath.Abs(path)
 	}
 	path, err := exec.LookPath(program)
 	if err != nil {
-		return "", &MissingError{fmt.Sprintf("this needs %s, but %s is not on the PATH; %s, or give --tool %s=PATH", s.title, program, s.install, s.name)}
+		return "", &MissingError{fmt.Sprintf("this needs %s, but %s is not on the PATH; %s, or give Options.Tools %s=PATH",
+			s.title, program, s.install, s.name)}
 	}
 	return path, nil
 }

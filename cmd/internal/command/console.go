@@ -59,7 +59,9 @@ func (r *Run) Warn(message string) {
 	r.console.print(warning(r.console.program, message))
 }
 
-func warning(program, message string) string { return program + ": warning: " + message + "\n" }
+func warning(program, message string) string {
+	return program + ": warning: " + WithFlagNames(message) + "\n"
+}
 
 // Note prints a line for people on standard error, unless --quiet is set.
 func (r *Run) Note(message string) {

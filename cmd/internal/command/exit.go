@@ -99,7 +99,7 @@ func report(stderr io.Writer, program string, err error) int {
 			_, after, _ := strings.Cut(message, placed.Error())
 			message = placed.Error() + after // editors look for the place at the start of the line
 		}
-		_, _ = fmt.Fprintln(stderr, message) // there is nowhere left to report a failure
+		_, _ = fmt.Fprintln(stderr, WithFlagNames(message)) // there is nowhere left to report a failure
 	}
 	return int(ExitOf(err))
 }

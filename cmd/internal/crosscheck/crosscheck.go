@@ -15,6 +15,7 @@ import (
 	"slices"
 	"time"
 
+	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/export"
 	"categorizer/internal/number"
 	"categorizer/internal/tool"
@@ -110,7 +111,7 @@ func Run(ctx context.Context, claim *Claim, tools []string, opt Options) ([]Chec
 			return nil, context.Cause(ctx)
 		}
 		if err != nil {
-			r.Verdict, r.Note = verdictOf(err), err.Error()
+			r.Verdict, r.Note = verdictOf(err), command.WithFlagNames(err.Error())
 		}
 		checks = append(checks, r.Check)
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"categorizer/automaton"
+	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/explicit"
 	"categorizer/emit/hoa"
 	"categorizer/internal/meter"
@@ -27,7 +28,7 @@ func (q *Question) Storm() (*Bundle, error) {
 	}
 	b, err := q.bundle(Reachability, "storm", stormFiles)
 	if err == nil {
-		b.Method += ", since " + reason.Error()
+		b.Method += ", since " + command.WithFlagNames(reason.Error())
 	}
 	return b, err
 }
