@@ -13,15 +13,14 @@ import (
 	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/parse/internal/syntax"
-	"categorizer/solver"
 )
 
-// Read returns the automaton as a requirement. Errors are reported under name.
+// Read returns the automaton as a solver.Requirement. Errors are reported under name.
 //
 // A proposition is the model's label of that name, or else a condition such as
 // "wear=0". With a nil model, every name is taken for a condition, unchecked.
 // A play for which the automaton has no edge is rejected.
-func Read(name string, r io.Reader, model mdp.Model) (solver.Requirement, error) {
+func Read(name string, r io.Reader, model mdp.Model) (*omega.Sealed, error) {
 	f, err := source.Read(name, r)
 	if err != nil {
 		return nil, err

@@ -13,7 +13,6 @@ import (
 	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/parse/internal/syntax"
-	"categorizer/solver"
 )
 
 // Options say how Spot is run, for a formula that needs it. The zero value is ready for use.
@@ -27,11 +26,13 @@ type Options struct {
 // maxTokens bounds a formula. Translation can be doubly exponential, so only conditions make one this long.
 const maxTokens = 100_000
 
-// Compile returns the formula as a requirement. Errors and warnings are reported under name.
+// Compile returns the formula as a solver.Requirement. Errors and warnings are reported under name.
 //
 // A conjunction of p, G p, F p, G F p and F G p, where each p is a condition on
 // one state, needs no outside program. Any other formula needs Spot's ltl2tgba.
-func Compile(ctx context.Context, name, text string, model mdp.Model, opt Options) (requirement solver.Requirement, warnings []string, err error) {
+func Compile(ctx context.Context, name, text string, model mdp.Model, opt Options) (
+	requirement *omega.Sealed, warnings []string, err error,
+) {
 	r := &reader{file: &source.File{Name: name, Text: text}, model: model}
 	if syntax.Longer(text, maxTokens) {
 		return nil, nil, r.file.LimitAt(0, fmt.Sprintf("the formula is past the limit of %d tokens", maxTokens))

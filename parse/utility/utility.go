@@ -14,16 +14,15 @@ import (
 	"categorizer/internal/source"
 	"categorizer/parse/internal/syntax"
 	"categorizer/rat"
-	"categorizer/solver"
 )
 
 // maxTokens keeps a bound quick to compute, since a solver asks for millions.
 const maxTokens = 20_000
 
-// Parse reads an expression such as "x>=3 ? 1+x/10 : 1-exp(-x)", for
+// Parse reads an expression such as "x>=3 ? 1+x/10 : 1-exp(-x)" as a solver.Utility, for
 // solver.Expected. With bins other than the zero value, the text may instead have
 // an expression for each, between semicolons. Errors and warnings are reported under name.
-func Parse(name, text string, bins automaton.Bins) (u solver.Utility, warnings []string, err error) {
+func Parse(name, text string, bins automaton.Bins) (u envelope.Sealed, warnings []string, err error) {
 	f, err := read(name, text, bins)
 	if err != nil {
 		return u, nil, err
