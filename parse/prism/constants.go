@@ -6,12 +6,15 @@ import (
 	"slices"
 	"strings"
 
+	"categorizer/internal/number"
 	"categorizer/internal/source"
+	"categorizer/parse/internal/expr"
 	"categorizer/rat"
 )
 
 // bindConstants gives the open constants their values, and reports all that have none at once.
-func (d *declarations) bindConstants(top *scope, given map[string]string) error {
+func (m *Model) bindConstants(d *declarations) error {
+	top, given := m.scope, d.options.Constants
 	var open, missing []string
 	for _, c := range d.constants {
 		if name := c.Name.Text; c.Value == nil {
@@ -22,18 +25,20 @@ func (d *declarations) bindConstants(top *scope, given map[string]string) error 
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(given)) {
-		sym := top.symbols[name]
+		sym := top.Symbols[name]
 		switch {
 		case sym == nil && len(open) == 0:
-			return fmt.Errorf("--const %s: %s has no open constants", name, top.file.Name)
+			return fmt.Errorf("--const %s: %s has no open constants", name, top.File.Name)
 		case sym == nil:
-			return fmt.Errorf("--const %s: %s has no such constant, only %s%s", name, top.file.Name, source.List(open), source.Suggest(name, open))
-		case sym.what != "constant":
-			return sym.place.error(fmt.Sprintf("%s is a %s, so --const cannot set it", name, sym.what))
-		case sym.body != nil:
-			return sym.place.error(name + " has its value here, so --const cannot set it; remove the value to leave it open")
+			return fmt.Errorf("--const %s: %s has no such constant, only %s%s",
+				name, top.File.Name, source.List(open), source.Suggest(name, open))
+		case sym.What != "constant":
+			return sym.Place.Mistake(fmt.Sprintf("%s is a %s, so --const cannot set it", name, sym.What))
+		case sym.Body != nil:
+			return sym.Place.Mistake(name + " has its value here, so --const cannot set it; " +
+				"remove the value to leave it open")
 		}
-		if err := sym.bind(name, given[name]); err != nil {
+		if err := bind(sym, name, given[name]); err != nil {
 			return err
 		}
 	}
@@ -44,20 +49,22 @@ func (d *declarations) bindConstants(top *scope, given map[string]string) error 
 	if len(missing) > 1 {
 		cause = "constants " + strings.Join(missing, ", ") + " have no values; give them"
 	}
-	return top.symbols[missing[0]].place.error(cause + " with --const " + strings.Join(missing, "=...,") + "=...")
+	return top.Symbols[missing[0]].Place.Mistake(cause + " with --const " + strings.Join(missing, "=...,") + "=...")
 }
 
-func (sym *symbol) bind(name, text string) error {
+// bind gives an open constant the value that a text spells.
+func bind(sym *expr.Symbol, name, text string) error {
 	text = strings.TrimSpace(text)
 	x, err := rat.Parse(text)
 	switch isBool := text == "true" || text == "false"; {
-	case isBool && sym.kind == boolKind:
-		x = rat.Int(truth(text == "true"))
-	case isBool, sym.kind == boolKind, err == nil && sym.kind == intKind && !x.IsInt():
-		return sym.place.error(fmt.Sprintf("constant %s is %s, but --const gives it %.40q", name, sym.kind.withArticle(), text))
+	case isBool && sym.Kind == expr.Bool:
+		x = map[string]rat.Rat{"true": number.One}[text]
+	case isBool, sym.Kind == expr.Bool, err == nil && sym.Kind == expr.Int && !x.IsInt():
+		return sym.Place.Mistake(fmt.Sprintf("constant %s is %s, but --const gives it %.40q",
+			name, sym.Kind.WithArticle(), text))
 	case err != nil:
 		return fmt.Errorf("--const %s: %w", name, err)
 	}
-	sym.term = constant(sym.kind, value{x: x})
+	sym.Term = expr.Constant(sym.Kind, expr.Value{X: x})
 	return nil
 }

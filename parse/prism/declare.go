@@ -1,23 +1,30 @@
 package prism
 
 import (
+	"errors"
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
+	"strings"
 
 	"categorizer/internal/source"
+	"categorizer/parse/internal/expr"
 	"categorizer/parse/internal/syntax"
 )
 
 // declarations are a file's items sorted by kind, since anything may be used
 // before it is declared.
 type declarations struct {
+	tree      *fileNode
+	options   Options
 	constants []*constantNode
 	formulas  []*formulaNode
 	labels    []*labelNode
 	rewards   []*rewardsNode
 	systems   []*systemNode
 	init      *syntax.Expr
+	start     *expr.Term // the initial condition, from init or from the variables
 	modules   []*module
 	variables []variable // globals first, as in PRISM
 }
@@ -26,119 +33,96 @@ type declarations struct {
 type module struct {
 	name  nameNode
 	body  *moduleNode
-	scope *scope
+	scope *expr.Scope
 }
 
-type variable struct {
-	name  string
-	node  *variableNode
-	owner *module // nil for a global
-	scope *scope
-}
-
-func (c *constantNode) kind() kind {
+func (c *constantNode) kind() expr.Kind {
 	switch {
 	case c.Old, c.Type == "double":
-		return doubleKind
+		return expr.Double
 	case c.Type == "bool":
-		return boolKind
+		return expr.Bool
 	}
-	return intKind
+	return expr.Int
 }
 
-func (m *Model) declare(tree *fileNode, given map[string]string) (*declarations, error) {
-	d, top := &declarations{}, m.checker.top
-	var modules []*moduleNode
+func (m *Model) declare(d *declarations) error {
+	top := m.scope
 	typed := false
-	for _, item := range tree.Items {
-		var err error
-		switch at := top.at(item.Pos.Offset); {
-		case item.Constant != nil:
-			d.constants = append(d.constants, item.Constant)
-			err = top.define("constant", item.Constant.Name, item.Constant.kind(), item.Constant.Value)
-		case item.Formula != nil:
-			d.formulas = append(d.formulas, item.Formula)
-			err = top.define("formula", item.Formula.Name, 0, item.Formula.Value)
+	for _, item := range d.tree.Items {
+		switch c, f := item.Constant, item.Formula; {
+		case c != nil:
+			d.constants = append(d.constants, c)
+			at := top.At(c.Name.Pos.Offset)
+			top.Declare(c.Name.Text, &expr.Symbol{What: "constant", Place: at, Body: c.Value, Kind: c.kind()})
+		case f != nil:
+			d.formulas = append(d.formulas, f)
+			top.Declare(f.Name.Text, &expr.Symbol{What: "formula", Place: top.At(f.Name.Pos.Offset), Body: f.Value})
 		case item.Label != nil:
 			d.labels = append(d.labels, item.Label)
 		case item.Global != nil:
 			d.variables = append(d.variables, variable{item.Global.Name.Text, item.Global, nil, top})
 		case item.Module != nil:
-			modules = append(modules, item.Module)
+			d.modules = append(d.modules, &module{item.Module.Name, item.Module, top})
 		case item.Rewards != nil:
 			d.rewards = append(d.rewards, item.Rewards)
 		case item.System != nil:
 			d.systems = append(d.systems, item.System)
 		case item.Init != nil && d.init != nil:
-			err = at.error("a model has one init ... endinit; join them with & or |")
+			top.Fail(item.Pos.Offset, "a model has one init ... endinit; join them with & or |")
 		case item.Init != nil:
 			d.init = item.Init.Root()
 		case typed:
-			err = at.error("the model's type is given twice")
+			top.Fail(item.Pos.Offset, "the model's type is given twice")
 		default:
-			typed, m.header.Chain = true, item.Type == "dtmc" || item.Type == "probabilistic"
-		}
-		if err != nil {
-			return nil, err
+			typed = true
+			m.header.Chain = item.Type == "dtmc" || item.Type == "probabilistic"
 		}
 	}
-	if len(modules) == 0 {
-		return nil, noModule(top.file, len(tree.Items))
-	}
-	if err := d.addModules(top, modules); err != nil {
-		return nil, err
-	}
-	return d, d.bindConstants(top, given)
-}
-
-func noModule(f *source.File, items int) error {
 	switch {
-	case hasProperties(f):
-		return f.At(0, propertiesFile)
-	case items == 0:
-		return f.At(0, "this is an empty file; a model needs at least one module")
+	case len(d.modules) > 0:
+		return nil
+	case hasProperties(top.File):
+		return top.File.At(0, propertiesFile)
+	case len(d.tree.Items) == 0:
+		return top.File.At(0, "this is an empty file; a model needs at least one module")
 	}
-	return f.At(0, "a model needs at least one module ... endmodule")
-}
-
-func (s *scope) define(what string, name nameNode, k kind, body syntax.Tree) error {
-	sym := &symbol{what: what, place: s.at(name.Pos.Offset), kind: k}
-	if body != nil {
-		sym.body = body.Root()
-	}
-	return s.declare(name.Text, sym)
+	return top.File.At(0, "a model needs at least one module ... endmodule")
 }
 
 // maxVariables bounds the width of a state.
 const maxVariables = 100_000
 
-func (d *declarations) addModules(top *scope, nodes []*moduleNode) error {
-	byName := map[string]*moduleNode{}
-	for _, node := range nodes {
-		if byName[node.Name.Text] != nil {
-			return top.at(node.Name.Pos.Offset).error("there is already a module " + node.Name.Text)
+// addModules gives each copy of a module its body, and declares all variables.
+func (m *Model) addModules(d *declarations) error {
+	top, byName := m.scope, map[string]*moduleNode{}
+	for _, mod := range d.modules {
+		if byName[mod.name.Text] != nil {
+			return top.File.At(mod.name.Pos.Offset, "there is already a module "+mod.name.Text)
 		}
-		byName[node.Name.Text] = node
+		byName[mod.name.Text] = mod.body
 	}
 	tokens := 0
-	for _, node := range nodes {
-		mod, err := instantiate(top, node, byName)
-		if err != nil {
+	for _, mod := range d.modules {
+		if err := mod.instantiate(byName); err != nil {
 			return err
 		}
-		if tokens += mod.body.tokens + len(mod.scope.renames); tokens > maxTokens {
-			return top.file.LimitAt(node.Name.Pos.Offset, fmt.Sprintf("with its renamed modules written out, the model is past the limit of %d tokens", maxTokens))
+		tokens += mod.body.tokens + len(mod.scope.Renames)
+		if tokens > maxTokens {
+			return top.File.LimitAt(mod.name.Pos.Offset, fmt.Sprintf(
+				"with its renamed modules written out, the model is past the limit of %d tokens", maxTokens))
 		}
-		d.modules = append(d.modules, mod)
 		for _, v := range mod.body.Variables {
-			name := mod.scope.rename(v.Name.Text)
-			if _, renamed := mod.scope.renames[v.Name.Text]; node.Copy != nil && !renamed {
-				return top.at(node.Name.Pos.Offset).error(fmt.Sprintf("module %s must rename the variable %s, as in [%[2]s=%[2]s2]", node.Name.Text, name))
+			name := mod.scope.Rename(v.Name.Text)
+			if _, renamed := mod.scope.Renames[v.Name.Text]; mod.scope != top && !renamed {
+				return top.File.At(mod.name.Pos.Offset, fmt.Sprintf(
+					"module %s must rename the variable %s, as in [%[2]s=%[2]s2]", mod.name.Text, name))
 			}
 			d.variables = append(d.variables, variable{name, v, mod, mod.scope})
 		}
 		if len(d.variables) > maxVariables {
-			return top.file.LimitAt(d.variables[maxVariables].node.Name.Pos.Offset, fmt.Sprintf("the model is past the limit of %d variables", maxVariables))
+			return top.File.LimitAt(d.variables[maxVariables].node.Name.Pos.Offset,
+				fmt.Sprintf("the model is past the limit of %d variables", maxVariables))
 		}
 	}
 	for _, v := range d.variables {
@@ -146,40 +130,65 @@ func (d *declarations) addModules(top *scope, nodes []*moduleNode) error {
 		if v.scope != top {
 			at = v.owner.name.Pos.Offset
 		}
-		if err := top.declare(v.name, &symbol{what: "variable", place: top.at(at)}); err != nil {
-			return err
-		}
+		top.Declare(v.name, &expr.Symbol{What: "variable", Place: top.At(at)})
 	}
 	return nil
 }
 
 // instantiate follows a copy back to a module with a body, and composes the renamings.
-func instantiate(top *scope, node *moduleNode, byName map[string]*moduleNode) (*module, error) {
+func (mod *module) instantiate(byName map[string]*moduleNode) error {
 	const maxCopies = 100
-	mod := &module{node.Name, node, top}
 	for depth := 0; mod.body.Copy != nil; depth++ {
-		link, outer := mod.body.Copy, mod.scope
-		at := top.at(link.Base.Pos.Offset)
-		switch base := byName[link.Base.Text]; {
-		case base == nil:
-			return nil, at.error("there is no module " + link.Base.Text + source.Suggest(link.Base.Text, slices.Collect(maps.Keys(byName))))
-		case depth == maxCopies:
-			return nil, at.error(fmt.Sprintf("module %s is a copy of itself, or ends a chain of over %d copies", node.Name.Text, maxCopies))
-		default:
-			mod.body = base
+		link, outer, file := mod.body.Copy, mod.scope, mod.scope.File
+		mod.body = byName[link.Base.Text]
+		if mod.body == nil {
+			return file.At(link.Base.Pos.Offset, "there is no module "+suggesting(link.Base.Text, maps.Keys(byName)))
+		} else if depth == maxCopies {
+			return file.At(link.Base.Pos.Offset, fmt.Sprintf(
+				"module %s is a copy of itself, or ends a chain of over %d copies", mod.name.Text, maxCopies))
 		}
-		renames, seen := maps.Collect(maps.All(outer.renames)), map[string]bool{}
+		renames, seen := maps.Collect(maps.All(outer.Renames)), map[string]bool{}
 		for _, r := range link.Renames {
-			from := r.From.Text
-			if sym := top.symbols[from]; sym != nil && sym.what == "formula" {
-				return nil, top.at(r.From.Pos.Offset).error("formulas are expanded before renaming; rename the variables in " + from + " instead")
+			from, at := r.From.Text, r.From.Pos.Offset
+			if sym := outer.Symbols[from]; sym != nil && sym.What == "formula" {
+				return file.At(at, "formulas are expanded before renaming; rename the variables in "+from+" instead")
+			} else if seen[from] {
+				return file.At(at, from+" is renamed twice")
 			}
-			if seen[from] {
-				return nil, top.at(r.From.Pos.Offset).error(from + " is renamed twice")
-			}
-			seen[from], renames[from] = true, outer.rename(r.To.Text)
+			seen[from] = true
+			renames[from] = outer.Rename(r.To.Text)
 		}
-		mod.scope = &scope{checker: top.checker, file: top.file, renames: renames, formulas: map[*symbol]*term{}}
+		mod.scope = outer.Renamed(renames)
 	}
-	return mod, nil
+	return nil
+}
+
+// suggesting returns a name that is not known, followed by a known one that is near it.
+func suggesting(name string, known iter.Seq[string]) string {
+	return name + source.Suggest(name, slices.Collect(known))
+}
+
+// checkUnused checks the constants and formulas that nothing has used. PRISM
+// lets an unused formula name what does not exist, so that is only a warning.
+func (m *Model) checkUnused(d *declarations) error {
+	for _, c := range d.constants {
+		m.scope.Name(c.Name.Text, c.Name.Pos.Offset)
+	}
+	if err := m.scope.TakeError(); err != nil {
+		return err
+	}
+	for _, f := range d.formulas {
+		m.scope.Name(f.Name.Text, f.Name.Pos.Offset)
+		err := m.scope.TakeError()
+		if mistake, ok := errors.AsType[*source.Error](err); ok && strings.HasPrefix(mistake.Cause, "there is no ") {
+			m.warn(m.scope.At(f.Name.Pos.Offset),
+				"formula "+f.Name.Text+" is not used, and has a mistake: "+mistake.Cause)
+			if len(m.warnings) > maxWarnings { // each costs a pass over the file
+				break
+			}
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -2,10 +2,11 @@ package prism
 
 import (
 	"fmt"
+	"iter"
 
 	"categorizer/internal/number"
-	"categorizer/internal/source"
 	"categorizer/mdp"
+	"categorizer/parse/internal/expr"
 	"categorizer/rat"
 )
 
@@ -19,8 +20,7 @@ const (
 // An expander is the next-state function, with the buffers of one goroutine.
 type expander struct {
 	*Model
-	env
-	state mdp.State
+	expr.Env
 
 	enabled []int32 // commands, in order
 	ofGroup []run   // each group's part of enabled
@@ -33,9 +33,10 @@ type expander struct {
 	changes []write
 	weights []rat.Rat
 	next    mdp.State // the successor that combine is making
-	warned  map[place]bool
+	warned  map[expr.Place]bool
 }
 
+// A run is the part of a list from one index up to another.
 type run struct{ from, to int32 }
 
 type choice struct {
@@ -47,32 +48,20 @@ type choice struct {
 func (m *Model) NewExpander() mdp.Expander { return m.newExpander() }
 
 func (m *Model) newExpander() *expander {
-	return &expander{Model: m, env: env{vars: make([]int64, len(m.fields))}, ofGroup: make([]run, len(m.groups))}
+	return &expander{Model: m, Env: m.layout.NewEnv(), ofGroup: make([]run, len(m.groups))}
 }
 
-func (x *expander) enter(s mdp.State) {
-	x.state, x.fault = s, nil
-	x.clock++
-	x.unpack(s, x.vars)
+// Pitfalls serves the crosscheck command; see the method of expr.Scope. It belongs to the expander, whose type
+// is not exported, so that it is no part of the library's interface.
+func (x *expander) Pitfalls(states iter.Seq[mdp.State]) []string {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	return x.scope.Pitfalls(states)
 }
 
-// err returns the first fault in the state.
-func (x *expander) err() error {
-	if x.fault == nil {
-		return nil
-	}
-	values := source.Valuation(x.header.Variables, x.vars)
-	if len(values) > 2000 {
-		values = values[:2000] + "..."
-	} else if values == "" {
-		return x.fault.error("")
-	}
-	return x.fault.error(", in state (" + values + ")")
-}
-
-func (x *expander) warnOnce(at place, what, text string) {
+func (x *expander) warnOnce(at expr.Place, what, text string) {
 	if x.warned == nil {
-		x.warned = map[place]bool{}
+		x.warned = map[expr.Place]bool{}
 	}
 	if !x.warned[at] {
 		x.warned[at] = true
@@ -81,16 +70,16 @@ func (x *expander) warnOnce(at place, what, text string) {
 }
 
 func (x *expander) tooMany(c *command) {
-	if x.fault == nil {
-		x.fault = &fault{c.place, fmt.Sprintf("this synchronisation is past the limit of %d transitions from one state, or fewer in a wide model", maxMoves), true}
-	}
+	x.Exceed(c.place, fmt.Sprintf(
+		"this synchronisation is past the limit of %d transitions from one state, or fewer in a wide model", maxMoves))
 }
 
+// findChoices lists the enabled commands, and their combinations that make a choice.
 func (x *expander) findChoices() {
 	for _, c := range x.enabled {
 		x.ofGroup[x.commands[c].group] = run{}
 	}
-	x.enabled = x.guards.find(&x.env, x.enabled)
+	x.enabled = x.guards.Find(&x.Env, x.enabled)
 	for i, c := range x.enabled {
 		r := &x.ofGroup[x.commands[c].group]
 		if r.to == 0 {
@@ -106,13 +95,15 @@ func (x *expander) findChoices() {
 		}
 		i = x.ofGroup[g].to
 	}
+	x.Deadlock = len(x.choices) == 0
 }
 
 // addChoices adds every combination of the rule's enabled commands.
 func (x *expander) addChoices(r *rule) {
 	count := 1
 	for _, g := range r.groups {
-		if count = min(count*int(x.ofGroup[g].to-x.ofGroup[g].from), maxMoves+1); count == 0 {
+		count = min(count*int(x.ofGroup[g].to-x.ofGroup[g].from), maxMoves+1)
+		if count == 0 {
 			return
 		}
 	}
@@ -127,14 +118,16 @@ func (x *expander) addChoices(r *rule) {
 	for {
 		to := int32(len(x.parts))
 		x.choices = append(x.choices, choice{r.action, run{from, to}})
-		if count--; count == 0 {
+		count--
+		if count == 0 {
 			return
 		}
 		// The next combination, as on an odometer.
 		x.parts, from = append(x.parts, x.parts[from:to]...), to
 		for i := len(r.groups) - 1; ; i-- {
 			digit, within := &x.parts[int(from)+i], x.ofGroup[r.groups[i]]
-			if *digit++; *digit < within.to {
+			*digit++
+			if *digit < within.to {
 				break
 			}
 			*digit = within.from
@@ -144,15 +137,14 @@ func (x *expander) addChoices(r *rule) {
 
 // Expand implements mdp.Expander.
 func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
-	x.enter(s)
+	x.Enter(s)
 	x.findChoices()
-	x.deadlock = len(x.choices) == 0
 	stateReward := x.earned(onState, rat.Rat{})
-	if x.deadlock {
+	if x.Deadlock {
 		out.Add(s, number.One, stateReward)
 		out.EndChoice()
 		out.Deadlock = true
-		return x.err()
+		return x.Err()
 	}
 	x.effects, x.changes, x.next = x.effects[:0], x.changes[:0], append(x.next[:0], s...)
 	x.ofPart = append(x.ofPart[:0], make([]run, len(x.enabled))...)
@@ -172,25 +164,26 @@ func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 			}
 			count = min(count*int(x.ofPart[part].to-x.ofPart[part].from), maxMoves+1)
 		}
-		if count += len(out.Outcomes); count > maxMoves || count*len(s) > maxMoveParts {
+		count += len(out.Outcomes)
+		if count > maxMoves || count*len(s) > maxMoveParts {
 			x.tooMany(&x.commands[x.enabled[parts[0]]])
 		}
-		if x.fault != nil {
-			return x.err()
+		if x.Failed() {
+			return x.Err()
 		}
 		x.combine(out, parts, weight, &reward)
 		if !x.header.Chain || i == len(x.choices)-1 {
 			out.EndChoice()
 		}
 	}
-	return x.err()
+	return x.Err()
 }
 
 // combine adds a transition for every way to pick one effect of each part.
 // The parts write different variables, so each can undo its own writes.
 func (x *expander) combine(out *mdp.Moves, parts []int32, probability rat.Rat, reward *rat.Rat) {
 	next, r := x.next, x.ofPart[parts[0]]
-	for i := r.from; i < r.to && x.fault == nil; i++ {
+	for i := r.from; i < r.to && !x.Failed(); i++ {
 		e := &x.effects[i]
 		changes := x.changes[e.changes.from:e.changes.to]
 		for _, w := range changes {
@@ -200,7 +193,7 @@ func (x *expander) combine(out *mdp.Moves, parts []int32, probability rat.Rat, r
 		if p == number.One {
 			p = e.probability
 		} else if r.to-r.from > 1 {
-			p = x.bounded(p.Mul(e.probability), x.commands[x.enabled[parts[0]]].place)
+			p = x.Bounded(p.Mul(e.probability), x.commands[x.enabled[parts[0]]].place)
 		}
 		if len(parts) == 1 {
 			out.Add(next, p, *reward)
@@ -208,20 +201,20 @@ func (x *expander) combine(out *mdp.Moves, parts []int32, probability rat.Rat, r
 			x.combine(out, parts[1:], p, reward)
 		}
 		for _, w := range changes {
-			next[w.word] = next[w.word]&^w.mask | x.state[w.word]&w.mask
+			next[w.word] = next[w.word]&^w.mask | x.State[w.word]&w.mask
 		}
 	}
 }
 
 // Actions implements mdp.Expander.
 func (x *expander) Actions(s mdp.State) ([]mdp.Action, error) {
-	x.enter(s)
+	x.Enter(s)
 	x.findChoices()
 	switch {
 	case len(x.choices) == 0:
-		return []mdp.Action{{Name: "(deadlock)"}}, x.err()
+		return []mdp.Action{{Name: "(deadlock)"}}, x.Err()
 	case len(x.choices) > 1 && x.header.Chain:
-		return []mdp.Action{{Name: "(uniform)"}}, x.err()
+		return []mdp.Action{{Name: "(uniform)"}}, x.Err()
 	}
 	actions := make([]mdp.Action, len(x.choices))
 	for i, c := range x.choices {
@@ -230,5 +223,5 @@ func (x *expander) Actions(s mdp.State) ([]mdp.Action, error) {
 			actions[i].Commands = append(actions[i].Commands, x.commands[x.enabled[part]].origin)
 		}
 	}
-	return actions, x.err()
+	return actions, x.Err()
 }

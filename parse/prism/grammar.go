@@ -146,7 +146,7 @@ func grammarOf[Node statement]() func() *participle.Parser[Node] {
 		return participle.MustBuild[Node](
 			participle.Lexer(syntax.Lexer{}),
 			participle.UseLookahead(0),
-			participle.ParseTypeWith(func(tokens *lexer.PeekingLexer) (syntax.Tree, error) { return syntax.Parse(tokens) }),
+			participle.ParseTypeWith(parseExpression),
 			participle.ParseTypeWith(parseUpdates),
 		)
 	})

@@ -68,18 +68,18 @@ func TestIndexAgreesWithEachGuard(t *testing.T) {
 		}
 		m := mustRead(t, text.String(), Options{})
 		for range 20 {
-			var state env
+			var values []int64
 			for _, size := range sizes {
-				state.vars = append(state.vars, random.Int64N(size)-1)
+				values = append(values, random.Int64N(size)-1)
 			}
 			var want []int32
 			for id, holds := range guards {
-				if holds(state.vars) {
+				if holds(values) {
 					want = append(want, int32(id))
 				}
 			}
-			if got := m.guards.find(&state, nil); !slices.Equal(want, got) {
-				t.Fatal(state.vars, cmp.Diff(want, got))
+			if got := m.guards.Find(enter(m, values), nil); !slices.Equal(want, got) {
+				t.Fatal(values, cmp.Diff(want, got))
 			}
 		}
 	})

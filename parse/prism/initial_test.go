@@ -11,14 +11,15 @@ import (
 	"pgregory.net/rapid"
 
 	"categorizer/mdp"
+	"categorizer/parse/internal/expr"
 )
 
 func TestInitialAgreesWithEnumeration(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		declared, valuations := variables(t)
 		for range 5 {
-			start := operation(pick(t, "A|B", "A&B"), expression(t, boolKind, 3), expression(t, boolKind, 1))
-			narrowed := expression(t, boolKind, 1)
+			start := operation(pick(t, "A|B", "A&B"), expression(t, expr.Bool, 3), expression(t, expr.Bool, 1))
+			narrowed := expression(t, expr.Bool, 1)
 			both := operation("A&B", start, narrowed)
 			if slices.ContainsFunc(valuations, func(vars []int64) bool { return both.value(vars) == nil }) {
 				continue

@@ -39,15 +39,11 @@ func (p *parser) peek() *lexer.Token {
 
 // take consumes the next token if it is the given word. After a mistake it is always there.
 func (p *parser) take(word string) bool {
-	p.peek()
-	return p.err != nil || syntax.Take(p.tokens, word)
-}
-
-func (p *parser) error() error {
-	if mistake, ok := errors.AsType[*syntax.Error](p.err); ok {
-		return mistake.In(p.file)
+	found := p.peek().Value == word
+	if found {
+		p.tokens.Next()
 	}
-	return p.err
+	return found || p.err != nil
 }
 
 var allowTrailing = participle.AllowTrailing(true)
@@ -81,7 +77,7 @@ func parseFile(f *source.File) (*fileNode, error) {
 	if mistake, ok := errors.AsType[*syntax.Error](p.err); ok && hasProperties(f) {
 		mistake.Cause = propertiesFile
 	}
-	return tree, p.error()
+	return tree, syntax.Locate(p.err, f)
 }
 
 func (p *parser) moduleBody(m *moduleNode) {
@@ -113,7 +109,8 @@ func (p *parser) rewardsBody(r *rewardsNode) {
 		case source.Suggest(first.Value, []string{"endrewards"}) != "":
 			p.err = syntax.Expected(first, "endrewards")
 		case r.Name == "" && r.Items == nil:
-			p.err = mistakeAt(first, fmt.Sprintf("the name of a reward structure stands in quotes, as in rewards %.40q", first.Value))
+			p.err = mistakeAt(first,
+				fmt.Sprintf("the name of a reward structure stands in quotes, as in rewards %.40q", first.Value))
 		default:
 			p.err = syntax.Expected(first, "a reward item such as x=0 : 1, or endrewards")
 		}
@@ -126,5 +123,5 @@ func parseRewardItems(f *source.File) (items []*rewardNode, err error) {
 	for !p.peek().EOF() {
 		items = append(items, parse(p, rewardGrammar))
 	}
-	return items, p.error()
+	return items, syntax.Locate(p.err, f)
 }

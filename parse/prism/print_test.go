@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"categorizer/internal/source"
+	"categorizer/parse/internal/expr"
 	"categorizer/parse/internal/syntax"
 )
 
@@ -49,7 +50,7 @@ func randomModel(t *rapid.T) string {
 			"rewards B : D; [] B : D; endrewards", `rewards "r" [a] B : D; endrewards`,
 			"module m x : int; b : bool init B; [] B -> (x'=I) & (b'=B); [a] B -> D : true + D : (x'=func(min,I,I)); [c] B -> true; endmodule") {
 			if k := strings.IndexRune("BID", r); k >= 0 {
-				text.WriteString(expression(t, kind(k), 2).text)
+				text.WriteString(expression(t, expr.Kind(k), 2).text)
 			} else if r == 'S' {
 				text.WriteString(randomProcess(t, 2))
 			} else {

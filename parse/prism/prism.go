@@ -1,14 +1,20 @@
 // Package prism reads a PRISM mdp or dtmc as a successor function with exact
 // probabilities and rewards.
 //
-// Reading has three phases: syntax (grammar.go, parse.go), names and types
-// (declare.go, names.go, check.go), and compilation to closures (eval.go, command.go).
+// Start at [Read], which lists the phases. The text becomes a tree (grammar.go, parse.go, updates.go),
+// with explain.go to word its mistakes. The tree's declarations go into a scope of package expr, which
+// checks and compiles every expression (declare.go, constants.go, variables.go, labels.go). Commands,
+// their synchronisation and the rewards are then compiled (command.go, system.go, rewards.go),
+// for the successor function in expand.go and effects.go.
 package prism
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
+	"fmt"
 	"io"
 	"maps"
 	"slices"
@@ -16,7 +22,7 @@ import (
 
 	"categorizer/internal/source"
 	"categorizer/mdp"
-	"categorizer/parse/internal/syntax"
+	"categorizer/parse/internal/expr"
 )
 
 // Options complete a model's source.
@@ -34,20 +40,19 @@ type Options struct {
 // A Model is a compiled PRISM model. It implements mdp.Model.
 type Model struct {
 	header     mdp.Header
-	fields     []field
+	layout     *expr.Layout
 	commands   []command
-	guards     *index
+	guards     *expr.Index
 	groups     []group
 	rewards    rewards
-	start      *term
-	startPlace place  // of init ... endinit, if there is one
-	narrowed   string // Options.Initial
-	starts     []startCase
+	starts     *expr.Solutions
+	startPlace expr.Place // of init ... endinit, if there is one
+	narrowed   string     // Options.Initial
 	digest     string
 
 	mu       sync.Mutex // guards what follows
-	checker  *checker
-	warnings map[place]string
+	scope    *expr.Scope
+	warnings map[expr.Place]string
 }
 
 // Read parses, checks and compiles a model. Errors are reported under name.
@@ -60,15 +65,16 @@ func Read(name string, r io.Reader, opt Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{checker: newChecker(f), warnings: map[place]string{}}
-	d, err := m.declare(tree, opt.Constants)
-	if err != nil {
-		return nil, err
-	}
-	for _, phase := range []func(*declarations, Options) error{
-		m.layOut, m.compileCommands, m.compose, m.compileLabels, m.compileRewards, m.checkUnused, m.compileStart,
+	m := &Model{scope: expr.NewScope(f), narrowed: opt.Initial, warnings: map[expr.Place]string{}}
+	m.layout = &m.scope.Layout
+	d := &declarations{tree: tree, options: opt}
+	for _, phase := range []func(*declarations) error{
+		m.declare, m.addModules, m.bindConstants, m.layOut, m.compileCommands, m.compose,
+		m.compileLabels, m.compileRewards, m.checkUnused, m.compileStart,
 	} {
-		if err := phase(d, opt); err != nil {
+		// A phase goes on after a mistake that the scope keeps, so that mistake is the first.
+		err := phase(d)
+		if err := cmp.Or(m.scope.TakeError(), err); err != nil {
 			return nil, err
 		}
 	}
@@ -93,20 +99,47 @@ func (m *Model) Reward() string { return m.rewards.chosen }
 
 // Values implements mdp.Model.
 func (m *Model) Values(s mdp.State) []int64 {
-	values := make([]int64, len(m.fields))
-	m.unpack(s, values)
-	return values
+	e := m.layout.NewEnv()
+	e.Enter(s)
+	return e.Values
+}
+
+func (m *Model) compileStart(d *declarations) error {
+	narrowing, err := m.scope.Condition("--initial", cmp.Or(m.narrowed, "true"))
+	if err != nil {
+		return err
+	}
+	if narrowing.HasPredicate() {
+		return errors.New(`--initial cannot use the label "deadlock"`)
+	}
+	m.starts = m.layout.Solve(d.start, narrowing)
+	return nil
+}
+
+// Initial implements mdp.Model.
+func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error {
+	found, err := m.starts.Visit(ctx, visit)
+	switch {
+	case found || err != nil:
+		return err
+	case m.narrowed == "":
+		return m.startPlace.Mistake("no state satisfies the initial condition")
+	case m.startPlace.File == nil:
+		return fmt.Errorf("the model's one initial state does not satisfy --initial %.60q; "+
+			"to start elsewhere, change the variables' init values", m.narrowed)
+	}
+	return m.startPlace.Mistake(fmt.Sprintf("none of these initial states satisfies --initial %.60q", m.narrowed))
 }
 
 // Condition implements mdp.Model.
 func (m *Model) Condition(name, text string) (mdp.Condition, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	t, err := m.checkCondition(name, text)
+	t, err := m.scope.Condition(name, text)
 	if err != nil {
 		return nil, err
 	}
-	test, needsMoves := t.test(), t.mentions()[deadlockIndex]
+	test, needsMoves := t.Test(), t.HasPredicate()
 	pool := sync.Pool{}
 	return func(s mdp.State) (bool, error) {
 		x, ok := pool.Get().(*expander)
@@ -114,28 +147,17 @@ func (m *Model) Condition(name, text string) (mdp.Condition, error) {
 			x = m.newExpander()
 		}
 		defer pool.Put(x)
-		if x.enter(s); needsMoves {
+		x.Enter(s)
+		if needsMoves {
 			x.findChoices()
-			x.deadlock = len(x.choices) == 0
 		}
-		holds := test(&x.env)
-		return holds, x.err()
+		holds := test(&x.Env)
+		return holds, x.Err()
 	}, nil
 }
 
-func (m *Model) checkCondition(name, text string) (*term, error) {
-	f := &source.File{Name: name, Text: text}
-	e, err := syntax.ParseFile(f, false)
-	if err != nil {
-		return nil, err
-	}
-	s := *m.checker.top
-	s.file, s.condition = f, true
-	return s.expect(e, boolKind, role("a condition"))
-}
-
 // warn keeps one warning for each place.
-func (m *Model) warn(at place, text string) {
+func (m *Model) warn(at expr.Place, text string) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if old, ok := m.warnings[at]; !ok || text < old { // the least, whichever thread came first
@@ -149,12 +171,12 @@ const maxWarnings = 5
 func (m *Model) Warnings() []string {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	places := slices.SortedFunc(maps.Keys(m.warnings), func(a, b place) int {
-		return cmp.Or(cmp.Compare(a.file.Name, b.file.Name), cmp.Compare(a.offset, b.offset))
+	places := slices.SortedFunc(maps.Keys(m.warnings), func(a, b expr.Place) int {
+		return cmp.Or(cmp.Compare(a.File.Name, b.File.Name), cmp.Compare(a.Offset, b.Offset))
 	})
 	var texts []string
 	for _, at := range places[:min(maxWarnings, len(places))] {
-		texts = append(texts, at.file.Place(at.offset)+": "+m.warnings[at])
+		texts = append(texts, at.String()+": "+m.warnings[at])
 	}
 	if len(places) > maxWarnings {
 		texts[maxWarnings-1] += " (more places have warnings like these)"

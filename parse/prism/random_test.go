@@ -6,6 +6,9 @@ import (
 	"strings"
 
 	"pgregory.net/rapid"
+
+	"categorizer/mdp"
+	"categorizer/parse/internal/expr"
 )
 
 // A sample is a random expression over x, y, z and b, as fully bracketed text
@@ -108,18 +111,18 @@ func operation(pattern string, a, b sample) sample {
 	}}
 }
 
-func expression(t *rapid.T, k kind, depth int) sample {
-	operand := func(k kind) sample { return expression(t, k, depth-1) }
+func expression(t *rapid.T, k expr.Kind, depth int) sample {
+	operand := func(k expr.Kind) sample { return expression(t, k, depth-1) }
 	switch form := rapid.IntRange(0, 7).Draw(t, "form"); {
-	case (depth == 0 || form == 7) && k == boolKind:
+	case (depth == 0 || form == 7) && k == expr.Bool:
 		return leaf(t, "b", "b", "true", "false")
-	case depth == 0 || form == 7 || k == doubleKind && form == 6:
-		if k == doubleKind && form%2 == 0 {
+	case depth == 0 || form == 7 || k == expr.Double && form == 6:
+		if k == expr.Double && form%2 == 0 {
 			return leaf(t, "0.5", "0.1", "2.0", "1e-2")
 		}
 		return leaf(t, "x", "y", "z", "0", "1", "2", "3", "4294967296", "9223372036854775807")
 	case form == 5:
-		test, a, b := operand(boolKind), operand(k), operand(k)
+		test, a, b := operand(expr.Bool), operand(k), operand(k)
 		return sample{"(" + test.text + "?" + a.text + ":" + b.text + ")", func(vars []int64) *big.Rat {
 			if holds := test.value(vars); holds == nil {
 				return nil
@@ -128,17 +131,17 @@ func expression(t *rapid.T, k kind, depth int) sample {
 			}
 			return b.value(vars)
 		}}
-	case k == boolKind && form < 3:
-		compared := []kind{intKind, intKind, doubleKind}[form]
+	case k == expr.Bool && form < 3:
+		compared := []expr.Kind{expr.Int, expr.Int, expr.Double}[form]
 		return operation(pick(t, "A=B", "A!=B", "A<B", "A<=B", "A>B", "A>=B"), operand(compared), operand(compared))
-	case k == boolKind:
+	case k == expr.Bool:
 		return operation(pick(t, "A&B", "A|B", "A=>B", "A<=>B", "!A", "A!=B"), operand(k), operand(k))
-	case k == intKind && form == 4:
-		a := operand(doubleKind)
+	case k == expr.Int && form == 4:
+		a := operand(expr.Double)
 		return operation(pick(t, "floor(A)", "ceil(A)", "round(A)"), a, a)
-	case k == intKind && form == 3:
+	case k == expr.Int && form == 3:
 		return operation(pick(t, "mod(A,B)", "pow(A,mod(B,3))"), operand(k), operand(k))
-	case k == doubleKind && form >= 3:
+	case k == expr.Double && form >= 3:
 		return operation("A/B", operand(k), operand(k))
 	}
 	return operation(pick(t, "A+B", "A-B", "A*B", "-(A)", "A^2", "pow(A,3)", "min(A,B)", "max(A,B)"), operand(k), operand(k))
@@ -165,6 +168,16 @@ func variables(t *rapid.T) (text string, valuations [][]int64) {
 		valuations = longer
 	}
 	return text, valuations
+}
+
+// enter returns the Env of the state in which the model's variables have the values.
+func enter(m *Model, values []int64) *expr.Env {
+	e, state := m.layout.NewEnv(), make(mdp.State, m.header.Words)
+	for i, f := range m.layout.Fields {
+		state[f.Word] |= f.Pack(values[i])
+	}
+	e.Enter(state)
+	return &e
 }
 
 func mustRead(t *rapid.T, text string, opt Options) *Model {

@@ -9,6 +9,7 @@ import (
 
 	"categorizer/internal/number"
 	"categorizer/internal/source"
+	"categorizer/parse/internal/expr"
 	"categorizer/parse/internal/syntax"
 	"categorizer/rat"
 )
@@ -19,25 +20,25 @@ type rewards struct {
 	chosen  string
 	actions []string // sorted, so the unlabelled step is 0
 	items   []rewardItem
-	guards  []*index // the state's items, then each action's; nil where there are none
+	guards  []*expr.Index // the state's items, then each action's; nil where there are none
 }
 
 // onState is the action of an item that a state earns.
 const onState = -1
 
 type rewardItem struct {
-	value func(*env) value
-	place place
+	value func(*expr.Env) expr.Value
+	place expr.Place
 }
 
 type checkedItem struct {
 	action       int32
-	guard, value *term
-	place        place
+	guard, value *expr.Term
+	place        expr.Place
 }
 
-func (m *Model) compileRewards(d *declarations, opt Options) error {
-	r, top := &m.rewards, m.checker.top
+func (m *Model) compileRewards(d *declarations) error {
+	r, top := &m.rewards, m.scope
 	taken := map[string]bool{}
 	for i, node := range d.rewards {
 		name := syntax.Unquote(node.Name)
@@ -45,46 +46,49 @@ func (m *Model) compileRewards(d *declarations, opt Options) error {
 			name = strconv.Itoa(i + 1)
 		}
 		if taken[name] {
-			return top.at(node.Pos.Offset).error(fmt.Sprintf("there is already a reward structure %q", name))
+			return top.File.At(node.Pos.Offset, fmt.Sprintf("there is already a reward structure %q", name))
 		}
-		r.names, taken[name] = append(r.names, name), true
+		r.names = append(r.names, name)
+		taken[name] = true
 	}
-	chosen, err := r.choose(opt)
+	chosen, err := r.choose(d.options)
 	if err != nil {
 		return err
 	}
 	var items []checkedItem
 	for i, node := range d.rewards {
-		checked, err := m.checkItems(top, node.Items)
-		if err != nil {
-			return err
-		}
-		if i == chosen {
+		if checked := m.checkItems(top, node.Items); i == chosen {
 			items, r.chosen = checked, r.names[i]
 		}
 	}
-	for _, text := range opt.RewardItems {
-		checked, err := m.checkTypedItems(text)
+	for _, text := range d.options.RewardItems {
+		// Items that are given outside the file may use labels, and lack the last semicolon.
+		if !strings.HasSuffix(strings.TrimSpace(text), ";") {
+			text += ";"
+		}
+		f := &source.File{Name: "--reward-item", Text: text}
+		nodes, err := parseRewardItems(f)
 		if err != nil {
 			return err
 		}
-		items = append(items, checked...)
+		items = append(items, m.checkItems(top.Outside(f), nodes)...)
 	}
-	guards, scratch := make([][]guard, 1+len(r.actions)), &env{vars: make([]int64, len(m.fields))}
+	guards := make([][]expr.Guard, 1+len(r.actions))
 	for i, item := range items {
-		guards[1+item.action] = m.appendGuards(guards[1+item.action], i, item.guard, scratch)
-		r.items = append(r.items, rewardItem{item.value.number(), item.place})
+		guards[1+item.action] = top.AppendGuards(guards[1+item.action], i, item.guard)
+		r.items = append(r.items, rewardItem{item.value.Number(), item.place})
 	}
-	r.guards = make([]*index, len(guards))
+	r.guards = make([]*expr.Index, len(guards))
 	for i, some := range guards {
 		if some != nil {
-			r.guards[i] = m.newIndex(some)
+			r.guards[i] = m.layout.NewIndex(some)
 		}
 	}
 	m.boundRewards(items)
 	return nil
 }
 
+// choose returns the position of the structure in use, or -1 if Options.RewardItems replaces them all.
 func (r *rewards) choose(opt Options) (int, error) {
 	switch position, err := strconv.Atoi(opt.Reward); {
 	case len(opt.RewardItems) > 0 && opt.Reward != "":
@@ -98,67 +102,49 @@ func (r *rewards) choose(opt Options) (int, error) {
 	case err == nil && position >= 1 && position <= len(r.names):
 		return position - 1, nil
 	case len(r.names) == 0:
-		return 0, fmt.Errorf("--reward %.40q: the model has no rewards; give some with --reward-item, or with --until and --goal-reward", opt.Reward)
+		return 0, fmt.Errorf("--reward %.40q: the model has no rewards; "+
+			"give some with --reward-item, or with --until and --goal-reward", opt.Reward)
 	}
-	return 0, fmt.Errorf("--reward %.40q: the model has no such reward structure, only %s%s", opt.Reward, source.List(r.names), source.Suggest(opt.Reward, r.names))
+	return 0, fmt.Errorf("--reward %.40q: the model has no such reward structure, only %s%s",
+		opt.Reward, source.List(r.names), source.Suggest(opt.Reward, r.names))
 }
 
-// checkTypedItems reads items given outside the file. They may use labels, and lack the last semicolon.
-func (m *Model) checkTypedItems(text string) ([]checkedItem, error) {
-	if !strings.HasSuffix(strings.TrimSpace(text), ";") {
-		text += ";"
-	}
-	s := *m.checker.top
-	s.file, s.condition = &source.File{Name: "--reward-item", Text: text}, true
-	nodes, err := parseRewardItems(s.file)
-	if err != nil {
-		return nil, err
-	}
-	return m.checkItems(&s, nodes)
-}
-
-func (m *Model) checkItems(s *scope, nodes []*rewardNode) ([]checkedItem, error) {
+func (m *Model) checkItems(s *expr.Scope, nodes []*rewardNode) []checkedItem {
 	items := make([]checkedItem, len(nodes))
 	for i, node := range nodes {
-		item := checkedItem{action: onState, place: s.at(node.Value.Root().Start())}
-		if node.OnAction {
-			action, known := slices.BinarySearch(m.rewards.actions, node.Action)
-			if !known {
-				return nil, s.at(node.Pos.Offset).error("no command has the action " + node.Action + source.Suggest(node.Action, m.rewards.actions))
-			}
+		item := checkedItem{action: onState, place: s.At(node.Value.Root().Start())}
+		if action, known := slices.BinarySearch(m.rewards.actions, node.Action); node.OnAction && known {
 			item.action = int32(action)
+		} else if node.OnAction && !s.Failed() {
+			s.Fail(node.Pos.Offset,
+				"no command has the action "+suggesting(node.Action, slices.Values(m.rewards.actions)))
 		}
-		var err error
-		if item.guard, err = s.expect(node.Guard.Root(), boolKind, role("the guard of a reward")); err != nil {
-			return nil, err
-		}
-		if item.value, err = s.expect(node.Value.Root(), doubleKind, role("a reward")); err != nil {
-			return nil, err
-		}
+		item.guard = s.Expect(node.Guard, expr.Bool, "the guard of a reward")
+		item.value = s.Expect(node.Value, expr.Double, "a reward")
 		items[i] = item
 	}
-	return items, nil
+	return items
 }
 
 // boundRewards lets every item apply or not, whatever the others do.
 func (m *Model) boundRewards(items []checkedItem) {
-	sums := make([]span, 1+len(m.rewards.actions)) // the state's, then each action's
+	sums := make([]expr.Span, 1+len(m.rewards.actions)) // the state's, then each action's
 	for _, item := range items {
-		s := item.value.span
-		if !s.bounded {
+		s := item.value.Span
+		if !s.Bounded {
 			return
 		}
-		if item.guard.span.canFail() {
-			s = s.with(rat.Rat{})
+		if item.guard.Span.CanFail() {
+			s = s.With(rat.Rat{})
 		}
 		sum := &sums[1+item.action]
-		sum.lo, sum.hi = coarse(sum.lo.Add(s.lo), number.RoundDown), coarse(sum.hi.Add(s.hi), number.RoundUp)
+		sum.Lo, sum.Hi = coarse(sum.Lo.Add(s.Lo), number.RoundDown), coarse(sum.Hi.Add(s.Hi), number.RoundUp)
 	}
 	var least, most rat.Rat // a deadlock earns no action's reward
 	for _, sum := range sums[1:] {
-		least, most = number.Min(least, sum.lo), number.Max(most, sum.hi)
+		least, most = number.Min(least, sum.Lo), number.Max(most, sum.Hi)
 	}
-	m.header.Bounded, m.header.MinReward, m.header.MaxReward = true, sums[0].lo.Add(least), sums[0].hi.Add(most)
+	m.header.Bounded, m.header.MinReward, m.header.MaxReward = true, sums[0].Lo.Add(least), sums[0].Hi.Add(most)
 }
 
 // coarse rounds a bound whose denominator has grown long, as that of a sum of many fractions does.
@@ -175,10 +161,10 @@ func (x *expander) earned(action int32, sum rat.Rat) rat.Rat {
 	if guards == nil {
 		return sum
 	}
-	x.paying = guards.find(&x.env, x.paying)
+	x.paying = guards.Find(&x.Env, x.paying)
 	for _, i := range x.paying {
 		item := &x.rewards.items[i]
-		sum = x.bounded(sum.Add(x.finite(item.value(&x.env), item.place, "reward")), item.place)
+		sum = x.Bounded(sum.Add(x.finite(item.value(&x.Env), item.place, "reward")), item.place)
 	}
 	return sum
 }

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"categorizer/internal/source"
+	"categorizer/parse/internal/expr"
 	"categorizer/parse/internal/syntax"
 )
 
@@ -23,8 +23,9 @@ const maxRuleParts = 10_000_000
 // can perform it. An action that has none is blocked. "" is the unlabelled step.
 type process map[string][][]int32
 
+// A composer works out the process of a system. Its mistakes are kept by the scope.
 type composer struct {
-	top     *scope
+	top     *expr.Scope
 	modules map[string]process // nil once used
 	systems map[string]*systemNode
 	open    map[*systemNode]bool
@@ -34,8 +35,8 @@ type composer struct {
 	work    int
 }
 
-func (m *Model) compose(d *declarations, _ Options) error {
-	c := &composer{top: m.checker.top, modules: map[string]process{}, actions: map[string]bool{}}
+func (m *Model) compose(d *declarations) error {
+	c := &composer{top: m.scope, modules: map[string]process{}, actions: map[string]bool{}}
 	for _, mod := range d.modules {
 		c.modules[mod.name.Text] = process{}
 	}
@@ -43,13 +44,10 @@ func (m *Model) compose(d *declarations, _ Options) error {
 		c.modules[g.module.name.Text][g.action] = [][]int32{{int32(i)}}
 		c.actions[g.action] = true
 	}
-	all, err := c.whole(d)
-	if err != nil {
-		return err
-	}
+	all := c.whole(d)
 	for _, a := range c.named {
 		if !c.actions[a.Text] {
-			return c.top.at(a.Pos.Offset).error("no command has the action " + a.Text + source.Suggest(a.Text, slices.Collect(maps.Keys(c.actions))))
+			return c.top.File.At(a.Pos.Offset, "no command has the action "+suggesting(a.Text, maps.Keys(c.actions)))
 		}
 	}
 	c.actions[""] = true
@@ -64,9 +62,10 @@ func (m *Model) compose(d *declarations, _ Options) error {
 	return nil
 }
 
-func (c *composer) whole(d *declarations) (all process, err error) {
+// whole returns the process of the model. Without a system, modules synchronise on the actions that they share.
+func (c *composer) whole(d *declarations) process {
 	if len(d.systems) == 0 {
-		all = process{}
+		all := process{}
 		for _, mod := range d.modules {
 			for action, ways := range c.modules[mod.name.Text] {
 				if action == "" || all[action] == nil {
@@ -76,13 +75,13 @@ func (c *composer) whole(d *declarations) (all process, err error) {
 				}
 			}
 		}
-		return all, nil
+		return all
 	}
 	c.systems, c.open = map[string]*systemNode{}, map[*systemNode]bool{}
 	for _, s := range d.systems {
 		name := syntax.Unquote(s.Name)
 		if c.systems[name] != nil {
-			return nil, c.top.at(s.Pos.Offset).error("each further system ... endsystem needs a name of its own")
+			c.top.Fail(s.Pos.Offset, "each further system ... endsystem needs a name of its own")
 		}
 		c.systems[name] = s
 	}
@@ -92,54 +91,44 @@ func (c *composer) whole(d *declarations) (all process, err error) {
 		main = d.systems[0]
 	}
 	c.open[main] = true
-	if all, err = c.process(main.Body); err != nil {
-		return nil, err
-	}
+	all := c.process(main.Body)
 	for _, mod := range d.modules {
 		if c.modules[mod.name.Text] != nil {
-			return nil, c.top.at(main.Pos.Offset).error("module " + mod.name.Text + " is missing from system ... endsystem")
+			c.top.Fail(main.Pos.Offset, "module "+mod.name.Text+" is missing from system ... endsystem")
 		}
 	}
-	return all, nil
+	return all
 }
 
 // process binds |[a]| tightest, then ||, then |||. That is how PRISM groups
 // all the mixtures that it accepts without brackets.
-func (c *composer) process(node *processNode) (process, error) {
-	if c.depth++; c.depth > syntax.MaxSystemNesting+1 {
-		return nil, c.top.file.LimitAt(node.First.Pos.Offset, fmt.Sprintf("this is nested too deeply: the limit is %d levels", syntax.MaxSystemNesting))
-	}
+func (c *composer) process(node *processNode) process {
+	c.depth++
 	defer func() { c.depth-- }()
+	if c.depth > syntax.MaxSystemNesting+1 {
+		c.top.Exceed(node.First.Pos.Offset, syntax.TooDeep(syntax.MaxSystemNesting))
+	}
 	var interleaved, parallel process // what ||| and || have joined so far
-	current, err := c.operand(node.First)
+	current := c.operand(node.First)
 	for _, op := range node.Rest {
-		var next process
-		if err == nil {
-			next, err = c.operand(op.Right)
-		}
-		switch {
-		case err != nil:
-			return nil, err
-		case op.On != nil:
+		next := c.operand(op.Right)
+		if op.On != nil {
 			on := map[string]bool{}
 			for _, name := range op.On {
-				on[name.Text], c.named = true, append(c.named, name)
+				on[name.Text] = true
 			}
-			current, err = c.join(current, next, on, op.Right)
-		default:
-			parallel, err = c.join(parallel, current, shared(parallel, current), op.Right)
-			if current = next; op.Interleaved && err == nil {
-				interleaved, err = c.join(interleaved, parallel, nil, op.Right)
-				parallel = nil
-			}
+			c.named = append(c.named, op.On...)
+			current = c.join(current, next, on, op.Right)
+			continue
+		}
+		parallel = c.join(parallel, current, shared(parallel, current), op.Right)
+		current = next
+		if op.Interleaved {
+			interleaved = c.join(interleaved, parallel, nil, op.Right)
+			parallel = nil
 		}
 	}
-	if err == nil {
-		parallel, err = c.join(parallel, current, shared(parallel, current), node.First)
-	}
-	if err != nil {
-		return nil, err
-	}
+	parallel = c.join(parallel, current, shared(parallel, current), node.First)
 	return c.join(interleaved, parallel, nil, node.First)
 }
 
@@ -159,7 +148,7 @@ func shared(a, b process) map[string]bool {
 
 // join synchronises on the given actions and interleaves the others. It uses up
 // a and b, and moves the smaller into the larger, which keeps a long system linear.
-func (c *composer) join(a, b process, on map[string]bool, at *operandNode) (process, error) {
+func (c *composer) join(a, b process, on map[string]bool, at *operandNode) process {
 	if a == nil || len(a) < len(b) {
 		a, b = b, a
 	}
@@ -170,22 +159,26 @@ func (c *composer) join(a, b process, on map[string]bool, at *operandNode) (proc
 		for _, x := range left {
 			for _, y := range right {
 				if len(left) > 1 || len(right) > 1 {
-					x, y, c.work = slices.Clip(x), slices.Clip(y), c.work+len(x)+len(y)
+					x, y = slices.Clip(x), slices.Clip(y)
+					c.work += len(x) + len(y)
 				}
 				if c.work > maxRuleParts {
-					return nil, c.top.file.LimitAt(at.Pos.Offset, fmt.Sprintf("the ways to synchronise this system are past the limit of %d parts", maxRuleParts))
+					c.top.Exceed(at.Pos.Offset, fmt.Sprintf(
+						"the ways to synchronise this system are past the limit of %d parts", maxRuleParts))
+					return process{}
 				}
 				ways = append(ways, merged(x, y))
 			}
 		}
-		if delete(b, action); inA || inB {
+		delete(b, action)
+		if inA || inB {
 			a[action] = ways
 		}
 	}
 	for action, ways := range b {
 		a[action] = merged(a[action], ways)
 	}
-	return a, nil
+	return a
 }
 
 // merged appends the shorter list to the longer.
@@ -196,35 +189,35 @@ func merged[T int32 | []int32](a, b []T) []T {
 	return append(a, b...)
 }
 
-func (c *composer) operand(o *operandNode) (p process, err error) {
-	at := c.top.at(o.Pos.Offset)
-	switch {
+// operand returns the process of a module, a system or a bracket. After a mistake it returns an empty one.
+func (c *composer) operand(o *operandNode) process {
+	p := process{}
+	module, isModule := c.modules[o.Module]
+	switch system := c.systems[syntax.Unquote(o.Reference)]; {
+	case c.top.Failed():
 	case o.Group != nil:
-		p, err = c.process(o.Group)
+		p = c.process(o.Group)
+	case o.Reference != "" && (system == nil || c.open[system]):
+		c.top.Fail(o.Pos.Offset, "the system "+o.Reference+" does not exist, or is used twice")
 	case o.Reference != "":
-		s := c.systems[syntax.Unquote(o.Reference)]
-		if s == nil || c.open[s] {
-			return nil, at.error("the system " + o.Reference + " does not exist, or is used twice")
-		}
-		c.open[s] = true
-		p, err = c.process(s.Body)
+		c.open[system] = true
+		p = c.process(system.Body)
+	case !isModule:
+		c.top.Fail(o.Pos.Offset, "there is no module "+suggesting(o.Module, maps.Keys(c.modules)))
+	case module == nil:
+		c.top.Fail(o.Pos.Offset, "module "+o.Module+" appears twice in system ... endsystem")
 	default:
-		var exists bool
-		if p, exists = c.modules[o.Module]; !exists {
-			return nil, at.error("there is no module " + o.Module + source.Suggest(o.Module, slices.Collect(maps.Keys(c.modules))))
-		} else if p == nil {
-			return nil, at.error("module " + o.Module + " appears twice in system ... endsystem")
-		}
+		p = module
 		c.modules[o.Module] = nil
 	}
-	for i := 0; err == nil && i < len(o.Changes); i++ {
-		err = c.change(p, o.Changes[i])
+	for _, change := range o.Changes {
+		c.change(p, change)
 	}
-	return p, err
+	return p
 }
 
 // change hides or renames actions, all at once. Hiding is renaming to the unlabelled step.
-func (c *composer) change(p process, change *changeNode) error {
+func (c *composer) change(p process, change *changeNode) {
 	renames := slices.Clone(change.Relabel)
 	for _, name := range change.Hide {
 		renames = append(renames, &relabelNode{From: *name})
@@ -233,9 +226,10 @@ func (c *composer) change(p process, change *changeNode) error {
 	for _, r := range renames {
 		from, to := r.From.Text, r.To.Text
 		if seen[from] {
-			return c.top.at(r.From.Pos.Offset).error("the action " + from + " is in this list twice")
+			c.top.Fail(r.From.Pos.Offset, "the action "+from+" is in this list twice")
 		}
-		seen[from], c.actions[to], c.named = true, true, append(c.named, &r.From)
+		seen[from], c.actions[to] = true, true
+		c.named = append(c.named, &r.From)
 		if ways, named := p[from]; named {
 			moved[to] = merged(moved[to], ways)
 			delete(p, from)
@@ -244,5 +238,4 @@ func (c *composer) change(p process, change *changeNode) error {
 	for action, ways := range moved {
 		p[action] = merged(p[action], ways)
 	}
-	return nil
 }

@@ -31,74 +31,66 @@ func startsAssignment(ahead lexer.PeekingLexer) bool {
 	return first.Value == "(" && third.Value == "'" || first.Value == "true" && second.Value != "?"
 }
 
-func parseUpdates(tokens *lexer.PeekingLexer) (updatesTree, error) {
-	if first := tokens.Peek(); startsAssignment(*tokens) {
-		assignments, err := parseAssignments(tokens)
-		if next := tokens.Peek().Value; err == nil && (next == "+" || next == ":") {
-			err = mistakeAt(first, needsProbability)
-		}
-		return updatesNode{{nil, assignments}}, err
-	}
-	var updates updatesNode
-	for more := true; more; more = syntax.Take(tokens, "+") {
-		start := tokens.Peek()
-		if start.Value == ";" {
-			return nil, syntax.Expected(start, "an update such as (x'=1), or true to change nothing")
-		}
-		if start.Value == "[" {
-			return nil, mistakeAt(start, unsupported("a model with interval probabilities"))
-		}
-		if startsAssignment(*tokens) {
-			return nil, mistakeAt(start, needsProbability)
-		}
-		probability, err := syntax.Parse(tokens)
-		if err != nil {
-			return nil, err
-		}
-		if next := tokens.Peek().Value; next == "'" || next != ":" && probability.Op == syntax.Equal || next == ";" && len(updates) == 0 {
-			return nil, mistakeAt(start, "an update stands in brackets and has a prime, as in (x'=1)")
-		}
-		if next := tokens.Peek(); next.Value == "," && probability.Op == syntax.Number {
-			return nil, mistakeAt(next, "a number has a decimal point, not a comma")
-		} else if !syntax.Take(tokens, ":") {
-			return nil, syntax.Expected(next, `":" after the probability`)
-		}
-		assignments, err := parseAssignments(tokens)
-		if err != nil {
-			return nil, err
-		}
-		updates = append(updates, updateNode{probability, assignments})
-	}
-	return updates, nil
+func parseExpression(tokens *lexer.PeekingLexer) (syntax.Tree, error) {
+	p := syntax.Parser{PeekingLexer: tokens}
+	e := p.Expr()
+	return e, p.Err
 }
 
-func parseAssignments(tokens *lexer.PeekingLexer) ([]assignmentNode, error) {
-	if syntax.Take(tokens, "true") {
-		return nil, nil
+func parseUpdates(tokens *lexer.PeekingLexer) (updatesTree, error) {
+	p := &syntax.Parser{PeekingLexer: tokens}
+	if first := p.Peek(); startsAssignment(*tokens) {
+		only := updateNode{nil, parseAssignments(p)}
+		if next := p.Peek().Value; next == "+" || next == ":" {
+			p.Fail(first, needsProbability)
+		}
+		return updatesNode{only}, p.Err
 	}
-	var assignments []assignmentNode
-	for more := true; more; more = syntax.Take(tokens, "&") {
-		if !syntax.Take(tokens, "(") {
-			return nil, syntax.Expected(tokens.Peek(), "an update such as (x'=1)")
+	var updates updatesNode
+	for more := true; more; more = p.Take("+") {
+		start := p.Peek()
+		switch {
+		case start.Value == ";":
+			p.Expected("an update such as (x'=1), or true to change nothing")
+		case start.Value == "[":
+			p.Fail(start, unsupported("a model with interval probabilities"))
+		case startsAssignment(*tokens):
+			p.Fail(start, needsProbability)
 		}
-		name := tokens.Next()
-		if name.Type != syntax.IdentToken {
-			return nil, syntax.Expected(name, "a variable")
+		probability := p.Expr()
+		switch next := p.Peek(); {
+		case p.Take(":"):
+		case next.Value == "'", probability.Op == syntax.Equal, next.Value == ";" && len(updates) == 0:
+			p.Fail(start, "an update stands in brackets and has a prime, as in (x'=1)")
+		case next.Value == "," && probability.Op == syntax.Number:
+			p.Fail(next, "a number has a decimal point, not a comma")
+		default:
+			p.Expected(`":" after the probability`)
 		}
-		if !syntax.Take(tokens, "'") || !syntax.Take(tokens, "=") {
-			return nil, syntax.Expected(tokens.Peek(), "'= after "+name.Value)
-		}
-		value, err := syntax.Parse(tokens)
-		if err == nil {
-			err = syntax.Require(tokens, ")")
-		}
-		if err != nil {
-			return nil, err
-		}
-		assignments = append(assignments, assignmentNode{name.Pos.Offset, name.Value, value})
+		updates = append(updates, updateNode{probability, parseAssignments(p)})
 	}
-	if next := tokens.Peek(); next.Value == "(" || next.Value == "," {
-		return nil, syntax.Expected(next, `"&" between the parts of an update`)
+	return updates, p.Err
+}
+
+func parseAssignments(p *syntax.Parser) (assignments []assignmentNode) {
+	if p.Take("true") {
+		return nil
 	}
-	return assignments, nil
+	for more := true; more; more = p.Take("&") {
+		if !p.Take("(") {
+			p.Expected("an update such as (x'=1)")
+		} else if p.Peek().Type != syntax.IdentToken {
+			p.Expected("a variable")
+		}
+		name := p.Next()
+		if !p.Take("'") || !p.Take("=") {
+			p.Expected("'= after " + name.Value)
+		}
+		assignments = append(assignments, assignmentNode{name.Pos.Offset, name.Value, p.Expr()})
+		p.Require(")")
+	}
+	if next := p.Peek().Value; next == "(" || next == "," {
+		p.Expected(`"&" between the parts of an update`)
+	}
+	return assignments
 }

@@ -2,78 +2,44 @@ package table
 
 import (
 	"fmt"
-	"strings"
 
-	"categorizer/internal/source"
 	"categorizer/mdp"
-	"categorizer/parse/internal/syntax"
-	"categorizer/parse/prism"
+	"categorizer/parse/internal/expr"
 )
 
 // Condition implements mdp.Model. Each state's name or number is a label. So
 // are "init" and "deadlock", which mean what they do in PRISM unless a state has that name.
 // A condition holds at the end of an episode if it holds in the state where that ends.
-//
-// The text is compiled against a PRISM model that declares just the variable and the labels in use.
 func (m *Model) Condition(name, text string) (mdp.Condition, error) {
-	f := &source.File{Name: name, Text: text}
-	e, err := syntax.ParseFile(f, false)
-	if err != nil {
-		return nil, err
+	v := expr.Vocabulary{Values: m.Values, Label: m.label, Unknown: m.unknownName}
+	if m.states.ids != nil { // the position of a name among the others is not for conditions to see
+		v.Variables = m.header.Variables[:1]
 	}
-	labels := map[string]int32{}
-	if err := m.findLabels(f, e, labels); err != nil {
-		return nil, err
+	return v.Condition(name, text)
+}
+
+func (m *Model) label(name string) (func(mdp.State) bool, error) {
+	named, isState := m.states.find(name)
+	if !isState && name != "init" && name != "deadlock" {
+		return nil, fmt.Errorf("the table has no state %.60q%s", name, m.states.advice(name))
 	}
-	v, start := m.header.Variables[0], "true"
-	if s, ok := m.states.find("init"); ok {
-		start = fmt.Sprint("state=", s)
-	} else if m.initial != everyState {
-		start = fmt.Sprint("state=", m.states.value(m.initial))
-	}
-	var b strings.Builder
-	fmt.Fprintf(&b, "mdp module table _stuck : bool; state : [%d..%d]; [] !_stuck -> true; endmodule init %s endinit\n", v.Min, v.Max, start)
-	for label, s := range labels {
-		fmt.Fprintf(&b, "label \"%s\" = state=%d;\n", label, m.states.value(s))
-	}
-	outline, err := prism.Read(name, strings.NewReader(b.String()), prism.Options{})
-	if err != nil {
-		return nil, err
-	}
-	holds, err := outline.Condition(name, text)
-	if err != nil {
-		return nil, err
-	}
-	deadlock, named := m.states.find("deadlock")
-	return func(state mdp.State) (bool, error) {
-		s, _ := unpack(state)
-		packed := uint64(m.states.value(s)-v.Min) << 1 // variables fill a word from its lowest bit
-		if named && s == deadlock || !named && m.absorbs(s) {
-			packed |= 1
+	return func(packed mdp.State) bool {
+		s, _ := unpack(packed)
+		switch {
+		case isState:
+			return s == named
+		case name == "init":
+			return s == m.initial || m.initial == everyState
 		}
-		return holds(mdp.State{packed})
+		return m.absorbs(s)
 	}, nil
 }
 
-func (m *Model) findLabels(f *source.File, e *syntax.Expr, labels map[string]int32) error {
-	switch {
-	case e.Op == syntax.Label && e.Text != "init" && e.Text != "deadlock":
-		s, ok := m.states.find(e.Text)
-		if !ok {
-			return f.At(int(e.Offset), fmt.Sprintf("the table has no state %.60q%s", e.Text, m.states.advice(e.Text)))
-		}
-		labels[e.Text] = s
-	case e.Op == syntax.Name && m.states.ids == nil:
-		s, _ := m.states.find(e.Text)
-		s = min(s, int32(len(m.states.texts)-1))
-		return f.At(int(e.Offset), fmt.Sprintf("this table's states have names, so a condition is made of those, in quotes, as in '%s'", m.states.show(s)))
-	case e.Op == syntax.Name && e.Text != "state":
-		return f.At(int(e.Offset), fmt.Sprintf("there is no variable %.60s; a table has the one variable state", e.Text))
+func (m *Model) unknownName(name string) string {
+	if m.states.ids != nil {
+		return fmt.Sprintf("there is no variable %.60s; a table has the one variable state", name)
 	}
-	for _, arg := range e.Args {
-		if err := m.findLabels(f, arg, labels); err != nil {
-			return err
-		}
-	}
-	return nil
+	s, _ := m.states.find(name)
+	example := m.states.show(min(s, int32(len(m.states.texts)-1)))
+	return "this table's states have names, so a condition is made of those, in quotes, as in '" + example + "'"
 }

@@ -4,7 +4,6 @@
 package utility
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -35,10 +34,8 @@ func read(name, text string, bins automaton.Bins) (*function, error) {
 	if syntax.Longer(text, maxTokens) {
 		return nil, f.file.LimitAt(0, fmt.Sprintf("this utility is too long: the limit is %d tokens", maxTokens))
 	}
-	exprs, err := split(text)
-	if mistake, ok := errors.AsType[*syntax.Error](err); ok {
-		return nil, mistake.In(f.file)
-	} else if err != nil {
+	exprs, err := syntax.ParseList(f.file)
+	if err != nil {
 		return nil, err
 	}
 	switch n := len(exprs); {
@@ -60,24 +57,6 @@ func read(name, text string, bins automaton.Bins) (*function, error) {
 	slices.SortFunc(f.cuts, rat.Rat.Cmp)
 	f.cuts = slices.CompactFunc(f.cuts, rat.Rat.Equal)
 	return f, nil
-}
-
-func split(text string) (exprs []*syntax.Expr, err error) {
-	for scanner := syntax.NewScanner(text); ; {
-		tokens, err := scanner.Statements()
-		if err != nil || len(exprs) > 0 && tokens.Peek().EOF() {
-			return exprs, err
-		}
-		for more := true; more; more = !tokens.Peek().EOF() {
-			e, err := syntax.Parse(tokens)
-			if err != nil {
-				return nil, err
-			}
-			if exprs = append(exprs, e); !tokens.Peek().EOF() && !syntax.Take(tokens, ";") {
-				return nil, syntax.Expected(tokens.Peek(), "an operator or the end")
-			}
-		}
-	}
 }
 
 type function struct {

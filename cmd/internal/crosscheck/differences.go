@@ -1,6 +1,7 @@
 package crosscheck
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
@@ -24,7 +25,7 @@ func (r *run) knownDifference(claim *Claim, ours *reading, sameStates bool, thei
 	if sameStates && slices.ContainsFunc(ours.whole.Warnings(), isRescaling) {
 		return "does not rescale probabilities that sum to nearly 1", nil
 	}
-	pitfalls := ours.whole.Pitfalls(func(yield func(mdp.State) bool) {
+	pitfalls := ours.whole.NewExpander().(pitfallFinder).Pitfalls(func(yield func(mdp.State) bool) {
 		for s := range ours.space.States() {
 			if r.ctx.Err() != nil || !yield(ours.space.State(s)) {
 				return
@@ -35,6 +36,12 @@ func (r *run) knownDifference(claim *Claim, ours *reading, sameStates bool, thei
 		return "", nil
 	}
 	return "may differ on " + strings.Join(pitfalls, ", and on "), nil
+}
+
+// A pitfallFinder names the places where another checker may find a different value in one of the states.
+// The expander of a PRISM model is one.
+type pitfallFinder interface {
+	Pitfalls(states iter.Seq[mdp.State]) []string
 }
 
 // unpaidDeadlocks is a model as Storm reads it: a deadlock earns nothing.

@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/alecthomas/participle/v2/lexer"
@@ -17,9 +18,13 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Cause }
 
-// In places the error in its file.
-func (e *Error) In(f *source.File) error {
-	if e.Limit {
+// Locate places an Error in its file. It returns any other error, or nil, as it is.
+func Locate(err error, f *source.File) error {
+	e, ok := errors.AsType[*Error](err)
+	switch {
+	case !ok:
+		return err
+	case e.Limit:
 		return f.LimitAt(e.Offset, e.Cause)
 	}
 	return f.At(e.Offset, e.Cause)
@@ -45,9 +50,11 @@ func Expected(found *lexer.Token, want string) *Error {
 
 // spellings has advice for what other languages write.
 var spellings = map[string]string{
-	"and": "; PRISM writes &", "or": "; PRISM writes |", "mod": "; write mod(a,b)", "then": "; write condition ? a : b",
+	"and": "; PRISM writes &", "or": "; PRISM writes |",
+	"mod": "; write mod(a,b)", "then": "; write condition ? a : b",
 }
 
-func tooDeep(offset, limit int) *Error {
-	return &Error{offset, fmt.Sprintf("this is nested too deeply: the limit is %d levels", limit), true}
+// TooDeep returns the cause of an error for nesting that is past a limit.
+func TooDeep(limit int) string {
+	return fmt.Sprintf("this is nested too deeply: the limit is %d levels", limit)
 }

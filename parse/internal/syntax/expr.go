@@ -76,7 +76,7 @@ func (op Op) groupsRight() bool {
 	return op == Implies || op == Power || op == If || op.binding() == Until.binding()
 }
 
-// An Expr is a node of a syntax tree.
+// An Expr is a node of a syntax tree. The reader of another notation may build one from the exported fields.
 type Expr struct {
 	Op        Op
 	Bracketed bool   // it stood in ( )
@@ -138,7 +138,8 @@ func (e *Expr) print(b *strings.Builder, context int) {
 	case len(e.Args) == 0:
 		b.WriteString(e.Text)
 	case len(e.Args) == 1:
-		if b.WriteString(e.Op.String()); e.Op.Temporal() {
+		b.WriteString(e.Op.String())
+		if e.Op.Temporal() {
 			b.WriteByte(' ')
 		}
 		e.Args[0].print(b, own)

@@ -1,5 +1,9 @@
 // Package syntax reads and prints PRISM's expressions, which models,
 // conditions, utilities and LTL formulas share.
+//
+// Start at [Expr], the tree. A [Scanner] cuts text into tokens (lexer.go) and hands them to participle
+// a few statements at a time (tokens.go), and a [Parser] makes trees of them (parse.go). Package expr
+// gives a tree its meaning in a model's states, and package utility its bounds on an interval.
 package syntax
 
 import (
@@ -25,8 +29,9 @@ const (
 // max. They cause no ambiguity in a model, so here they are ordinary names.
 func isKeyword(word string) bool {
 	switch word {
-	case "bool", "const", "double", "dtmc", "endinit", "endmodule", "endrewards", "endsystem", "false", "formula",
-		"global", "init", "int", "label", "mdp", "module", "nondeterministic", "probabilistic", "rewards", "system", "true":
+	case "bool", "const", "double", "dtmc", "endinit", "endmodule", "endrewards", "endsystem", "false",
+		"formula", "global", "init", "int", "label", "mdp", "module", "nondeterministic", "probabilistic",
+		"rewards", "system", "true":
 		return true
 	}
 	return false
@@ -35,10 +40,10 @@ func isKeyword(word string) bool {
 // A Scanner cuts a text into tokens. It is written by hand because generated
 // models have millions of them.
 type Scanner struct {
-	text                string
-	at, line, lineStart int
-	open                int  // brackets
-	inSystem            bool // between system and endsystem
+	text     string
+	at, line int
+	open     int  // brackets
+	inSystem bool // between system and endsystem
 }
 
 // NewScanner returns a scanner at the start of text.
@@ -49,7 +54,7 @@ func NewScanner(text string) *Scanner { return &Scanner{text: text, line: 1} }
 func (s *Scanner) scan() lexer.Token {
 	s.skipBlanks()
 	rest := s.text[s.at:]
-	token := lexer.Token{Type: lexer.EOF, Pos: lexer.Position{Offset: s.at, Line: s.line, Column: s.at - s.lineStart + 1}}
+	token := lexer.Token{Type: lexer.EOF, Pos: lexer.Position{Offset: s.at, Line: s.line}}
 	n := 0
 	switch {
 	case rest == "":
@@ -60,7 +65,8 @@ func (s *Scanner) scan() lexer.Token {
 		if r, _ := utf8.DecodeRuneInString(rest[n:]); r >= utf8.RuneSelf && unicode.IsLetter(r) {
 			return s.invalid(token.Pos, strayCharacter(rest[n:]))
 		}
-		if token.Type = IdentToken; isKeyword(rest[:n]) {
+		token.Type = IdentToken
+		if isKeyword(rest[:n]) {
 			token.Type, s.inSystem = KeywordToken, rest[:n] == "system"
 		}
 	case strings.HasPrefix(rest, "..."):
@@ -68,11 +74,13 @@ func (s *Scanner) scan() lexer.Token {
 	case isDigit(rest, 0), rest[0] == '.' && isDigit(rest, 1):
 		token.Type, n = NumberToken, numberLength(rest)
 	case rest[0] == '"':
-		if token.Type, n = StringToken, strings.IndexAny(rest[1:], "\"\n")+2; n == 1 || rest[n-1] != '"' {
+		token.Type, n = StringToken, strings.IndexAny(rest[1:], "\"\n")+2
+		if n == 1 || rest[n-1] != '"' {
 			return s.invalid(token.Pos, "this quotation mark is not closed on its line")
 		}
 	default:
-		if token.Type, n = SymbolToken, symbolLength(rest); n == 0 {
+		token.Type, n = SymbolToken, symbolLength(rest)
+		if n == 0 {
 			return s.invalid(token.Pos, strayCharacter(rest))
 		}
 		switch rest[0] {
@@ -99,7 +107,7 @@ func (s *Scanner) skipBlanks() {
 			s.at++
 		case rest[0] == '\n':
 			s.at++
-			s.line, s.lineStart = s.line+1, s.at
+			s.line++
 		case strings.HasPrefix(rest, "//"):
 			comment, _, _ := strings.Cut(rest, "\n")
 			s.at += len(comment)

@@ -1,7 +1,6 @@
 package syntax
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/alecthomas/participle/v2/lexer"
@@ -21,33 +20,79 @@ const (
 	MaxSystemNesting = 1000
 )
 
-// Parse reads one expression from the tokens, by precedence climbing.
-func Parse(tokens *lexer.PeekingLexer) (*Expr, error) {
-	p := parser{tokens: tokens}
-	return p.expr(0)
+// A Parser reads expressions from tokens, by precedence climbing. It keeps its first mistake,
+// and from then on takes no tokens and returns empty expressions, so a caller checks Err once.
+type Parser struct {
+	*lexer.PeekingLexer
+	Err      error
+	temporal bool
+	depth    int
 }
 
 // ParseFile reads a text that is one expression. If temporal, X, F, G, U, W and R are operators.
 func ParseFile(f *source.File, temporal bool) (*Expr, error) {
-	tokens, err := NewScanner(f.Text).Statements()
-	var e *Expr
-	if err == nil {
-		p := parser{tokens: tokens, temporal: temporal}
-		if e, err = p.expr(0); err == nil && !tokens.Peek().EOF() {
-			err = Expected(tokens.Peek(), "an operator or the end")
-		}
+	list, err := parseList(f, temporal, false)
+	if err != nil {
+		return nil, err
 	}
-	if mistake, ok := errors.AsType[*Error](err); ok {
-		return nil, mistake.In(f)
-	}
-	return e, err
+	return list[0], nil
 }
 
-type parser struct {
-	tokens   *lexer.PeekingLexer
-	temporal bool
-	depth    int
+// ParseList reads a text that is one or more expressions, between semicolons.
+func ParseList(f *source.File) ([]*Expr, error) { return parseList(f, false, true) }
+
+func parseList(f *source.File, temporal, several bool) (list []*Expr, err error) {
+	p, scanner := Parser{temporal: temporal}, NewScanner(f.Text)
+	p.PeekingLexer, p.Err = scanner.Statements()
+	for p.Err == nil && (list == nil || !p.Peek().EOF()) {
+		list = append(list, p.Expr())
+		if !p.Peek().EOF() && (!several || !p.Take(";")) {
+			p.Expected("an operator or the end")
+		}
+		if p.Err == nil && p.Peek().EOF() {
+			p.PeekingLexer, p.Err = scanner.Statements()
+		}
+	}
+	return list, Locate(p.Err, f)
 }
+
+// Fail records a mistake at a token, unless there is one already.
+func (p *Parser) Fail(at *lexer.Token, cause string) {
+	p.stop(&Error{Offset: at.Pos.Offset, Cause: cause})
+}
+
+// Expected records that the next token stands where another must.
+func (p *Parser) Expected(want string) { p.stop(Expected(p.Peek(), want)) }
+
+func (p *Parser) stop(mistake *Error) {
+	if p.Err == nil {
+		p.Err = mistake
+	}
+}
+
+// Take consumes the next token if it is the given symbol or word.
+func (p *Parser) Take(symbol string) bool {
+	if p.Err != nil || p.Peek().Value != symbol {
+		return false
+	}
+	p.Next()
+	return true
+}
+
+// Require is Take for a symbol that must be there.
+func (p *Parser) Require(symbol string) {
+	if p.Take(symbol) || p.Err != nil {
+		return
+	}
+	mistake := Expected(p.Peek(), `"`+symbol+`"`)
+	if p.Peek().Value == "'" {
+		mistake.Cause += "; a prime belongs only on the left of an update, as in [] guard -> 0.5 : (x'=1) + 0.5 : true;"
+	}
+	p.Err = mistake
+}
+
+// Expr reads one expression.
+func (p *Parser) Expr() *Expr { return p.expr(0) }
 
 var infix, prefix = func() (infix, prefix map[string]Op) {
 	infix, prefix = map[string]Op{}, map[string]Op{}
@@ -62,8 +107,8 @@ var infix, prefix = func() (infix, prefix map[string]Op) {
 	return infix, prefix
 }()
 
-func (p *parser) operator(table map[string]Op) (Op, bool) {
-	t := p.tokens.Peek()
+func (p *Parser) operator(table map[string]Op) (Op, bool) {
+	t := p.Peek()
 	if t.Type != SymbolToken && !p.temporal {
 		return 0, false
 	}
@@ -72,70 +117,55 @@ func (p *parser) operator(table map[string]Op) (Op, bool) {
 }
 
 // expr reads operators that bind at least as tightly as least.
-func (p *parser) expr(least int) (*Expr, error) {
-	if p.depth++; p.depth > MaxNesting {
-		return nil, tooDeep(p.tokens.Peek().Pos.Offset, MaxNesting)
+func (p *Parser) expr(least int) *Expr {
+	if p.depth == MaxNesting {
+		p.stop(&Error{p.Peek().Pos.Offset, TooDeep(MaxNesting), true})
 	}
-	left, err := p.operand()
-	for err == nil {
-		op, ok := p.operator(infix)
-		if !ok || op.binding() < least {
-			break
-		}
-		left, err = p.rest(op, left)
+	if p.Err != nil {
+		return &Expr{}
+	}
+	p.depth++
+	left := p.operand()
+	for op, ok := p.operator(infix); ok && op.binding() >= least && p.Err == nil; op, ok = p.operator(infix) {
+		left = p.rest(op, left)
 	}
 	p.depth--
-	return left, err
+	return left
 }
 
 // rest reads an operator and the operands after it.
-func (p *parser) rest(op Op, before ...*Expr) (*Expr, error) {
-	at, args, binding := p.tokens.Next(), append(make([]*Expr, 0, 2), before...), op.binding()
+func (p *Parser) rest(op Op, before ...*Expr) *Expr {
+	at, args, binding := p.Next(), append(make([]*Expr, 0, 2), before...), op.binding()
 	if len(before) > 0 && !op.groupsRight() {
 		binding++
 	}
-	if op.Temporal() {
+	switch next, _ := p.operator(infix); {
+	case op.Temporal():
 		if cause := p.refuseBound(); cause != "" {
-			return nil, &Error{Offset: at.Pos.Offset, Cause: cause}
+			p.Fail(at, cause)
 		}
+	case op.Compares() && next.Compares():
+		p.Fail(at, fmt.Sprintf("PRISM compares with =, !=, <, <=, > and >=, not with %s%s", op, next))
+	case op == next && (op == And || op == Or):
+		p.Fail(at, fmt.Sprintf("PRISM writes %[1]s, not %[1]s%[1]s", op))
+	case op == next && op == Multiply:
+		p.Fail(at, "PRISM writes a power with ^, not **")
+	case op == If:
+		args = append(args, p.expr(binding))
+		p.Require(":")
 	}
-	if next, isInfix := p.operator(infix); isInfix && next.Compares() {
-		if op.Compares() {
-			return nil, &Error{Offset: at.Pos.Offset, Cause: fmt.Sprintf("PRISM compares with =, !=, <, <=, > and >=, not with %s%s", op, next)}
-		}
-	}
-	if (op == And || op == Or) && p.tokens.Peek().Value == op.String() {
-		return nil, &Error{Offset: at.Pos.Offset, Cause: fmt.Sprintf("PRISM writes %[1]s, not %[1]s%[1]s", op)}
-	}
-	if op == Multiply && p.tokens.Peek().Value == "*" {
-		return nil, &Error{Offset: at.Pos.Offset, Cause: "PRISM writes a power with ^, not **"}
-	}
-	if op == If {
-		then, err := p.expr(binding)
-		if err == nil {
-			err = Require(p.tokens, ":")
-		}
-		if err != nil {
-			return nil, err
-		}
-		args = append(args, then)
-	}
-	last, err := p.expr(binding)
-	if err != nil {
-		return nil, err
-	}
-	return node(op, at, "", append(args, last))
+	return p.node(op, at, "", append(args, p.expr(binding)))
 }
 
 // refuseBound returns the cause of an error if a temporal operator goes on with a bound,
 // as in PRISM's F<=3 and F[0,3], Spot's F[0:3] and X[3], or Storm's F{"r"}<=3.
-func (p *parser) refuseBound() string {
+func (p *Parser) refuseBound() string {
 	const steps = "bounds on steps are not supported; spell them out with X"
-	defer p.tokens.LoadCheckpoint(p.tokens.MakeCheckpoint())
-	if Take(p.tokens, "{") || Take(p.tokens, "^") {
+	defer p.LoadCheckpoint(p.MakeCheckpoint())
+	if p.Take("{") || p.Take("^") {
 		return "bounds on steps are not supported, nor are bounds on rewards"
 	}
-	bracketed := Take(p.tokens, "[")
+	bracketed := p.Take("[")
 	if op, ok := p.operator(infix); ok && op.Compares() {
 		return steps
 	}
@@ -143,10 +173,10 @@ func (p *parser) refuseBound() string {
 		return ""
 	}
 	// Square brackets with no number first and no range inside are meant to group, as in F ["a"].
-	if p.tokens.Peek().Type == NumberToken {
+	if p.Peek().Type == NumberToken {
 		return steps
 	}
-	for t := p.tokens.Next(); !t.EOF() && t.Value != "]"; t = p.tokens.Next() {
+	for t := p.Next(); !t.EOF() && t.Value != "]"; t = p.Next() {
 		if t.Value == "," || t.Value == ":" || t.Value == ".." {
 			return steps
 		}
@@ -154,63 +184,56 @@ func (p *parser) refuseBound() string {
 	return ""
 }
 
-func node(op Op, at *lexer.Token, text string, args []*Expr) (*Expr, error) {
+func (p *Parser) node(op Op, at *lexer.Token, text string, args []*Expr) *Expr {
 	e := &Expr{Op: op, Offset: int32(at.Pos.Offset), Text: text, Args: args}
 	for _, arg := range args {
 		e.height = max(e.height, arg.height+1)
 	}
 	if e.height > MaxHeight {
-		return nil, &Error{at.Pos.Offset, fmt.Sprintf("this expression is too deep: the limit is %d operators in a chain", MaxHeight), true}
+		cause := fmt.Sprintf("this expression is too deep: the limit is %d operators in a chain", MaxHeight)
+		p.stop(&Error{at.Pos.Offset, cause, true})
 	}
-	return e, nil
+	return e
 }
 
-func (p *parser) operand() (*Expr, error) {
+func (p *Parser) operand() *Expr {
 	if op, ok := p.operator(prefix); ok {
 		return p.rest(op)
 	}
-	switch t := p.tokens.Next(); {
+	t := p.Next()
+	switch {
 	case t.Type == NumberToken:
-		return node(Number, t, t.Value, nil)
+		return p.node(Number, t, t.Value, nil)
 	case t.Type == StringToken:
-		return node(Label, t, Unquote(t.Value), nil)
+		return p.node(Label, t, Unquote(t.Value), nil)
 	case t.Value == "true", t.Value == "false":
-		return node(Boolean, t, t.Value, nil)
-	case t.Type == IdentToken && Take(p.tokens, "("):
+		return p.node(Boolean, t, t.Value, nil)
+	case t.Type == IdentToken && p.Take("("):
 		return p.call(t)
 	case t.Type == IdentToken:
-		return node(Name, t, t.Value, nil)
+		return p.node(Name, t, t.Value, nil)
 	case t.Value == "(":
-		e, err := p.expr(0)
-		if err != nil {
-			return nil, err
-		}
+		e := p.Expr()
 		e.Bracketed = true
-		return e, Require(p.tokens, ")")
-	default:
-		return nil, Expected(t, "an expression")
+		p.Require(")")
+		return e
 	}
+	p.stop(Expected(t, "an expression"))
+	return &Expr{}
 }
 
-func (p *parser) call(name *lexer.Token) (*Expr, error) {
+func (p *Parser) call(name *lexer.Token) *Expr {
 	if name.Value == "func" { // the old spelling, func(min, a, b)
-		if name = p.tokens.Next(); name.Type != IdentToken || name.Value == "func" {
-			return nil, Expected(name, "the name of a function")
+		name = p.Next()
+		if name.Type != IdentToken || name.Value == "func" {
+			p.stop(Expected(name, "the name of a function"))
 		}
-		if err := Require(p.tokens, ","); err != nil {
-			return nil, err
-		}
+		p.Require(",")
 	}
-	var args []*Expr
-	for more := true; more; more = Take(p.tokens, ",") {
-		arg, err := p.expr(0)
-		if err != nil {
-			return nil, err
-		}
-		args = append(args, arg)
+	args := []*Expr{p.Expr()}
+	for p.Take(",") {
+		args = append(args, p.Expr())
 	}
-	if err := Require(p.tokens, ")"); err != nil {
-		return nil, err
-	}
-	return node(Call, name, name.Value, args)
+	p.Require(")")
+	return p.node(Call, name, name.Value, args)
 }

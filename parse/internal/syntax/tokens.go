@@ -30,16 +30,18 @@ func (w *window) Next() (lexer.Token, error) {
 		return lexer.EOFToken(lexer.Position{Offset: w.at, Line: w.line}), nil
 	}
 	token := w.scan()
-	if w.tokens++; token.Value == ";" {
+	w.tokens++
+	if token.Value == ";" {
 		w.semicolon = w.tokens
 	}
 	switch {
 	case w.open > MaxNesting:
-		return token, tooDeep(token.Pos.Offset, MaxNesting)
+		return token, &Error{token.Pos.Offset, TooDeep(MaxNesting), true}
 	case w.open > MaxSystemNesting && w.inSystem:
-		return token, tooDeep(token.Pos.Offset, MaxSystemNesting)
+		return token, &Error{token.Pos.Offset, TooDeep(MaxSystemNesting), true}
 	case w.tokens-w.semicolon > maxStatement:
-		return token, &Error{token.Pos.Offset, fmt.Sprintf("this statement is too long or too deep: the limit is %d tokens", maxStatement), true}
+		cause := fmt.Sprintf("this statement is too long or too deep: the limit is %d tokens", maxStatement)
+		return token, &Error{token.Pos.Offset, cause, true}
 	}
 	return token, nil
 }
@@ -61,7 +63,8 @@ type Lexer struct{}
 // Symbols implements lexer.Definition.
 func (Lexer) Symbols() map[string]lexer.TokenType {
 	return map[string]lexer.TokenType{
-		"EOF": lexer.EOF, "Ident": IdentToken, "Keyword": KeywordToken, "Number": NumberToken, "String": StringToken, "Symbol": SymbolToken,
+		"EOF": lexer.EOF, "Ident": IdentToken, "Keyword": KeywordToken,
+		"Number": NumberToken, "String": StringToken, "Symbol": SymbolToken,
 	}
 }
 
@@ -69,25 +72,4 @@ func (Lexer) Symbols() map[string]lexer.TokenType {
 func (Lexer) Lex(_ string, r io.Reader) (lexer.Lexer, error) {
 	text, err := io.ReadAll(r)
 	return &window{Scanner: NewScanner(string(text))}, err
-}
-
-// Take consumes the next token if it is the given symbol or word.
-func Take(tokens *lexer.PeekingLexer, symbol string) bool {
-	if tokens.Peek().Value != symbol {
-		return false
-	}
-	tokens.Next()
-	return true
-}
-
-// Require is Take for a symbol that must be there.
-func Require(tokens *lexer.PeekingLexer, symbol string) error {
-	if Take(tokens, symbol) {
-		return nil
-	}
-	mistake := Expected(tokens.Peek(), `"`+symbol+`"`)
-	if tokens.Peek().Value == "'" {
-		mistake.Cause += "; a prime belongs only on the left of an update, as in [] guard -> 0.5 : (x'=1) + 0.5 : true;"
-	}
-	return mistake
 }

@@ -1,4 +1,4 @@
-package prism
+package expr
 
 import (
 	"cmp"
@@ -8,15 +8,16 @@ import (
 	"categorizer/parse/internal/syntax"
 )
 
-// A guard is a conjunction, taken apart so that an index can decide most of it.
+// A Guard is a conjunction, taken apart so that an index can decide most of it.
 // The alternatives of a disjunction are guards with one id.
-type guard struct {
+type Guard struct {
 	id     int32
 	ranges []rangeTest
 	sets   []setTest
-	rest   func(*env) bool // nil if nothing is left
+	rest   func(*Env) bool // nil if nothing is left
 }
 
+// bounds are the integers from low to high.
 type bounds struct{ low, high int64 }
 
 func (b bounds) within(other bounds) bounds {
@@ -38,7 +39,7 @@ type setTest struct {
 }
 
 // asRange recognises x<3, 3>x, b, !b and their like.
-func (t *term) asRange() (rangeTest, bool) {
+func (t *Term) asRange() (rangeTest, bool) {
 	switch {
 	case t.op == variableOp:
 		return rangeTest{t.index, bounds{1, 1}}, true
@@ -51,7 +52,7 @@ func (t *term) asRange() (rangeTest, bool) {
 	if v.op != variableOp {
 		v, c, side = c, v, -1
 	}
-	n, ok := c.smallConstant()
+	n, ok := c.Int64()
 	if !ok || v.op != variableOp || n == math.MaxInt64 {
 		return rangeTest{}, false
 	}
@@ -68,27 +69,27 @@ func (t *term) asRange() (rangeTest, bool) {
 	return r, true
 }
 
-// appendGuards adds the alternatives of t, except for those that no value of some variable satisfies.
-func (m *Model) appendGuards(guards []guard, id int, t *term, scratch *env) []guard {
-	for _, alternative := range t.operands(syntax.Or, make([]*term, 0, 4)) {
-		if g := m.newGuard(id, alternative, scratch); !slices.ContainsFunc(g.ranges, rangeTest.empty) {
+// AppendGuards adds the alternatives of t, except for those that no value of some variable satisfies.
+func (c *checker) AppendGuards(guards []Guard, id int, t *Term) []Guard {
+	for _, alternative := range t.operands(syntax.Or, make([]*Term, 0, 4)) {
+		if g := c.newGuard(id, alternative); !slices.ContainsFunc(g.ranges, rangeTest.empty) {
 			guards = append(guards, g)
 		}
 	}
 	return guards
 }
 
-func (m *Model) newGuard(id int, t *term, scratch *env) guard {
-	g := guard{id: int32(id)}
-	var rest []*term
-	for _, part := range t.operands(syntax.And, make([]*term, 0, 8)) {
-		if n, known := part.smallConstant(); known && n == 1 {
+func (c *checker) newGuard(id int, t *Term) Guard {
+	g := Guard{id: int32(id)}
+	var rest []*Term
+	for _, part := range t.operands(syntax.And, make([]*Term, 0, 8)) {
+		if n, known := part.Int64(); known && n == 1 {
 			continue
 		}
 		if r, ok := part.asRange(); ok {
-			r.bounds = r.within(bounds{m.fields[r.variable].low, m.fields[r.variable].high})
+			r.bounds = r.within(c.Fields[r.variable].bounds)
 			g.ranges = append(g.ranges, r)
-		} else if s, ok := m.tabulate(part, scratch); ok {
+		} else if s, ok := c.tabulate(part); ok {
 			g.sets = append(g.sets, s)
 		} else {
 			rest = append(rest, part)
@@ -115,29 +116,30 @@ func intersect(ranges []rangeTest) []rangeTest {
 	return kept
 }
 
-func (m *Model) tabulate(t *term, e *env) (setTest, bool) {
-	if t.reads < 0 || m.fields[t.reads].mask >= 64 {
+// tabulate tries t on every value of the one variable that it reads, if those are few and none gives a fault.
+func (c *checker) tabulate(t *Term) (setTest, bool) {
+	if t.reads < 0 || c.Fields[t.reads].mask >= 64 {
 		return setTest{}, false
 	}
-	f, test := &m.fields[t.reads], t.test()
+	f, test, e := &c.Fields[t.reads], t.Test(), &c.scratch
 	s := setTest{variable: t.reads, low: f.low}
 	e.fault = nil
 	for i := range f.high - f.low + 1 {
-		e.vars[t.reads] = f.low + i
+		e.Values[t.reads] = f.low + i
 		e.clock++
 		s.allowed |= uint64(truth(test(e))) << i
 	}
 	return s, e.fault == nil
 }
 
-func (g *guard) holds(e *env) bool {
+func (g *Guard) holds(e *Env) bool {
 	for _, r := range g.ranges {
-		if v := e.vars[r.variable]; v < r.low || v > r.high {
+		if v := e.Values[r.variable]; v < r.low || v > r.high {
 			return false
 		}
 	}
 	for _, s := range g.sets {
-		if s.allowed>>(e.vars[s.variable]-s.low)&1 == 0 {
+		if s.allowed>>(e.Values[s.variable]-s.low)&1 == 0 {
 			return false
 		}
 	}

@@ -1,4 +1,4 @@
-package prism
+package expr
 
 import (
 	"iter"
@@ -13,8 +13,8 @@ import (
 // the operands, since the operation itself may be folded away.
 type pitfall struct {
 	op    syntax.Op
-	args  []*term
-	place place
+	args  []*Term
+	place Place
 }
 
 const (
@@ -26,41 +26,39 @@ const (
 )
 
 // notePitfall keeps an operation that its types do not show to be safe.
-func (c *checker) notePitfall(op syntax.Op, at place, args []*term) {
+func (s *Scope) notePitfall(op syntax.Op, e *syntax.Expr, args []*Term) {
 	rounds := op == floorOp || op == ceilOp || op == roundOp
-	if op == modOp || (op.Compares() || rounds) && slices.ContainsFunc(args, (*term).mayBeRounded) {
-		c.pitfalls = append(c.pitfalls, pitfall{op, args, at})
+	chains := op == syntax.Implies && e.Args[1].Op == syntax.Implies
+	if op == modOp || chains || (op.Compares() || rounds) && slices.ContainsFunc(args, (*Term).mayBeRounded) {
+		s.pitfalls = append(s.pitfalls, pitfall{op, args, s.At(int(e.Offset))})
 	}
 }
 
-func (t *term) mayBeRounded() bool {
-	return !t.narrow || max(-t.span.lo.Float64(), t.span.hi.Float64()) >= exactIntegers
+func (t *Term) mayBeRounded() bool {
+	return !t.Narrow || max(-t.Span.Lo.Float64(), t.Span.Hi.Float64()) >= exactIntegers
 }
 
 // Pitfalls names the places where another checker may find a different value in one of the states:
 // a comparison or a rounding that is too close to call in floating point, mod of a negative
 // number, and a chain of implications whose grouping matters. Each kind is named once.
-func (m *Model) Pitfalls(states iter.Seq[mdp.State]) (found []string) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	pitfalls := m.checker.pitfalls
-	operands := make([][]func(*env) value, len(pitfalls))
-	for i, p := range pitfalls {
+func (c *checker) Pitfalls(states iter.Seq[mdp.State]) (found []string) {
+	operands := make([][]func(*Env) Value, len(c.pitfalls))
+	for i, p := range c.pitfalls {
 		for _, arg := range p.args {
-			operands[i] = append(operands[i], arg.number())
+			operands[i] = append(operands[i], arg.Number())
 		}
 	}
-	x, named := m.newExpander(), map[string]bool{}
+	e, named := c.NewEnv(), map[string]bool{}
 	for s := range states {
-		x.enter(s)
-		for i, p := range pitfalls {
+		e.Enter(s)
+		for i, p := range c.pitfalls {
 			var values [2]float64
 			for k, operand := range operands[i] {
-				values[k] = operand(&x.env).float()
+				values[k] = operand(&e).float()
 			}
 			if what := p.at(values[0], values[1]); what != "" && !named[what] {
 				named[what] = true
-				found = append(found, what+" at "+p.place.file.Place(p.place.offset))
+				found = append(found, what+" at "+p.place.String())
 			}
 		}
 	}

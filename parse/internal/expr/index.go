@@ -1,4 +1,4 @@
-package prism
+package expr
 
 import (
 	"cmp"
@@ -9,19 +9,20 @@ import (
 	"slices"
 )
 
-// An index finds the guards that hold in a state. Generated models have a
+// An Index finds the guards that hold in a state. Generated models have a
 // command for each state, so many guards are first halved by the ranges that
 // they allow a variable. A few are then decided 64 at a time, by tables of bit masks.
-type index struct {
+type Index struct {
 	variable     int32
 	pivot        int64
-	below, above *index   // the guards that need the variable below the pivot, or from it on
-	parts        []*index // other guards
+	below, above *Index   // the guards that need the variable below the pivot, or from it on
+	parts        []*Index // other guards
 	blocks       []block
 }
 
+// A block is up to 64 guards, with a bit for each.
 type block struct {
-	guards    []guard
+	guards    []Guard
 	tables    []maskTable
 	unsettled uint64 // the guards that the tables do not decide alone
 }
@@ -39,24 +40,41 @@ const (
 	tableMaxValue = 1024 // values of a variable
 )
 
+// NewIndex indexes groups of guards, such as those of each module. The guards of a group tend to test
+// the same variables, so a large group is split apart from the others.
+func (l *Layout) NewIndex(groups ...[]Guard) *Index {
+	var small []Guard
+	var large []*Index
+	for _, guards := range groups {
+		if len(guards) > 8*splitAbove {
+			large = append(large, l.newIndex(guards))
+		} else {
+			small = append(small, guards...)
+		}
+	}
+	x := l.newIndex(small)
+	x.parts = append(x.parts, large...)
+	return x
+}
+
 // newIndex takes over guards. Unless it splits them, they keep their order.
-func (m *Model) newIndex(guards []guard) *index {
+func (l *Layout) newIndex(guards []Guard) *Index {
 	if len(guards) > splitAbove {
 		if x := bestSplit(guards); x != nil {
-			m.split(x, guards)
+			l.split(x, guards)
 			return x
 		}
 	}
-	x := &index{}
+	x := &Index{}
 	for part := range slices.Chunk(guards, 64) {
-		x.blocks = append(x.blocks, m.newBlock(part))
+		x.blocks = append(x.blocks, l.newBlock(part))
 	}
 	return x
 }
 
 // bestSplit finds the variable and the pivot that spare a state the most
 // guards, if that is an eighth or more. It judges by a sample.
-func bestSplit(guards []guard) (best *index) {
+func bestSplit(guards []Guard) (best *Index) {
 	const sampled = 256
 	ranges, random := map[int32][]bounds{}, rand.New(rand.NewPCG(1, 1))
 	for range sampled {
@@ -76,18 +94,20 @@ func bestSplit(guards []guard) (best *index) {
 		for i, pivot := range lows {
 			below, _ := slices.BinarySearch(highs, pivot)
 			if spared := min(below, len(lows)-i); spared > most {
-				best, most = &index{variable: v, pivot: pivot}, spared
+				best, most = &Index{variable: v, pivot: pivot}, spared
 			}
 		}
 	}
 	return best
 }
 
-func (m *Model) split(x *index, guards []guard) {
+func (l *Layout) split(x *Index, guards []Guard) {
 	below, above := 0, len(guards) // the others end up between these
 	for next := 0; next < above; {
 		g := guards[next]
-		i, tested := slices.BinarySearchFunc(g.ranges, x.variable, func(r rangeTest, v int32) int { return cmp.Compare(r.variable, v) })
+		i, tested := slices.BinarySearchFunc(g.ranges, x.variable, func(r rangeTest, v int32) int {
+			return cmp.Compare(r.variable, v)
+		})
 		switch {
 		case tested && g.ranges[i].high < x.pivot:
 			guards[next], guards[below] = guards[below], g
@@ -99,13 +119,13 @@ func (m *Model) split(x *index, guards []guard) {
 			next++
 		}
 	}
-	x.below, x.above = m.newIndex(guards[:below]), m.newIndex(guards[above:])
+	x.below, x.above = l.newIndex(guards[:below]), l.newIndex(guards[above:])
 	if below < above {
-		x.parts = []*index{m.newIndex(guards[below:above])}
+		x.parts = []*Index{l.newIndex(guards[below:above])}
 	}
 }
 
-func (m *Model) newBlock(guards []guard) block {
+func (l *Layout) newBlock(guards []Guard) block {
 	b := block{guards: guards}
 	if len(guards) <= tableAbove {
 		b.unsettled = math.MaxUint64
@@ -113,11 +133,12 @@ func (m *Model) newBlock(guards []guard) block {
 	}
 	tableOf := map[int32]int{}
 	restrict := func(bit int, variable int32, allows func(value int64) bool) {
-		f := &m.fields[variable]
+		f := &l.Fields[variable]
 		at, known := tableOf[variable]
 		if !known {
 			at, tableOf[variable] = len(b.tables), len(b.tables)
-			b.tables = append(b.tables, maskTable{variable, f.low, slices.Repeat([]uint64{math.MaxUint64}, int(f.high-f.low+1))})
+			masks := slices.Repeat([]uint64{math.MaxUint64}, int(f.high-f.low+1))
+			b.tables = append(b.tables, maskTable{variable, f.low, masks})
 		}
 		for i := range b.tables[at].masks {
 			if !allows(f.low + int64(i)) {
@@ -128,7 +149,7 @@ func (m *Model) newBlock(guards []guard) block {
 	for bit := range guards {
 		g := &guards[bit]
 		g.ranges = slices.DeleteFunc(g.ranges, func(r rangeTest) bool {
-			small := m.fields[r.variable].mask < min(tableMaxValue, 16*uint64(len(guards)))
+			small := l.Fields[r.variable].mask < min(tableMaxValue, 16*uint64(len(guards)))
 			if small {
 				restrict(bit, r.variable, func(v int64) bool { return r.low <= v && v <= r.high })
 			}
@@ -137,15 +158,16 @@ func (m *Model) newBlock(guards []guard) block {
 		for _, s := range g.sets {
 			restrict(bit, s.variable, func(v int64) bool { return s.allowed>>(v-s.low)&1 != 0 })
 		}
-		if g.sets = nil; len(g.ranges) > 0 || g.rest != nil {
+		g.sets = nil
+		if len(g.ranges) > 0 || g.rest != nil {
 			b.unsettled |= 1 << bit
 		}
 	}
 	return b
 }
 
-// find returns the ids of the guards that hold, in order, reusing the buffer.
-func (x *index) find(e *env, buffer []int32) []int32 {
+// Find returns the ids of the guards that hold, in order, reusing the buffer.
+func (x *Index) Find(e *Env, buffer []int32) []int32 {
 	ids := x.collect(e, buffer[:0])
 	if x.parts != nil || x.below != nil {
 		slices.Sort(ids)
@@ -153,12 +175,12 @@ func (x *index) find(e *env, buffer []int32) []int32 {
 	return slices.Compact(ids)
 }
 
-func (x *index) collect(e *env, ids []int32) []int32 {
+func (x *Index) collect(e *Env, ids []int32) []int32 {
 	for _, part := range x.parts {
 		ids = part.collect(e, ids)
 	}
 	if x.below != nil {
-		if e.vars[x.variable] < x.pivot {
+		if e.Values[x.variable] < x.pivot {
 			return x.below.collect(e, ids)
 		}
 		return x.above.collect(e, ids)
@@ -168,7 +190,7 @@ func (x *index) collect(e *env, ids []int32) []int32 {
 		live := ^uint64(0) >> (64 - len(b.guards))
 		for j := range b.tables {
 			t := &b.tables[j]
-			live &= t.masks[e.vars[t.variable]-t.low]
+			live &= t.masks[e.Values[t.variable]-t.low]
 		}
 		for ; live != 0; live &= live - 1 {
 			if g := &b.guards[bits.TrailingZeros64(live)]; live&-live&b.unsettled == 0 || g.holds(e) {

@@ -1,4 +1,4 @@
-package prism
+package expr
 
 import (
 	"cmp"
@@ -10,17 +10,17 @@ import (
 	"categorizer/rat"
 )
 
-// maxBits bounds the numerator and the denominator of every value. It is about
+// MaxBits bounds the numerator and the denominator of every value. It is about
 // 20,000 digits; the paper's hardness instances need a few dozen.
-const maxBits = 1 << 16
+const MaxBits = 1 << 16
 
-// A value is a number as PRISM has them: a fraction, an infinity or NaN.
+// A Value is a number as PRISM has them: a fraction, an infinity or NaN.
 // Booleans are 0 and 1.
-type value struct {
-	x       rat.Rat
+type Value struct {
+	X       rat.Rat // if it is finite
 	class   class
-	rounded bool // it stems from a result in double precision
-	why     flaw // if it is not finite
+	Rounded bool // it stems from a result in double precision
+	Why     flaw // if it is not finite
 }
 
 type class uint8
@@ -53,7 +53,10 @@ func (f flaw) String() string {
 	}[f]
 }
 
-func whole(n int64) value { return value{x: rat.Int(n)} }
+// Finite reports whether v is a fraction.
+func (v Value) Finite() bool { return v.class == finite }
+
+func whole(n int64) Value { return Value{X: rat.Int(n)} }
 
 func truth(b bool) int64 {
 	if b {
@@ -62,65 +65,65 @@ func truth(b bool) int64 {
 	return 0
 }
 
-func (v value) float() float64 {
-	if v.class == finite {
-		return v.x.Float64()
+func (v Value) float() float64 {
+	if v.Finite() {
+		return v.X.Float64()
 	}
 	return [...]float64{plusInfinity: math.Inf(1), minusInfinity: math.Inf(-1), notANumber: math.NaN()}[v.class]
 }
 
 // sign returns a float that meets an infinity as v does.
-func (v value) sign() float64 {
-	if v.class == finite {
-		return float64(v.x.Sign())
+func (v Value) sign() float64 {
+	if v.Finite() {
+		return float64(v.X.Sign())
 	}
 	return v.float()
 }
 
 // fromFloat takes f as the shortest decimal that denotes it, as PRISM prints it.
-func fromFloat(f float64, rounded bool) value {
+func fromFloat(f float64, rounded bool) Value {
 	switch {
 	case math.IsNaN(f):
-		return value{class: notANumber}
+		return Value{class: notANumber}
 	case math.IsInf(f, 1):
-		return value{class: plusInfinity}
+		return Value{class: plusInfinity}
 	case math.IsInf(f, -1):
-		return value{class: minusInfinity}
+		return Value{class: minusInfinity}
 	}
 	x, _ := rat.Parse(strconv.FormatFloat(f, 'e', -1, 64))
-	return value{x: x, rounded: rounded}
+	return Value{X: x, Rounded: rounded}
 }
 
-func compare(op syntax.Op, a, b value) bool {
+func compare(op syntax.Op, a, b Value) bool {
 	switch {
-	case a.class == finite && b.class == finite:
-		return op.Holds(a.x.Cmp(b.x))
+	case a.Finite() && b.Finite():
+		return op.Holds(a.X.Cmp(b.X))
 	case a.class == notANumber || b.class == notANumber:
 		return op == syntax.NotEqual
 	}
 	return op.Holds(cmp.Compare(a.sign(), b.sign()))
 }
 
-func arithmetic(op syntax.Op, a, b value) value {
-	if a.class != finite || b.class != finite || op == syntax.Divide && b.x.Sign() == 0 {
+func arithmetic(op syntax.Op, a, b Value) Value {
+	if !a.Finite() || !b.Finite() || op == syntax.Divide && b.X.Sign() == 0 {
 		x, y := a.sign(), b.sign()
 		return fromFloat([...]float64{x + y, x - y, x * y, x / y}[op-syntax.Add], false)
 	}
-	v := value{rounded: a.rounded || b.rounded}
+	v := Value{Rounded: a.Rounded || b.Rounded}
 	switch op {
 	case syntax.Add:
-		v.x = a.x.Add(b.x)
+		v.X = a.X.Add(b.X)
 	case syntax.Subtract:
-		v.x = a.x.Sub(b.x)
+		v.X = a.X.Sub(b.X)
 	case syntax.Multiply:
-		v.x = a.x.Mul(b.x)
+		v.X = a.X.Mul(b.X)
 	default:
-		v.x = a.x.Quo(b.x)
+		v.X = a.X.Quo(b.X)
 	}
 	return v
 }
 
-// exactPower returns x^n for an integer n, unless that is past maxBits or divides by zero.
+// exactPower returns x^n for an integer n, unless that is past MaxBits or divides by zero.
 func exactPower(x, n rat.Rat) (rat.Rat, bool) {
 	if x.Sign() == 0 && n.Sign() < 0 {
 		return x, false
@@ -129,25 +132,25 @@ func exactPower(x, n rat.Rat) (rat.Rat, bool) {
 		return x.Pow(2 - int(truth(!n.Quo(rat.Int(2)).IsInt()))), true
 	}
 	k, ok := n.Int64()
-	if !ok || max(k, -k) > maxBits/int64(max(1, number.Bits(x)-1)) {
+	if !ok || max(k, -k) > MaxBits/int64(max(1, number.Bits(x)-1)) {
 		return x, false
 	}
 	return x.Pow(int(k)), true
 }
 
-// power is exact wherever the result is rational and within maxBits. Past that
+// power is exact wherever the result is rational and within MaxBits. Past that
 // it rounds a double, as PRISM does, and fails for an int or an overflow.
-func power(k kind, a, b value) (v value, ok bool) {
-	rounded := a.rounded || b.rounded
-	if a.class == finite && b.class == finite && a.x.Sign() != 0 {
-		base, exponent := a.x, b.x
+func power(k Kind, a, b Value) (v Value, ok bool) {
+	rounded := a.Rounded || b.Rounded
+	if a.Finite() && b.Finite() && a.X.Sign() != 0 {
+		base, exponent := a.X, b.X
 		if root, exact := number.Root(base, number.Denominator(exponent)); exact {
 			x, ok := exactPower(root, exponent.Mul(number.Denominator(exponent)))
-			if ok && number.Bits(x) <= maxBits {
-				return value{x: x, rounded: rounded}, true
+			if ok && number.Bits(x) <= MaxBits {
+				return Value{X: x, Rounded: rounded}, true
 			}
 			v = fromFloat(math.Pow(a.float(), b.float()), true)
-			return v, k == doubleKind && v.class == finite
+			return v, k == Double && v.Finite()
 		}
 		rounded = true
 	}
@@ -155,16 +158,16 @@ func power(k kind, a, b value) (v value, ok bool) {
 }
 
 // logarithm is exact where the result is a fraction with a denominator up to 12.
-func logarithm(a, base value) value {
+func logarithm(a, base Value) Value {
 	f := math.Log(a.float()) / math.Log(base.float())
-	if math.Abs(f) < maxBits && number.Bits(a.x) < maxBits/12 && a.class == finite && base.class == finite && base.x.Sign() > 0 {
+	if a.Finite() && base.Finite() && base.X.Sign() > 0 && math.Abs(f) < MaxBits && number.Bits(a.X) < MaxBits/12 {
 		for q := int64(1); q <= 12; q++ {
 			p := math.Round(f * float64(q))
 			if math.Abs(f*float64(q)-p) > 1e-6 {
 				continue
 			}
-			if x, ok := exactPower(base.x, rat.Int(int64(p))); ok && x.Equal(a.x.Pow(int(q))) {
-				return value{x: rat.New(int64(p), q), rounded: a.rounded || base.rounded}
+			if x, ok := exactPower(base.X, rat.Int(int64(p))); ok && x.Equal(a.X.Pow(int(q))) {
+				return Value{X: rat.New(int64(p), q), Rounded: a.Rounded || base.Rounded}
 			}
 		}
 	}

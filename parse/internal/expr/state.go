@@ -1,0 +1,134 @@
+package expr
+
+import (
+	"fmt"
+	"math/bits"
+
+	"categorizer/internal/number"
+	"categorizer/internal/source"
+	"categorizer/mdp"
+	"categorizer/rat"
+)
+
+// A Layout says how a model's variables are packed into the words of a state.
+type Layout struct {
+	Variables []mdp.Variable
+	Fields    []Field // one for each variable
+	word      int     // the last
+	used      int     // bits of that word
+}
+
+// A Field is where a variable lives in a packed state. None crosses a word.
+type Field struct {
+	Word  int
+	shift uint
+	mask  uint64 // before the shift
+	bounds
+}
+
+// Mask returns the field's bits within its word.
+func (f *Field) Mask() uint64 { return f.mask << f.shift }
+
+// Holds reports whether v is in the variable's range.
+func (f *Field) Holds(v int64) bool { return f.low <= v && v <= f.high }
+
+// Pack returns the bits for v. It subtracts modulo 2^64, which is exact for any value in the range.
+func (f *Field) Pack(v int64) uint64 { return (uint64(v) - uint64(f.low)) << (f.shift & 63) }
+
+func (l *Layout) add(v mdp.Variable) {
+	width := bits.Len64(uint64(v.Max) - uint64(v.Min))
+	if l.used+width > 64 {
+		l.word, l.used = l.word+1, 0
+	}
+	l.Variables = append(l.Variables, v)
+	l.Fields = append(l.Fields, Field{l.word, uint(l.used), 1<<width - 1, bounds{v.Min, v.Max}})
+	l.used += width
+}
+
+// Words returns the length of a state.
+func (l *Layout) Words() int { return l.word + 1 }
+
+// An Env is the state in which compiled terms run. It serves one goroutine.
+type Env struct {
+	State    mdp.State
+	Values   []int64 // of the variables
+	Deadlock bool    // set by a model that has found no choice in the state, for its predicates to read
+
+	layout *Layout
+	fault  *fault // the first in this state; evaluation goes on with a harmless value
+	clock  uint64 // advances with the state, and so empties the cache
+	cache  []cachedValue
+}
+
+type cachedValue struct {
+	Value
+	clock uint64
+}
+
+// A fault is a mistake that shows only in some state.
+type fault struct {
+	Place
+	cause string
+	limit bool
+}
+
+// NewEnv returns an Env that is in no state yet.
+func (l *Layout) NewEnv() Env { return Env{layout: l, Values: make([]int64, len(l.Fields))} }
+
+// Enter unpacks a state, and forgets the one before.
+func (e *Env) Enter(s mdp.State) {
+	e.State, e.fault = s, nil
+	e.clock++
+	fields, values := e.layout.Fields, e.Values
+	for i := range fields {
+		f := &fields[i]
+		values[i] = int64(s[f.Word]>>(f.shift&63)&f.mask + uint64(f.low))
+	}
+}
+
+// Fail records a fault, unless the state has one already.
+func (e *Env) Fail(at Place, cause string) {
+	if e.fault == nil {
+		e.fault = &fault{at, cause, false}
+	}
+}
+
+// Exceed is Fail for something that is past a limit.
+func (e *Env) Exceed(at Place, cause string) {
+	if e.fault == nil {
+		e.fault = &fault{at, cause, true}
+	}
+}
+
+// Failed reports whether the state has a fault.
+func (e *Env) Failed() bool { return e.fault != nil }
+
+// Err returns the first fault, with the values of the state.
+func (e *Env) Err() error {
+	if e.fault == nil {
+		return nil
+	}
+	cause := e.fault.cause
+	if values := source.Valuation(e.layout.Variables, e.Values); len(values) > 2000 {
+		cause += ", in state (" + values[:2000] + "...)"
+	} else if values != "" {
+		cause += ", in state (" + values + ")"
+	}
+	if e.fault.limit {
+		return e.fault.File.LimitAt(e.fault.Offset, cause)
+	}
+	return e.fault.Mistake(cause)
+}
+
+// Bounded returns x if it is within MaxBits. Otherwise it records a fault and returns 0.
+func (e *Env) Bounded(x rat.Rat, at Place) rat.Rat {
+	if _, _, small := x.Frac64(); !small && number.Bits(x) > MaxBits {
+		e.tooLarge(at)
+		return rat.Rat{}
+	}
+	return x
+}
+
+func (e *Env) tooLarge(at Place) {
+	e.Exceed(at, fmt.Sprintf("this number is past the limit of %d bits", MaxBits))
+}
