@@ -1,5 +1,7 @@
 // Package hoa reads a deterministic automaton in the Hanoi Omega-Automata
 // format, version 1, as a requirement on a model's plays.
+//
+// Start at [Read], and go on to header.go and body.go. Labels become decision diagrams (label.go, diagram.go).
 package hoa
 
 import (

@@ -1,5 +1,7 @@
 // Package ltl turns a formula of linear temporal logic, in PRISM's syntax, into
 // a requirement on a model's plays.
+//
+// Start at [Compile]. It finds the atoms (formula.go), and has builtin.go or else spot.go make the automaton.
 package ltl
 
 import (

@@ -28,7 +28,7 @@ func translate(ctx context.Context, f *formula, opt Options) (*omega.Automaton, 
 		Stdin: strings.NewReader(text.String() + "\n"), Timeout: cmp.Or(opt.Timeout, time.Minute),
 	}.Run(ctx)
 	if late, ok := errors.AsType[*limit.Error](err); ok && late.Advice == "" {
-		return nil, &limit.Error{Cause: late.Cause, Advice: "raise --timeout, or simplify the formula"}
+		return nil, &limit.Error{Cause: late.Cause, Advice: "raise Options.Timeout, or simplify the formula"}
 	} else if err != nil {
 		return nil, err
 	}

@@ -28,14 +28,14 @@ func (m *Model) bindConstants(d *declarations) error {
 		sym := top.Symbols[name]
 		switch {
 		case sym == nil && len(open) == 0:
-			return fmt.Errorf("--const %s: %s has no open constants", name, top.File.Name)
+			return fmt.Errorf("Options.Constants %s: %s has no open constants", name, top.File.Name)
 		case sym == nil:
-			return fmt.Errorf("--const %s: %s has no such constant, only %s%s",
+			return fmt.Errorf("Options.Constants %s: %s has no such constant, only %s%s",
 				name, top.File.Name, source.List(open), source.Suggest(name, open))
 		case sym.What != "constant":
-			return sym.Place.Mistake(fmt.Sprintf("%s is a %s, so --const cannot set it", name, sym.What))
+			return sym.Place.Mistake(fmt.Sprintf("%s is a %s, so Options.Constants cannot set it", name, sym.What))
 		case sym.Body != nil:
-			return sym.Place.Mistake(name + " has its value here, so --const cannot set it; " +
+			return sym.Place.Mistake(name + " has its value here, so Options.Constants cannot set it; " +
 				"remove the value to leave it open")
 		}
 		if err := bind(sym, name, given[name]); err != nil {
@@ -49,7 +49,8 @@ func (m *Model) bindConstants(d *declarations) error {
 	if len(missing) > 1 {
 		cause = "constants " + strings.Join(missing, ", ") + " have no values; give them"
 	}
-	return top.Symbols[missing[0]].Place.Mistake(cause + " with --const " + strings.Join(missing, "=...,") + "=...")
+	cause += " with Options.Constants " + strings.Join(missing, "=...,") + "=..."
+	return top.Symbols[missing[0]].Place.Mistake(cause)
 }
 
 // bind gives an open constant the value that a text spells.
@@ -60,10 +61,10 @@ func bind(sym *expr.Symbol, name, text string) error {
 	case isBool && sym.Kind == expr.Bool:
 		x = map[string]rat.Rat{"true": number.One}[text]
 	case isBool, sym.Kind == expr.Bool, err == nil && sym.Kind == expr.Int && !x.IsInt():
-		return sym.Place.Mistake(fmt.Sprintf("constant %s is %s, but --const gives it %.40q",
+		return sym.Place.Mistake(fmt.Sprintf("constant %s is %s, but Options.Constants gives it %.40q",
 			name, sym.Kind.WithArticle(), text))
 	case err != nil:
-		return fmt.Errorf("--const %s: %w", name, err)
+		return fmt.Errorf("Options.Constants %s: %w", name, err)
 	}
 	sym.Term = expr.Constant(sym.Kind, expr.Value{X: x})
 	return nil

@@ -49,17 +49,17 @@ func TestMistakesInOptions(t *testing.T) {
 	const text = `const SIZE; const TOP = 1; module m x:[0..SIZE]; [send] true -> true; endmodule label "goal" = x=1; rewards "time" endrewards`
 	size := map[string]string{"SIZE": "2"}
 	for want, opt := range map[string]Options{
-		"--const SIZ: m.nm has no such constant, only SIZE; did you mean SIZE?":                                                                    {Constants: map[string]string{"SIZ": "2"}},
-		`m.nm:1:7: constant SIZE is an int, but --const gives it "2.5"`:                                                                            {Constants: map[string]string{"SIZE": "2.5"}},
-		"m.nm:1:19: TOP has its value here, so --const cannot set it; remove the value to leave it open":                                           {Constants: map[string]string{"TOP": "2"}},
-		`--reward "tme": the model has no such reward structure, only time; did you mean time?`:                                                    {Constants: size, Reward: "tme"},
-		"--reward-item replaces the file's rewards, so it cannot go with --reward":                                                                 {Constants: size, Reward: "time", RewardItems: []string{"true : 1"}},
-		"--reward-item:1:1: no command has the action sned; did you mean send?":                                                                    {Constants: size, RewardItems: []string{"[sned] true : 1"}},
-		`--reward-item:1:5: expected ":", but found "1"`:                                                                                           {Constants: size, RewardItems: []string{"x=0 1"}},
-		`--reward-item:1:1: expected an expression, but found ";"`:                                                                                 {Constants: size, RewardItems: []string{""}},
-		`--initial:1:1: there is no label "gaol"; did you mean goal?`:                                                                              {Constants: size, Initial: `"gaol"`},
-		`--initial:1:1: there is no variable, constant or formula goal; a label stands in quotes, and the shell needs more around those: '"goal"'`: {Constants: size, Initial: "goal"},
-		`the model's one initial state does not satisfy --initial "x=1"; to start elsewhere, change the variables' init values`:                    {Constants: size, Initial: "x=1"},
+		"Options.Constants SIZ: m.nm has no such constant, only SIZE; did you mean SIZE?":                                                                {Constants: map[string]string{"SIZ": "2"}},
+		`m.nm:1:7: constant SIZE is an int, but Options.Constants gives it "2.5"`:                                                                        {Constants: map[string]string{"SIZE": "2.5"}},
+		"m.nm:1:19: TOP has its value here, so Options.Constants cannot set it; remove the value to leave it open":                                       {Constants: map[string]string{"TOP": "2"}},
+		`Options.Reward "tme": the model has no such reward structure, only time; did you mean time?`:                                                    {Constants: size, Reward: "tme"},
+		"Options.RewardItems replaces the file's rewards, so it cannot go with Options.Reward":                                                           {Constants: size, Reward: "time", RewardItems: []string{"true : 1"}},
+		"Options.RewardItems:1:1: no command has the action sned; did you mean send?":                                                                    {Constants: size, RewardItems: []string{"[sned] true : 1"}},
+		`Options.RewardItems:1:5: expected ":", but found "1"`:                                                                                           {Constants: size, RewardItems: []string{"x=0 1"}},
+		`Options.RewardItems:1:1: expected an expression, but found ";"`:                                                                                 {Constants: size, RewardItems: []string{""}},
+		`Options.Initial:1:1: there is no label "gaol"; did you mean goal?`:                                                                              {Constants: size, Initial: `"gaol"`},
+		`Options.Initial:1:1: there is no variable, constant or formula goal; a label stands in quotes, and the shell needs more around those: '"goal"'`: {Constants: size, Initial: "goal"},
+		`the model's one initial state does not satisfy Options.Initial "x=1"; to start elsewhere, change the variables' init values`:                    {Constants: size, Initial: "x=1"},
 	} {
 		_, err := build(text, opt)
 		if diff := cmp.Diff(want, firstLine(err)); diff != "" {

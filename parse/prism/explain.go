@@ -127,7 +127,7 @@ func (p *parser) strayItem(found, next *lexer.Token) error {
 	case next.Value == ":":
 		mistake.Cause = "a variable is declared inside a module, or with the keyword global"
 	case next.Value == "," || next.Value == ";":
-		mistake.Cause += "; if this is a table of transitions, give --input-format table"
+		mistake.Cause += "; if this is a table of transitions, read it with table.Read"
 	default:
 		mistake.Cause += source.Suggest(found.Value, []string{"mdp", "dtmc", "const", "formula", "label", "global", "module", "rewards"})
 	}

@@ -105,12 +105,12 @@ func (m *Model) Values(s mdp.State) []int64 {
 }
 
 func (m *Model) compileStart(d *declarations) error {
-	narrowing, err := m.scope.Condition("--initial", cmp.Or(m.narrowed, "true"))
+	narrowing, err := m.scope.Condition("Options.Initial", cmp.Or(m.narrowed, "true"))
 	if err != nil {
 		return err
 	}
 	if narrowing.HasPredicate() {
-		return errors.New(`--initial cannot use the label "deadlock"`)
+		return errors.New(`Options.Initial cannot use the label "deadlock"`)
 	}
 	m.starts = m.layout.Solve(d.start, narrowing)
 	return nil
@@ -125,10 +125,10 @@ func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error 
 	case m.narrowed == "":
 		return m.startPlace.Mistake("no state satisfies the initial condition")
 	case m.startPlace.File == nil:
-		return fmt.Errorf("the model's one initial state does not satisfy --initial %.60q; "+
+		return fmt.Errorf("the model's one initial state does not satisfy Options.Initial %.60q; "+
 			"to start elsewhere, change the variables' init values", m.narrowed)
 	}
-	return m.startPlace.Mistake(fmt.Sprintf("none of these initial states satisfies --initial %.60q", m.narrowed))
+	return m.startPlace.Mistake(fmt.Sprintf("none of these initial states satisfies Options.Initial %.60q", m.narrowed))
 }
 
 // Condition implements mdp.Model.

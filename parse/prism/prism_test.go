@@ -198,7 +198,7 @@ func TestCondition(t *testing.T) {
 	for text, want := range map[string][]bool{
 		`"odd" | twice=4`: {false, true, true}, `"init"`: {true, false, false}, `!"deadlock"`: {true, true, false},
 	} {
-		holds, err := s.Model.Condition("--until", text)
+		holds, err := s.Model.Condition("mdp.Until", text)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -66,7 +66,7 @@ func (m *Model) compileRewards(d *declarations) error {
 		if !strings.HasSuffix(strings.TrimSpace(text), ";") {
 			text += ";"
 		}
-		f := &source.File{Name: "--reward-item", Text: text}
+		f := &source.File{Name: "Options.RewardItems", Text: text}
 		nodes, err := parseRewardItems(f)
 		if err != nil {
 			return err
@@ -92,7 +92,7 @@ func (m *Model) compileRewards(d *declarations) error {
 func (r *rewards) choose(opt Options) (int, error) {
 	switch position, err := strconv.Atoi(opt.Reward); {
 	case len(opt.RewardItems) > 0 && opt.Reward != "":
-		return 0, errors.New("--reward-item replaces the file's rewards, so it cannot go with --reward")
+		return 0, errors.New("Options.RewardItems replaces the file's rewards, so it cannot go with Options.Reward")
 	case len(opt.RewardItems) > 0:
 		return -1, nil
 	case opt.Reward == "":
@@ -102,10 +102,10 @@ func (r *rewards) choose(opt Options) (int, error) {
 	case err == nil && position >= 1 && position <= len(r.names):
 		return position - 1, nil
 	case len(r.names) == 0:
-		return 0, fmt.Errorf("--reward %.40q: the model has no rewards; "+
-			"give some with --reward-item, or with --until and --goal-reward", opt.Reward)
+		return 0, fmt.Errorf("Options.Reward %.40q: the model has no rewards; "+
+			"give some with Options.RewardItems, or with mdp.Until and Goal.Reward", opt.Reward)
 	}
-	return 0, fmt.Errorf("--reward %.40q: the model has no such reward structure, only %s%s",
+	return 0, fmt.Errorf("Options.Reward %.40q: the model has no such reward structure, only %s%s",
 		opt.Reward, source.List(r.names), source.Suggest(opt.Reward, r.names))
 }
 

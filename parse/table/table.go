@@ -1,9 +1,8 @@
 // Package table reads a model from a CSV or TSV file with one transition in
 // each row, as a program writes it or as a spreadsheet saves it.
 //
-// Reading has three phases: the header (header.go), the cells (rows.go,
-// numbers.go, names.go, ignored.go), and the choices (choices.go, forbidden.go,
-// episodes.go).
+// Start at [Read], which has three phases: the header (header.go), the cells (rows.go, numbers.go,
+// names.go, ignored.go), and the choices (choices.go, forbidden.go, episodes.go).
 package table
 
 import (
@@ -67,10 +66,12 @@ func Read(name string, r io.Reader, opt Options) (*Model, error) {
 	}
 	m.warnings = s.warnings
 	if opt.Initial != "" {
-		var ok bool
-		if m.initial, ok = m.states.find(opt.Initial); !ok {
-			return nil, fmt.Errorf("--initial: %s has no state %.60q%s", name, opt.Initial, m.states.advice(opt.Initial))
+		initial, ok := m.states.find(opt.Initial)
+		if !ok {
+			return nil, fmt.Errorf("Options.Initial: %s has no state %.60q%s",
+				name, opt.Initial, m.states.advice(opt.Initial))
 		}
+		m.initial = initial
 	}
 	return m, nil
 }

@@ -204,7 +204,7 @@ func TestConditions(t *testing.T) {
 		{numbered, "7", `true & "8"`, `c:1:8: the table has no state "8"; the states are numbers from -3`},
 		{numbered, "7", "  _stuck", "c:1:3: there is no variable _stuck"},
 		{numbered, "7", `"7" & state+1`, "c:1:7: "},
-		{numbered, "8", "true", `--initial: t.csv has no state "8"`},
+		{numbered, "8", "true", `Options.Initial: t.csv has no state "8"`},
 		{named, "z", `"a, b" | "z"`, "a, b;z"},
 		{named, "z", `"init" | "deadlock"`, "deadlock;init"},
 		{named, "z", `state=1`, "c:1:1: this table's states have names"},

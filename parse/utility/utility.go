@@ -1,6 +1,10 @@
 // Package utility reads a utility function: an expression in the payoff x, in
 // PRISM's syntax with exp, ln, sqrt and abs added. The result bounds itself by
 // interval arithmetic, so it needs no Lipschitz constant.
+//
+// Start at [Parse]. The tree is checked (check.go) and then bounded on intervals (evaluate.go), with
+// three kinds of number: an enclosure of one real, a span of them, and a value, which adds a slope.
+// Package expr would not do here, since it rounds an irrational result where a bound must enclose it.
 package utility
 
 import (
@@ -40,7 +44,7 @@ func read(name, text string, bins automaton.Bins) (*function, error) {
 	}
 	switch n := len(exprs); {
 	case n > 1 && bins.Len() == 1:
-		return nil, f.file.At(exprs[1].Start(), "several expressions need as many bins; give them with --bins or --cuts")
+		return nil, f.file.At(exprs[1].Start(), "several expressions need as many bins; give them with automaton.Bins")
 	case n > 1 && n != bins.Len():
 		return nil, f.file.At(0, fmt.Sprintf("there are %d expressions for %d bins; give one for all, or one for each of %.200s", n, bins.Len(), bins))
 	}

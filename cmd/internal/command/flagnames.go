@@ -9,9 +9,15 @@ var flagNames = map[string]string{
 	"Options.MaxMemory": "--max-memory",
 	"Options.Tools":     "--tool",
 
-	"Options.Initial": "--initial",
-	"mdp.Until":       "--until",
-	"Goal.Reward":     "--goal-reward",
+	"Options.Initial":     "--initial",
+	"Options.Constants":   "--const",
+	"Options.Reward":      "--reward",
+	"Options.RewardItems": "--reward-item",
+	"Options.Timeout":     "--timeout",
+	"table.Read":          "--input-format table",
+	"automaton.Bins":      "--bins or --cuts",
+	"mdp.Until":           "--until",
+	"Goal.Reward":         "--goal-reward",
 
 	"Question.Epsilon":  "--epsilon",
 	"Question.Minimize": "--min",

@@ -161,7 +161,7 @@ func (b *bisection) judge(next int, certain *bool) (bool, error) {
 		return false, context.Cause(b.ctx)
 	case b.work > maxFruitless:
 		const cause = "the search for initial states is past its limit of steps without finding one"
-		return false, &limit.Error{Cause: cause, Advice: "narrow it with --initial"}
+		return false, &limit.Error{Cause: cause, Advice: "narrow it with Options.Initial"}
 	case *certain:
 		return true, nil
 	case next >= b.constrained:
