@@ -38,12 +38,12 @@ func (g gaps) after(reward, d rat.Rat) gaps {
 func (g gaps) bin(o Objective, d rat.Rat) (bin int, settled bool) {
 	for j, gap := range g {
 		if gap.Cmp(reach(d)) > 0 {
-			return o.bins.Below(j), true
+			return form(o).Bins.Below(j), true
 		} else if gap.Cmp(reach(d).Neg()) >= 0 {
-			return o.bins.OfEndpoint(j), false
+			return form(o).Bins.OfEndpoint(j), false
 		}
 	}
-	return o.bins.Below(len(g)), true
+	return form(o).Bins.Below(len(g)), true
 }
 
 type move struct {
@@ -150,7 +150,7 @@ func everyChain(choices [][][]move, limit int, visit func(chain)) bool {
 // bruteForce tries every memoryless policy on the product with comparators.
 // admits, if set, sees each chain with its nodes' states. feasible is false if it admits none.
 func bruteForce(t *rapid.T, m *toy, q Question, admits func(c chain, states []int) bool) (best rat.Rat, feasible bool) {
-	states, memories := []int{0}, []gaps{q.Objective.bins.Endpoints()}
+	states, memories := []int{0}, []gaps{form(q.Objective).Bins.Endpoints()}
 	index := map[string]int{fmt.Sprint(0, memories[0]): 0}
 	var choices [][][]move
 	for i := 0; i < len(states); i++ {
@@ -181,7 +181,7 @@ func bruteForce(t *rapid.T, m *toy, q Question, admits func(c chain, states []in
 		}
 		value := c.expect(func(i int) rat.Rat {
 			bin, _ := memories[i].bin(q.Objective, q.Discount)
-			return q.Objective.values[bin]
+			return form(q.Objective).Values[bin]
 		})
 		if !feasible || value.Cmp(best) < 0 == q.Minimize {
 			best, feasible = value, true
@@ -205,7 +205,9 @@ type follower struct {
 
 func follow(t *rapid.T, m *toy, r *Result) (*follower, play) {
 	p, err := r.Policy(background)
-	if err != nil {
+	if isLimit(err) {
+		t.Skip(err)
+	} else if err != nil {
 		t.Fatal(err)
 	}
 	index, err := p.Index()
@@ -250,7 +252,7 @@ func (f *follower) next(now play, visit func(play, edge)) {
 
 // chain unfolds the policy beside the comparators. If stop, a node whose bin is settled is closed.
 func (f *follower) chain(start play, o Objective, stop bool) (c chain, plays []play, memories []gaps) {
-	plays, memories = []play{start}, []gaps{o.bins.Endpoints()}
+	plays, memories = []play{start}, []gaps{form(o).Bins.Endpoints()}
 	index := map[string]int{}
 	for i := 0; i < len(plays); i++ {
 		if c = append(c, nil); i > 250 {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"categorizer/internal/query"
+
 	"pgregory.net/rapid"
 
 	"categorizer/rat"
@@ -26,7 +28,7 @@ func TestPolicyHasTheValueAndTheDistribution(t *testing.T) {
 		q := drawQuestion(t, drawSteps(t))
 		r := must(Solve(background, m, q, unlimited))
 		f, start := follow(t, m, r)
-		if got := f.worth(start, q.Objective, q.Objective.values); !got.Equal(r.Value) {
+		if got := f.worth(start, q.Objective, form(q.Objective).Values); !got.Equal(r.Value) {
 			t.Fatalf("the policy is worth %s, not %s", got, r.Value)
 		}
 		for bin, want := range r.Distribution {
@@ -37,7 +39,7 @@ func TestPolicyHasTheValueAndTheDistribution(t *testing.T) {
 			}
 		}
 		other := drawQuestion(t, drawSteps(t), q.Discount)
-		got, want := must(Evaluate(background, m, f.Policy, other, unlimited)), f.worth(start, other.Objective, other.Objective.values)
+		got, want := must(Evaluate(background, m, f.Policy, other, unlimited)), f.worth(start, other.Objective, form(other.Objective).Values)
 		if !got.Exact() || !got.Value.Equal(want) {
 			t.Fatalf("Evaluate gives %s, not %s", got.Value, want)
 		}
@@ -47,20 +49,20 @@ func TestPolicyHasTheValueAndTheDistribution(t *testing.T) {
 // asFloats returns the utility to be maximised, and its Lipschitz constant.
 func asFloats(q Question) (u func(float64) float64, slope float64) {
 	o := q.Objective
-	for _, l := range o.lines {
+	for _, l := range form(o).Lines {
 		slope = max(slope, math.Abs(l.Slope.Float64()))
 	}
 	return func(x float64) float64 {
 		i := 0
-		for i < len(o.lines)-1 && x > o.bins.Endpoints()[i].Float64() {
+		for i < len(form(o).Lines)-1 && x > form(o).Bins.Endpoints()[i].Float64() {
 			i++
 		}
-		return sign(q) * (o.lines[i].Offset.Float64() + o.lines[i].Slope.Float64()*x)
+		return sign(q) * (form(o).Lines[i].Offset.Float64() + form(o).Lines[i].Slope.Float64()*x)
 	}, slope
 }
 
 func sign(q Question) float64 {
-	if q.minimizes() {
+	if query.Minimizes(q) {
 		return -1
 	}
 	return 1
@@ -107,7 +109,7 @@ func TestCurveAgreesWithSingleThresholds(t *testing.T) {
 		m, targets := rapid.Custom(drawToy).Draw(t, "model"), drawNumbers(t, 1, 6)
 		q := Question{Discount: rat.Int(2), Costs: rapid.Bool().Draw(t, "costs")}
 		for i, got := range must(Chances(background, m, nil, q, targets, unlimited)).Chances {
-			q.Objective = reaching(targets[i], direction{down: q.Costs})
+			q.Objective = query.Side{Below: q.Costs}.Reaching(targets[i]).Objective()
 			if want := must(Solve(background, m, q, unlimited)).Value; !got.Lower.Equal(want) || !got.Upper.Equal(want) {
 				t.Fatalf("target %s: got %v, want %s", targets[i], got, want)
 			}

@@ -1,14 +1,11 @@
 package solver
 
 import (
-	"fmt"
-	"math"
-
 	"categorizer/internal/number"
 	"categorizer/internal/omega"
-	"categorizer/internal/product"
-	"categorizer/limit"
 	"categorizer/rat"
+	"categorizer/solver/internal/engine"
+	"categorizer/solver/internal/exact"
 )
 
 // A Requirement is a deterministic automaton over a model's states. It is opaque:
@@ -28,81 +25,76 @@ type Compliance struct {
 	Without *Result
 }
 
-// solveSubjectTo solves on the part of the model in which the requirement can
-// still be met. A policy can leave that until the payoff no longer matters.
-func (w *work) solveSubjectTo() (*Result, error) {
-	restricted, refusal, err := w.restrict()
-	if restricted == nil {
-		return refusal, err
+func (j job) solveSubjectTo() (*Result, error) {
+	r, err := j.solveRestricted()
+	if err != nil || r.Status == Infeasible {
+		return r, err
 	}
-	r, err := restricted.solve()
-	if err != nil {
-		return nil, err
-	}
-	if r.Requirement == nil {
-		r.Requirement = &Compliance{}
-	}
-	r.Requirement.Least, r.Requirement.Most = number.One, number.One
-	if r.Requirement.Without, err = w.solve(); isLimit(err) {
-		r.Warnings, err = append(r.Warnings, "the optimum without the requirement was not found: "+err.Error()), nil
+	r.Requirement.Without, err = j.solve()
+	if engine.IsLimit(err) {
+		r.Warnings = append(r.Warnings, "the optimum without the requirement was not found: "+err.Error())
+		return r, nil
 	}
 	return r, err
 }
 
-// restrict returns the work among the policies that meet the requirement, or the result that there are none.
-func (w *work) restrict() (*work, *Result, error) {
-	monitored, err := omega.Unseal(w.SubjectTo).Monitor(w.meter, w.arena.Space)
-	if err != nil {
-		return nil, nil, err
+// solveRestricted solves on the part of the model in which the requirement can
+// still be met. A policy can leave that until the payoff no longer matters.
+func (j job) solveRestricted() (*Result, error) {
+	refusal, err := j.restrict()
+	if refusal != nil || err != nil {
+		return refusal, err
 	}
-	strategy, err := monitored.Win(w.meter, monitored.Acceptance)
+	r, err := j.solve()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	if !strategy.Wins[0] {
-		best, err := product.Chance(w.meter, monitored, strategy.Wins)
+	r.Requirement = &Compliance{Least: number.One, Most: number.One, Approached: r.Requirement != nil}
+	return r, nil
+}
+
+// restrict keeps the choices after which the requirement can still be met. If no policy meets it, it returns that result.
+func (j *job) restrict() (refusal *Result, err error) {
+	monitored, err := omega.Unseal(j.question.SubjectTo).Monitor(j.meter, j.arena.Space)
+	if err != nil {
+		return nil, err
+	}
+	strategy, err := monitored.Win(j.meter, monitored.Acceptance)
+	if err != nil {
+		return nil, err
+	}
+	if strategy.Wins[0] {
+		j.arena, err = j.arena.Restrict(j.meter, monitored, strategy.Safe)
+		return nil, err
+	}
+	best, err := exact.Chance(j.meter, monitored, strategy.Wins)
+	if err != nil {
+		return nil, err
+	}
+	return &Result{Status: Infeasible, Requirement: &Compliance{Least: best, Most: best}, Size: engine.SizeOf(&monitored.MDP)}, nil
+}
+
+// compliance bounds the probability with which a fixed policy meets the requirement, over all values of its register.
+func (j job) compliance() (*Compliance, error) {
+	monitored, err := omega.Unseal(j.question.SubjectTo).Monitor(j.meter, j.arena.Space)
+	if err != nil {
+		return nil, err
+	}
+	best := func(acceptance omega.Acceptance) (rat.Rat, error) {
+		strategy, err := monitored.Win(j.meter, acceptance)
 		if err != nil {
-			return nil, nil, err
+			return rat.Rat{}, err
 		}
-		return nil, &Result{Status: Infeasible, Requirement: &Compliance{Least: best, Most: best}, Size: sizeOf(&monitored.MDP), Warnings: w.warnings()}, nil
+		return exact.Chance(j.meter, monitored, strategy.Wins)
 	}
-	restricted := *w
-	if restricted.arena, err = w.arena.Restrict(w.meter, monitored, strategy.Safe); err != nil {
-		return nil, nil, err
+	most, err := best(monitored.Acceptance)
+	if err != nil || monitored.Choices() == monitored.States() {
+		return &Compliance{Least: most, Most: most}, err
 	}
-	return &restricted, nil, nil
-}
-
-// approach widens an exact supremum r by what a policy loses if it turns to
-// the requirement late, and returns when that is. slope bounds the utility's.
-func (w *work) approach(r *Result, slope rat.Rat) (step int, err error) {
-	u, err := w.prepare(w.Objective.function())
+	violation, err := monitored.Acceptance.Not()
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	loss := w.epsilon(u.Spread)
-	if w.minimizes() {
-		r.Upper = r.Upper.Add(loss)
-	} else {
-		r.Lower = r.Lower.Sub(loss)
-	}
-	r.Requirement = &Compliance{Approached: true}
-	return w.stepsUntil(loss.Quo(slope))
-}
-
-// stepsUntil returns a number of steps after which the rest of a play changes its payoff by at most the amount.
-func (w *work) stepsUntil(amount rat.Rat) (int, error) {
-	const maxSteps = 1_000_000
-	least, most := w.arena.Space.RewardRange()
-	ratio := most.Sub(least).Mul(w.arena.Horizon()).Quo(amount)
-	if ratio.Cmp(number.One) <= 0 {
-		return 1, nil
-	}
-	// The ratio is below 2^bits, and a step divides it by d. The margins are far above the rounding.
-	bits := float64(number.Bits(ratio.Ceil()))
-	steps := math.Ceil(bits*math.Ln2/math.Log1p(w.Discount.Sub(number.One).Float64())*(1+1e-9)) + 1
-	if !(steps <= maxSteps) {
-		return 0, &limit.Error{Cause: fmt.Sprintf("the policy would count past the limit of %d steps", maxSteps), Advice: "raise --epsilon"}
-	}
-	return int(steps), nil
+	worst, err := best(violation)
+	return &Compliance{Least: number.One.Sub(worst), Most: most}, err
 }

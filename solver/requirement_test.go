@@ -1,15 +1,14 @@
 package solver
 
 import (
-	"errors"
 	"slices"
 	"testing"
 
+	"categorizer/solver/internal/plan"
+
 	"pgregory.net/rapid"
 
-	"categorizer/internal/meter"
 	"categorizer/internal/omega"
-	"categorizer/policy"
 	"categorizer/rat"
 )
 
@@ -78,28 +77,23 @@ func TestEveryPolicyMeetsItsRequirement(t *testing.T) {
 		o := rapid.OneOf(rapid.Custom(drawSteps), rapid.Custom(drawPolyline), rapid.Custom(drawRisk), rapid.Just(Expectation())).Draw(t, "objective")
 		q := drawQuestion(t, o)
 		q.SubjectTo, q.Epsilon = require(often), rat.New(1, 10)
-		w, _, err := must(newWork(background, m, q, tight())).restrict()
-		if err != nil {
-			t.Fatal(err)
-		} else if w == nil {
+		known := must(Solve(background, m, q, tight()))
+		if known.Status == Infeasible {
 			t.Skip("no policy meets it")
 		}
-		r := must(w.solve())
-		if o.kind != expectation && o.level.Sign() == 0 && rapid.Bool().Draw(t, "sweep") {
-			method, known := w.boundLayers, r
-			if o.values != nil {
-				method = w.boundSteps
-			}
-			r = must(method())
-			if r.work, r.Value = w, r.Lower; w.minimizes() {
-				r.Value = r.Upper
-			}
-			checkEncloses(t, r, q, known.Lower, known.Upper)
+		q.Engine = rapid.SampledFrom(Engines()).Draw(t, "engine")
+		r, err := Solve(background, m, q, tight())
+		if refused(err) || isLimit(err) {
+			r = known
+		} else if err != nil {
+			t.Fatal(err)
 		}
+		q.Engine = ""
+		checkEncloses(t, r, q, known.Lower, known.Upper)
 		switch {
-		case o.values != nil:
+		case form(o).Values != nil:
 			checkStepsPolicy(t, m, q, r)
-		case o.lines != nil:
+		case form(o).Lines != nil:
 			checkPolylinePolicy(t, m, q, r)
 		default:
 			checkRiskPolicy(t, m, q, r)
@@ -124,14 +118,20 @@ func TestAPolicyThatBreaksItsRequirementIsWithheld(t *testing.T) {
 	one := rat.Int(1)
 	// Only state 1 has the label, and the first choice of state 0 never goes there.
 	m := &toy{choices: [][][]edge{{{{0, one, one}}, {{1, one, rat.Rat{}}}}, {{{1, one, rat.Rat{}}}}}, labels: []uint64{0, 1}}
-	r := must(Solve(background, m, Question{Discount: rat.Int(2), Objective: Expectation(), SubjectTo: require(1)}, unlimited))
-	if _, err := r.Policy(background); err != nil {
+	j, err := open(background, m, Question{Discount: rat.Int(2), Objective: Expectation(), SubjectTo: require(1)}, unlimited)
+	if err == nil {
+		_, err = j.restrict()
+	}
+	if err != nil {
 		t.Fatal(err)
 	}
-	r.plan = func(*meter.Meter) (plan, error) {
-		return plan{describe: func(int32) policy.Memory { return policy.Memory{} }, decide: func(int32, memory) []decision { return []decision{{}} }}, nil
-	}
-	if _, err := r.Policy(background); !errors.Is(err, errNoncompliant) {
-		t.Errorf("a policy that stays for ever gives the error %v", err)
+	for position, complies := range []bool{false, true} {
+		rising := plan.Memory{Phase: plan.Rising}
+		always := plan.Plan{Start: rising, Decide: func(node int32, _ plan.Memory) []plan.Decision {
+			return []plan.Decision{{Position: int32(position) * (1 - node), Next: rising}}
+		}}
+		if _, err := plan.Unfold(j.meter, j.arena, always, true); complies != (err == nil) {
+			t.Errorf("always taking choice %d gives the error %v", position, err)
+		}
 	}
 }

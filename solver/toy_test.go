@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"categorizer/internal/query"
+
 	"pgregory.net/rapid"
 
 	"categorizer/automaton"
@@ -77,7 +79,7 @@ func drawSteps(t *rapid.T) Objective {
 func drawPolyline(t *rapid.T) Objective {
 	var points []Point
 	for _, x := range drawNumbers(t, 2, 5) {
-		points = append(points, Point{x, rat.Int(rapid.Int64Range(-2, 2).Draw(t, "utility"))})
+		points = append(points, Point{Payoff: x, Utility: rat.Int(rapid.Int64Range(-2, 2).Draw(t, "utility"))})
 	}
 	return must(Polyline(points))
 }
@@ -87,7 +89,7 @@ func drawQuestion(t *rapid.T, o Objective, discounts ...rat.Rat) Question {
 		discounts = []rat.Rat{rat.Int(2), rat.Int(2), rat.Int(3)}
 	}
 	q := Question{Discount: rapid.SampledFrom(discounts).Draw(t, "d"), Objective: o}
-	if flip := rapid.Bool().Draw(t, "flip"); o.level.Sign() == 0 {
+	if flip := rapid.Bool().Draw(t, "flip"); form(o).Level.Sign() == 0 {
 		q.Minimize = flip
 	} else {
 		q.Costs = flip
@@ -96,12 +98,14 @@ func drawQuestion(t *rapid.T, o Objective, discounts ...rat.Rat) Question {
 	return q
 }
 
-func must[T Objective | automaton.Bins | *Result | *Curve | *work](value T, err error) T {
+func must[T Objective | automaton.Bins | *Result | *Curve](value T, err error) T {
 	if err != nil {
 		panic(err)
 	}
 	return value
 }
+
+var form = query.FormOf
 
 var background, unlimited = context.Background(), limit.Options{Threads: 1, MaxMemory: 2 << 30}
 

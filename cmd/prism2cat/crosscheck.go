@@ -8,6 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"categorizer/automaton"
+	"categorizer/internal/query"
+
 	"github.com/urfave/cli/v2"
 
 	"categorizer/cmd/internal/command"
@@ -137,8 +140,13 @@ func ourAnswer(r *command.Run, q *export.Question, asked question) (values []rat
 		if err != nil {
 			return nil, err
 		}
-		defer func() { warn(r, a.Space.Warnings()) }()
-		return q.Solve()
+		form, spec := query.FormOf(asked.Objective), q.Spec
+		least, most := a.Space.RewardRange()
+		if spec.Letters, err = automaton.Letters([]rat.Rat{least, most}); err != nil {
+			return nil, err
+		}
+		form.Approximate = &spec
+		asked.Objective = form.Objective()
 	}
 	result, err := solver.Solve(r.Context, q.Model, asked.Question, r.Limits)
 	if err != nil {

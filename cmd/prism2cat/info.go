@@ -16,6 +16,7 @@ import (
 	"categorizer/internal/number"
 	"categorizer/internal/source"
 	"categorizer/rat"
+	"categorizer/solver"
 )
 
 func infoCommand() *cli.Command {
@@ -85,10 +86,11 @@ func info(r *command.Run, in *input) (rep report, err error) {
 		size.Type = "dtmc"
 	}
 	if discount.Sign() != 0 {
-		j.Payoff = new(payoffJSON)
-		if j.Payoff.Min, j.Payoff.Max, j.Payoff.Exact, err = arena.On(space, discount).Extremes(m, space.Initial); err != nil {
+		payoffs, exact, err := solver.PayoffRange(r.Context, in.model, discount, r.Limits)
+		if err != nil {
 			return rep, err
 		}
+		j.Payoff = &payoffJSON{Min: payoffs.Lower, Max: payoffs.Upper, Exact: exact}
 		if j.Payoff.Min.Equal(j.Payoff.Max) && in.earns {
 			r.Warn(arena.SamePayoff(j.Payoff.Min))
 		}

@@ -65,7 +65,7 @@ func Build(m *meter.Meter, model mdp.Model, discount rat.Rat) (*Arena, error) {
 func On(space *explore.Space, discount rat.Rat) *Arena {
 	a := &Arena{Graph: &space.Graph, Space: space, Discount: discount, Gamma: discount.Inv()}
 	least, most := space.RewardRange()
-	a.least, a.most = least.Mul(a.Horizon()), most.Mul(a.Horizon())
+	a.least, a.most = least.Mul(a.EffectiveHorizon()), most.Mul(a.EffectiveHorizon())
 	return a
 }
 
@@ -91,8 +91,8 @@ func (a *Arena) Restrict(m *meter.Meter, product *omega.Monitored, safe []bool) 
 	return r, err
 }
 
-// Horizon returns 1/(1-gamma), the payoff of earning 1 for ever.
-func (a *Arena) Horizon() rat.Rat { return number.One.Sub(a.Gamma).Inv() }
+// EffectiveHorizon returns 1/(1-gamma), the payoff of earning 1 for ever.
+func (a *Arena) EffectiveHorizon() rat.Rat { return number.One.Sub(a.Gamma).Inv() }
 
 // LargestReward bounds the size of every reward.
 func (a *Arena) LargestReward() rat.Rat {

@@ -95,7 +95,7 @@ func (a *Arena) iterate(m *meter.Meter, parts graph.Components, minimize, averag
 		b.probability = append(b.probability, a.Outcomes[i].Probability.Float64())
 		b.reward = append(b.reward, sign*a.Reward(&a.Outcomes[i]).Float64())
 	}
-	_, horizon := number.Enclose(a.Horizon())
+	_, horizon := number.Enclose(a.EffectiveHorizon())
 	_, scale := number.Enclose(number.Max(a.least.Neg(), a.most))
 	e := &Estimate{Value: b.value, Choice: a.First[:a.States():a.States()], Error: math.Inf(1)}
 	if scale > 1e250 || scale < 1e-250 && a.least.Sign()|a.most.Sign() != 0 || horizon > 1e12 {

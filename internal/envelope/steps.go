@@ -12,11 +12,11 @@ import (
 type Steps struct {
 	Bins         automaton.Bins
 	Lower, Upper []rat.Rat
-	// Slack bounds Upper - Lower on each bin, and on the bins that Blur joins. It is above the
+	// Slack bounds Upper - Lower on each bin, and on the bins that Merge joins. It is above the
 	// tolerance if the function jumps at a number that is no fraction.
 	Slack rat.Rat
 
-	blur rat.Rat // how much the function may vary over the bins that Blur joins
+	merged rat.Rat // how much the function may vary over the bins that Merge joins
 }
 
 // Steps cost far less than a product's states, so an attempt has its own budget for them.
@@ -25,7 +25,7 @@ const maxSteps, attemptSteps = 1 << 20, 1 << 18
 // Steps refines the pieces until the function varies by a third of the
 // tolerance at most on each. Every cut is a bin, so jumps stay exact.
 func (p *Pieces) Steps(m *meter.Meter, tolerance rat.Rat) (s *Steps, err error) {
-	s = &Steps{Slack: tolerance, blur: tolerance.Mul(half)}
+	s = &Steps{Slack: tolerance, merged: tolerance.Mul(half)}
 	unit := number.PowerOfTwo(tolerance.Quo(rat.Int(32))) // short values keep the solver's numbers short
 	add := func(r Range) {
 		r.Lo, r.Hi = number.RoundDown(r.Lo, unit), number.RoundUp(r.Hi, unit)
@@ -41,7 +41,7 @@ func (p *Pieces) Steps(m *meter.Meter, tolerance rat.Rat) (s *Steps, err error) 
 			if endpoints = append(endpoints, hi); len(endpoints) > maxSteps {
 				return &limit.Error{Cause: "the utility is past the limit of a million steps at this precision", Advice: "raise Question.Epsilon"}
 			}
-			if m.Budgeted() && len(endpoints) > attemptSteps {
+			if m.Budget() > 0 && len(endpoints) > attemptSteps {
 				return meter.ErrBudget
 			}
 			return m.Check()
@@ -64,8 +64,8 @@ func (p *Pieces) Steps(m *meter.Meter, tolerance rat.Rat) (s *Steps, err error) 
 	return s, err
 }
 
-// Blur returns the worst of a few neighbouring bins, if the function varies by half the tolerance at most over them.
-func (s *Steps) Blur(first, last int) (worst int, ok bool) {
+// Merge returns the worst of a few neighbouring bins, if the function varies by half the tolerance at most over them.
+func (s *Steps) Merge(first, last int) (worst int, ok bool) {
 	if last-first > 16 {
 		return 0, false
 	}
@@ -75,5 +75,5 @@ func (s *Steps) Blur(first, last int) (worst int, ok bool) {
 			worst = bin
 		}
 	}
-	return worst, top.Sub(s.Lower[worst]).Cmp(s.blur) <= 0
+	return worst, top.Sub(s.Lower[worst]).Cmp(s.merged) <= 0
 }

@@ -53,8 +53,8 @@ func (m *Meter) Within(states int) *Meter {
 	return &attempt
 }
 
-// Budgeted reports whether m came from Within.
-func (m *Meter) Budgeted() bool { return m.budget > 0 }
+// Budget returns the budget from Within, or 0 if there is none.
+func (m *Meter) Budget() int { return m.budget }
 
 // MaxStates returns the user's limit on states, or 0 if there is none.
 func (m *Meter) MaxStates() int { return m.opt.MaxStates }

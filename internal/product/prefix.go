@@ -47,7 +47,7 @@ func (t *Tracker) likeliest(m *meter.Meter, pairs int32) (*explore.Set, error) {
 	const rarest = 255
 	var queues [rarest + 1][]path // by the whole part of the surprise
 	queues[0] = []path{{0, t.Memory(t.Start()), 0}}
-	a, seen, chosen := t.arena, explore.NewSet(1), explore.NewSet(1)
+	a, seen, chosen := t.Arena, explore.NewSet(1), explore.NewSet(1)
 	for q := range queues {
 		for i := 0; i < len(queues[q]) && seen.Len() < pairs; i++ {
 			p := queues[q][i]
@@ -75,9 +75,8 @@ func (t *Tracker) likeliest(m *meter.Meter, pairs int32) (*explore.Set, error) {
 // findTies returns the nodes that can reach a tie: an end component, or a step that
 // is settled only because its gap is the very end of what can still be earned.
 func (p *Product) findTies() []bool {
-	t, a, reverse := p.Tracker, p.Tracker.arena, p.Reversed()
-	components := reverse.EndComponents(graph.Filled(p.Choices(), true))
-	reaches, _ := reverse.Attract(func(i int32) bool {
+	t, a, components := p.Tracker, p.Tracker.Arena, p.Collapse()
+	reaches, _ := components.Attract(func(i int32) bool {
 		if p.Terminal(i) || components.Of[i] != graph.None {
 			return !p.Terminal(i)
 		}
@@ -185,14 +184,14 @@ func (c *Truncated) addLeaf(node, pair, memory, step int32) {
 	first, end := t.OpenAt(node, memory)
 	leaf := Leaf{Node: node, Pair: pair, Step: step, FirstBin: t.Bins.Below(int(first)), LastBin: t.Bins.Below(int(end))}
 	if state := t.States[memory]; step != Uncounted {
-		leaf.Earned = t.Bins.Endpoints()[state.First].Sub(state.Gap.Mul(t.arena.Gamma.Pow(int(step))))
+		leaf.Earned = t.Bins.Endpoints()[state.First].Sub(state.Gap.Mul(t.Arena.Gamma.Pow(int(step))))
 	}
 	c.endNode(int32(t.Bins.Len() + len(c.Leaves)))
 	c.Leaves = append(c.Leaves, leaf)
 }
 
-// Leaf returns the position of a node among the leaves, or -1 if it is none.
-func (c *Truncated) Leaf(i int32) int { return max(-1, int(c.Bin[i])-c.Tracker.Bins.Len()) }
+// Leaf returns the position of a node among the leaves.
+func (c *Truncated) Leaf(i int32) int { return int(c.Bin[i]) - c.Tracker.Bins.Len() }
 
 // Next returns the memory after a reward, given by its index in the arena. A play starts with memory 0.
 func (c *Truncated) Next(memory, reward int32) int32 {

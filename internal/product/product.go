@@ -1,5 +1,6 @@
-// Package product solves step utilities and polylines exactly, on the product
-// of a model with a categorizer (Theorem 2 of the paper).
+// Package product builds the product of a model with a categorizer, for the solver and for export.
+// Start with Explore. A Tracker is the categorizer's side of it, and a Prefix is the first part of
+// a product that may never end.
 package product
 
 import (
@@ -44,7 +45,7 @@ func Explore(m *meter.Meter, t *Tracker, memories ...int32) (*Product, error) {
 
 // begin returns a product that has its roots, with none of them expanded.
 func begin(m *meter.Meter, t *Tracker, memories ...int32) (*Product, error) {
-	if err := t.arena.Tighten(m); err != nil {
+	if err := t.Arena.Tighten(m); err != nil {
 		return nil, err
 	}
 	p := newProduct(t)
@@ -58,12 +59,12 @@ func begin(m *meter.Meter, t *Tracker, memories ...int32) (*Product, error) {
 }
 
 func newProduct(t *Tracker) *Product {
-	return &Product{Graph: explore.Graph{MDP: graph.New(), Numbers: t.arena.Numbers}, Tracker: t, pairs: explore.NewSet(1)}
+	return &Product{Graph: explore.Graph{MDP: graph.New(), Numbers: t.Arena.Numbers}, Tracker: t, pairs: explore.NewSet(1)}
 }
 
 // expand adds the choices of node i, which must be the first node that has none yet.
 func (p *Product) expand(m *meter.Meter, i int32) error {
-	t, a := p.Tracker, p.Tracker.arena
+	t, a := p.Tracker, p.Tracker.Arena
 	node, memory := p.pairs.Pair(i)
 	if node == graph.None {
 		p.endNode(memory)
@@ -81,7 +82,7 @@ func (p *Product) expand(m *meter.Meter, i int32) error {
 		p.EndChoice()
 	}
 	p.endNode(int32(t.Bins.OfEndpoint(int(t.States[memory].First))))
-	return t.check(m, memory, p.pairs.Len(), len(p.To))
+	return t.Check(m, memory, p.pairs.Len(), len(p.To))
 }
 
 func (p *Product) endNode(bin int32) {
@@ -92,17 +93,19 @@ func (p *Product) endNode(bin int32) {
 // choices returns the range of a node's choices. Where a fixed policy's register
 // picks among them, the product cannot go on, since it does not know the register.
 func (t *Tracker) choices(node int32) (first, end int32, err error) {
-	if t.arena.NeedsRegister(node) {
+	if t.Arena.NeedsRegister(node) {
 		return 0, 0, meter.ErrBudget
 	}
-	return t.arena.Expand(node)
+	return t.Arena.Expand(node)
 }
 
-func (t *Tracker) check(m *meter.Meter, memory, states int32, transitions int) error {
-	if m.Budgeted() && memory >= 0 && number.Bits(t.States[memory].Gap) > budgetBits {
+// Check holds a product with that many states and transitions to the limits, after a pair with the memory.
+func (t *Tracker) Check(m *meter.Meter, memory, states int32, transitions int) error {
+	if m.Budget() > 0 && memory >= 0 && number.Bits(t.States[memory].Gap) > budgetBits {
 		return meter.ErrBudget
 	}
-	if t.checks++; t.checks%64 != 1 && states > 4096 {
+	t.checks++
+	if t.checks%64 != 1 && states > 4096 {
 		return nil
 	}
 	if err := m.States("the product", int(states)); err != nil {
@@ -123,6 +126,11 @@ func (p *Product) Pair(i int32) (node, memory int32) { return p.pairs.Pair(i) }
 
 // Find returns the product node of a pair, or None if the pair is settled.
 func (p *Product) Find(node, memory int32) int32 { return p.pairs.FindPair(node, memory) }
+
+// Collapse returns the product with its end components collapsed. A play that stays in one has the Bin of its members.
+func (p *Product) Collapse() *graph.Quotient {
+	return p.Reversed().Collapse(graph.Filled(p.Choices(), true))
+}
 
 // Terminal reports whether node i is the terminal of a bin.
 func (p *Product) Terminal(i int32) bool { return p.First[i] == p.First[i+1] }

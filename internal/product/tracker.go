@@ -5,6 +5,7 @@ import (
 	"categorizer/internal/arena"
 	"categorizer/internal/explore"
 	"categorizer/internal/number"
+	"categorizer/policy"
 	"categorizer/rat"
 )
 
@@ -12,18 +13,18 @@ import (
 // remembers its steps.
 type Tracker struct {
 	*automaton.Categorizer
+	Arena  *arena.Arena
 	Bins   automaton.Bins
 	States []automaton.State
 
-	// Blur, if set, may name a bin to stand for the bins from first to last,
+	// StopEarly, if set, may name a bin to stand for the bins from first to last,
 	// which ends a play before it is settled.
-	Blur func(first, last int) (bin int, ok bool)
+	StopEarly func(first, last int) (bin int, ok bool)
 
 	// Prune settles a bin as soon as the node's own range of payoffs does. By default
 	// an approximate automaton's verdict is left its own, though this is no less true.
 	Prune bool
 
-	arena  *arena.Arena
 	gaps   number.Table
 	index  *explore.Set
 	steps  *explore.Set
@@ -31,15 +32,18 @@ type Tracker struct {
 	checks int
 }
 
-// NewTracker takes the bins, margin and bias of spec, and the rest from the arena.
-func NewTracker(a *arena.Arena, spec automaton.Spec) (_ *Tracker, err error) {
+// NewTracker takes the discount from the arena, and the letters too unless spec has them.
+func NewTracker(a *arena.Arena, spec automaton.Spec) (*Tracker, error) {
 	least, most := a.Space.RewardRange()
 	spec.Discount = a.Discount
-	if spec.Letters, err = automaton.Letters([]rat.Rat{least, most}); err != nil {
-		return nil, err
+	if spec.Letters.Len() == 0 {
+		spec.Letters, _ = automaton.Letters([]rat.Rat{least, most}) // the list is not empty
 	}
 	c, err := automaton.New(spec)
-	return &Tracker{Categorizer: c, Bins: spec.Bins, arena: a, Prune: spec.Margin.Sign() == 0, index: explore.NewSet(2), steps: explore.NewSet(1)}, err
+	return &Tracker{
+		Categorizer: c, Bins: spec.Bins, Arena: a, Prune: spec.Margin.Sign() == 0,
+		index: explore.NewSet(2), steps: explore.NewSet(1),
+	}, err
 }
 
 // Memory returns the number of a state.
@@ -55,9 +59,19 @@ func (t *Tracker) Memory(s automaton.State) int32 {
 func (t *Tracker) Next(memory, reward int32) int32 {
 	i := t.steps.AddPair(memory, reward)
 	if int(i) == len(t.next) {
-		t.next = append(t.next, t.Memory(t.Step(t.States[memory], t.arena.Rewards.Values[reward])))
+		t.next = append(t.next, t.Memory(t.Step(t.States[memory], t.Arena.Rewards.Values[reward])))
 	}
 	return t.next[i]
+}
+
+// Name returns a memory as a policy has it.
+func (t *Tracker) Name(memory int32) policy.Memory {
+	state := t.States[memory]
+	m := policy.Memory{Name: t.Describe(state)}
+	if len(t.Bins.Endpoints()) == 1 && state.First < state.End && t.Spec().Margin.Sign() == 0 {
+		m.Gap = &state.Gap
+	}
+	return m
 }
 
 // OpenAt returns the endpoints that a play from the node can still meet.
@@ -66,7 +80,7 @@ func (t *Tracker) OpenAt(node, memory int32) (first, end int32) {
 	if s.First == s.End || !t.Prune {
 		return s.First, s.End
 	}
-	low, high := t.arena.Range(node)
+	low, high := t.Arena.Range(node)
 	return t.Open(s, low, high)
 }
 
@@ -78,14 +92,14 @@ func (t *Tracker) settled(node, memory int32) (bin int, ok bool) {
 	}
 	if s := t.States[memory]; t.Prune && s.End-s.First == 1 {
 		// A gap at an end of the range rules one side out, and the tie may share the other's bin.
-		low, high := t.arena.Range(node)
+		low, high := t.Arena.Range(node)
 		tie := t.Bins.OfEndpoint(int(first))
 		if (s.Gap.Equal(low) || t.Bins.Below(int(first)) == tie) && (s.Gap.Equal(high) || t.Bins.Below(int(end)) == tie) {
 			return tie, true
 		}
 	}
-	if t.Blur != nil {
-		return t.Blur(t.Bins.Below(int(first)), t.Bins.Below(int(end)))
+	if t.StopEarly != nil {
+		return t.StopEarly(t.Bins.Below(int(first)), t.Bins.Below(int(end)))
 	}
 	return 0, false
 }

@@ -23,6 +23,8 @@ var flagNames = map[string]string{
 	"Question.Minimize": "--min",
 	"Question.Costs":    "--costs",
 	"Question.Engine":   "--engine",
+	"solver.Steps":      "--values",
+	"solver.Expected":   "--utility",
 	"Policy.Write":      "solve --export-policy FILE.json",
 
 	"Spec.Margin":       "--margin",

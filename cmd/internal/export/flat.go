@@ -14,7 +14,7 @@ import (
 type flat struct {
 	explicit.Model
 	product *product.Product
-	ends    graph.EndComponents // none unless they are merged
+	ends    *graph.Quotient // nil unless the end components are merged
 	nodes   *explore.Set
 }
 
@@ -25,15 +25,11 @@ const (
 	sinkNode
 )
 
-func (f *flat) mergeEndComponents() {
-	f.ends = f.product.Reversed().EndComponents(graph.Filled(f.product.Choices(), true))
-}
-
 func (f *flat) state(i int32) int32 {
 	switch {
 	case f.product.Terminal(i):
 		return f.nodes.AddPair(binNode, f.product.Bin[i])
-	case f.ends.Count > 0 && f.ends.Of[i] != graph.None:
+	case f.ends != nil && f.ends.Of[i] != graph.None:
 		return f.nodes.AddPair(componentNode, f.ends.Of[i])
 	}
 	return f.nodes.AddPair(pairNode, i)
@@ -50,23 +46,18 @@ func (f *flat) label(name string, kind, i int32) {
 
 // fill lists the states. From a bin, a play goes to each of the sinks with the probability that odds gives.
 func (f *flat) fill(sinks []string, odds func(bin int32) []rat.Rat) {
-	members := graph.Group(f.ends.Count, func(add func(group, item int32)) {
-		for i, component := range f.ends.Of {
-			if component != graph.None {
-				add(component, int32(i))
-			}
-		}
-	})
 	f.state(f.product.Roots[0])
 	for s := int32(0); s < f.nodes.Len(); s++ {
 		switch kind, i := f.nodes.Pair(s); kind {
 		case pairNode:
-			f.addChoices(i)
-		case componentNode:
-			for _, member := range members.At(i) {
-				f.addChoices(member)
+			for c := f.product.First[i]; c < f.product.First[i+1]; c++ {
+				f.addChoice(c)
 			}
-			f.add(f.nodes.AddPair(binNode, f.product.Bin[members.At(i)[0]]), number.One)
+		case componentNode:
+			for c := range f.ends.Exits(i) {
+				f.addChoice(c)
+			}
+			f.add(f.nodes.AddPair(binNode, f.product.Bin[f.ends.Members.At(i)[0]]), number.One)
 			f.EndChoice()
 		case binNode:
 			for sink, probability := range odds(i) {
@@ -85,17 +76,12 @@ func (f *flat) fill(sinks []string, odds func(bin int32) []rat.Rat) {
 	}
 }
 
-func (f *flat) addChoices(i int32) {
+func (f *flat) addChoice(c int32) {
 	p := f.product
-	for c := p.First[i]; c < p.First[i+1]; c++ {
-		if f.ends.Count > 0 && f.ends.Inside[c] {
-			continue
-		}
-		for t := p.Start[c]; t < p.Start[c+1]; t++ {
-			f.add(f.state(p.To[t]), p.Outcome(t).Probability)
-		}
-		f.EndChoice()
+	for t := p.Start[c]; t < p.Start[c+1]; t++ {
+		f.add(f.state(p.To[t]), p.Outcome(t).Probability)
 	}
+	f.EndChoice()
 }
 
 func (f *flat) add(to int32, probability rat.Rat) {

@@ -87,7 +87,7 @@ func (q *Question) bundle(form Form, program string, files func(*explicit.Model)
 	default:
 		b.Queries = []Query{q.reachability(f)}
 	}
-	if f.ends.Count > 0 {
+	if f.ends != nil && f.ends.Count > 0 {
 		b.Method += ", its end components merged"
 	}
 	b.Files = files(&f.Model)
@@ -112,7 +112,7 @@ func (q *Question) reachability(f *flat) Query {
 	case staysAt(hi):
 		query = Query{q.operator("P", !q.Minimize) + ` [ F "bottom" ]`, hi, lo.Sub(hi)}
 	default:
-		f.mergeEndComponents()
+		f.ends = f.product.Collapse()
 	}
 	f.fill([]string{"top", "bottom"}, func(bin int32) []rat.Rat {
 		odds := q.Values[bin].Sub(lo).Quo(hi.Sub(lo))
@@ -128,7 +128,7 @@ func (q *Question) reward(f *flat) Query {
 	if lo := slices.MinFunc(q.Values, rat.Rat.Cmp); lo.Sign() <= 0 {
 		offset = lo.Sub(number.One)
 	}
-	f.mergeEndComponents()
+	f.ends = f.product.Collapse()
 	f.fill([]string{"done"}, func(int32) []rat.Rat { return []rat.Rat{number.One} })
 	f.Rewards = []explicit.Reward{{Name: "utility", Of: func(s int32) rat.Rat {
 		if kind, bin := f.nodes.Pair(s); kind == binNode {
@@ -140,7 +140,7 @@ func (q *Question) reward(f *flat) Query {
 }
 
 func (q *Question) distribution(f *flat) (queries []Query) {
-	f.mergeEndComponents()
+	f.ends = f.product.Collapse()
 	f.fill(nil, func(int32) []rat.Rat { return nil })
 	for bin := range int32(q.Spec.Bins.Len()) {
 		name := fmt.Sprint("bin", bin)

@@ -12,7 +12,6 @@ import (
 	"categorizer/cmd/internal/explicit"
 	"categorizer/emit/hoa"
 	"categorizer/internal/meter"
-	"categorizer/rat"
 )
 
 const automatonFile = "automaton.hoa"
@@ -142,23 +141,4 @@ var stormWords = []string{
 
 func (l *labelling) isFree(name string) bool {
 	return identifier.MatchString(name) && !slices.Contains(slices.Concat(stormWords, l.bits, l.names), name)
-}
-
-// Solve returns our own answer on the product: one value, or the probability of each bin.
-func (q *Question) Solve() ([]rat.Rat, error) {
-	p, err := q.Product()
-	if err != nil {
-		return nil, err
-	}
-	values := q.Values
-	if values == nil {
-		values = make([]rat.Rat, q.Spec.Bins.Len())
-	}
-	s, err := p.Solve(q.Meter, values, q.Minimize)
-	if err != nil {
-		return nil, err
-	} else if q.Values == nil {
-		return s.Distribution(p.Roots[0], values)
-	}
-	return []rat.Rat{s.Value(p.Roots[0])}, nil
 }

@@ -1,0 +1,87 @@
+// Package query has a question about a model's payoff as plain data. Flags, files and the
+// library all make a Query, and package solver answers it.
+//
+// Start with Query. Its objective is a Form, and each family of objectives has a file that makes
+// such forms: steps.go, utility.go and risk.go.
+package query
+
+import (
+	"errors"
+	"fmt"
+
+	"categorizer/internal/number"
+	"categorizer/internal/omega"
+	"categorizer/rat"
+)
+
+// A Query is what to optimise. Package solver exports it as Question, so
+// each field and each exported method is a promise to users.
+type Query struct {
+	// Discount defines the payoff. It is the divisor d, above 1, or the factor gamma = 1/d, below 1.
+	Discount rat.Rat
+
+	// Objective is the function of the payoff's distribution that is optimised.
+	Objective Objective
+
+	// Minimize reverses the direction, which is to maximise by default.
+	Minimize bool
+	// Costs treats rewards as costs: it minimises an Expectation, and turns a
+	// Quantile or a CVaR to the high tail.
+	Costs bool
+
+	// SubjectTo, if set, admits only the policies that meet it with probability 1.
+	SubjectTo *omega.Sealed
+
+	// Epsilon, if positive, allows bounds this far apart. At 0, an answer that
+	// cannot be exact gets bounds within 1/1000 of the range that it can have,
+	// or within 1/100 if it is a probability.
+	Epsilon rat.Rat
+	// Stationary asks, where the objective has one target, for a policy that
+	// needs only the state and what remains of the target. On a large model,
+	// bounds then take more time and memory than with one that counts steps.
+	Stationary bool
+	// Engine, if set, names the only method that may be used. See solver.Engines.
+	Engine string
+}
+
+// String returns the question as a formula, such as "max P(payoff >= 3)".
+func (q Query) String() string {
+	switch form := q.Objective.form; {
+	case form.Kind == Distribution:
+		return form.Text
+	case Minimizes(q):
+		return "min " + form.Text
+	default:
+		return "max " + form.Text
+	}
+}
+
+// Minimizes reports whether a lower answer is better.
+func Minimizes(q Query) bool {
+	form := q.Objective.form
+	return q.Minimize || q.Costs && (form.Kind == Expectation || form.IsRisk())
+}
+
+// Check returns q with the divisor as its discount, or says what is wrong with it.
+func Check(q Query) (Query, error) {
+	switch form := q.Objective.form; {
+	case form.Kind == None:
+		return q, errors.New("the question has no objective")
+	case q.Discount.Sign() <= 0 || q.Discount.Equal(number.One):
+		return q, fmt.Errorf("the discount must be above 1, or between 0 and 1, not %s", q.Discount)
+	case q.Epsilon.Sign() < 0:
+		return q, errors.New("epsilon cannot be negative")
+	case q.Minimize && form.IsRisk():
+		return q, errors.New("a quantile or a CVaR cannot go with Question.Minimize; if a low payoff is good, set Question.Costs")
+	}
+	q.Discount = number.Max(q.Discount, q.Discount.Inv())
+	return q, nil
+}
+
+// Maximized returns q's objective as one to be maximised. If q Minimizes, its optimum is minus q's.
+func Maximized(q Query) Form {
+	if Minimizes(q) {
+		return q.Objective.form.negated()
+	}
+	return q.Objective.form
+}

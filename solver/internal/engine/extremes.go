@@ -1,0 +1,57 @@
+package engine
+
+import (
+	"categorizer/internal/arena"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/rat"
+	"categorizer/solver/internal/optimum"
+)
+
+// Up to this many nodes, the extreme payoffs are found exactly. Their digits
+// grow with the length of a path, so the cost is quadratic at worst.
+const exactExtremes = 20_000
+
+// Extremes returns the least and the greatest payoff of any play from the first
+// few nodes of a complete arena: exactly if it is small, or else proven bounds.
+func Extremes(m *meter.Meter, a *arena.Arena, starts int32) (b Bounds, exact bool, err error) {
+	if a.States() <= exactExtremes {
+		if b.Lower, err = extreme(m, a, starts, true); err == nil {
+			b.Upper, err = extreme(m, a, starts, false)
+		}
+		return b, true, err
+	}
+	if err := a.Tighten(m); err != nil {
+		return b, false, err
+	}
+	b.Lower, b.Upper = a.Range(0)
+	for node := range starts {
+		low, high := a.Range(node)
+		b = Bounds{number.Min(b.Lower, low), number.Max(b.Upper, high)}
+	}
+	least, most := a.Space.RewardRange()
+	b = b.Tidy(b.Width().Mul(rat.New(1, 1000))).Meet(Bounds{least.Mul(a.EffectiveHorizon()), most.Mul(a.EffectiveHorizon())})
+	return b, b.Width().Sign() == 0, nil
+}
+
+// extreme lets the policy choose the transitions too.
+func extreme(m *meter.Meter, a *arena.Arena, starts int32, minimize bool) (best rat.Rat, err error) {
+	p := optimum.NewProblem(minimize)
+	for node := range a.States() {
+		for t := a.Start[a.First[node]]; t < a.Start[a.First[node+1]]; t++ {
+			p.Add(a.To[t], a.Gamma)
+			p.EndChoice(a.Reward(a.Outcome(t)))
+		}
+		p.EndState()
+	}
+	s, err := optimum.Solve(m, p)
+	if err != nil {
+		return best, err
+	}
+	for node := range starts {
+		if x := s.Value[node].Rat(); node == 0 || x.Cmp(best) < 0 == minimize {
+			best = x
+		}
+	}
+	return best, nil
+}

@@ -1,0 +1,163 @@
+package optimum
+
+import (
+	"math"
+
+	"categorizer/internal/number"
+	"categorizer/solver/internal/linear"
+)
+
+// After this many proposals, plain policy iteration takes over, which is sure to end.
+const maxProposals = 8
+
+// solvePart improves a policy for a cyclic part until no choice is strictly better.
+func (s *Solution) solvePart(members []int32) error {
+	p, part := s.problem, s.parts.Of[members[0]]
+	outside := func(to int32) bool { return s.parts.Of[to] != part }
+	// gains has, for each choice in the order of members, first what it earns outside
+	// the part, and later its advantage over the policy. Both give the same optimal
+	// policies, but the latter lets floats see differences far below their precision.
+	choices := 0
+	for _, state := range members {
+		choices += int(p.First[state+1] - p.First[state])
+	}
+	gains := make([]linear.Size, 0, choices)
+	for i, state := range members {
+		s.local[state], s.Choice[state] = int32(i), p.First[state]
+		for c := p.First[state]; c < p.First[state+1]; c++ {
+			s.gather(c, outside)
+			gains = append(gains, s.weigh())
+		}
+	}
+	if len(gains) > len(members) {
+		s.propose(members, gains)
+	}
+	for round := 1; ; round++ {
+		var system linear.System
+		for _, state := range members {
+			c := s.Choice[state]
+			for t := p.Start[c]; t < p.Start[c+1]; t++ {
+				if !outside(p.To[t]) {
+					system.Add(s.local[p.To[t]], p.Weight(t))
+				}
+			}
+			system.EndRow(s.worth(c, outside))
+		}
+		values, err := s.calc.Solve(s.meter, &system)
+		if err != nil {
+			return err
+		}
+		for i, state := range members {
+			s.Value[state] = values[i]
+		}
+		if !s.improve(members, gains[:0]) {
+			return nil
+		}
+		if round < maxProposals {
+			s.propose(members, gains)
+		}
+	}
+}
+
+// weigh returns the size of the terms' sum, positive if that is good.
+func (s *Solution) weigh() linear.Size {
+	size := s.calc.Weigh(s.terms)
+	if s.problem.Minimize {
+		size.Fraction = -size.Fraction
+	}
+	return size
+}
+
+// improve switches each state to a strictly better choice if it has one, and
+// reports whether one changed. It appends the advantages.
+func (s *Solution) improve(members []int32, advantages []linear.Size) (changed bool) {
+	p := s.problem
+	for _, state := range members {
+		var best linear.Size
+		current := s.Choice[state]
+		for c := p.First[state]; c < p.First[state+1]; c++ {
+			var advantage linear.Size
+			if c != current {
+				s.gather(c, func(int32) bool { return true })
+				s.terms = append(s.terms, linear.Term{Factor: number.One.Neg(), Value: s.Value[state]})
+				advantage = s.weigh()
+			}
+			if advantage.Fraction > 0 && advantage.Exceeds(best) {
+				best, s.Choice[state], changed = advantage, c, true
+			}
+			advantages = append(advantages, advantage)
+		}
+	}
+	return changed
+}
+
+// propose runs Gauss-Seidel value iteration in floats, and takes its choices.
+func (s *Solution) propose(members []int32, sizes []linear.Size) {
+	p, part := s.problem, s.parts.Of[members[0]]
+	gains := scaled(sizes)
+	type edge struct {
+		to     int32
+		weight float64
+	}
+	var edges []edge
+	ends := make([]int, 1, len(gains)+1)
+	for _, state := range members {
+		for c := p.First[state]; c < p.First[state+1]; c++ {
+			for t := p.Start[c]; t < p.Start[c+1]; t++ {
+				if to := p.To[t]; s.parts.Of[to] == part {
+					edges = append(edges, edge{s.local[to], p.Weight(t).Float64()})
+				}
+			}
+			ends = append(ends, len(edges))
+		}
+	}
+	const noise = 1e-15
+	values := make([]float64, len(members))
+	// A small part is cheaper to solve again than to iterate to the last bit.
+	for sweep, moved := 0, true; moved && sweep < min(30+8*len(members), 10_000) && s.meter.Context().Err() == nil; sweep++ {
+		moved = false
+		k := 0
+		for i, state := range members {
+			best, current, choice := math.Inf(-1), 0.0, s.Choice[state]
+			for c := p.First[state]; c < p.First[state+1]; c, k = c+1, k+1 {
+				q := gains[k]
+				for _, e := range edges[ends[k]:ends[k+1]] {
+					q += float64(e.weight * values[e.to]) // not fused, so every machine proposes alike
+				}
+				if c == s.Choice[state] {
+					current = q
+				}
+				if q > best {
+					best, choice = q, c
+				}
+			}
+			if best > current+float64(noise*math.Abs(best)) {
+				s.Choice[state] = choice
+			}
+			moved = moved || math.Abs(best-values[i]) > noise*math.Abs(best)
+			values[i] = best
+		}
+	}
+}
+
+// scaled returns the gains as floats to be maximised, with the best of them near 1.
+func scaled(gains []linear.Size) []float64 {
+	best, largest := math.MinInt, math.MinInt
+	for _, gain := range gains {
+		if gain.Fraction > 0 {
+			best = max(best, gain.Exponent)
+		} else if gain.Fraction < 0 {
+			largest = max(largest, gain.Exponent)
+		}
+	}
+	if best == math.MinInt {
+		best = largest
+	}
+	floats := make([]float64, len(gains))
+	for i, gain := range gains {
+		if gain.Fraction != 0 {
+			floats[i] = math.Ldexp(gain.Fraction, min(gain.Exponent-best, 500))
+		}
+	}
+	return floats
+}

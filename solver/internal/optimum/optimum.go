@@ -1,0 +1,181 @@
+// Package optimum solves an MDP that every policy leaves, exactly, by policy
+// iteration. Floating point proposes policies; only exact values decide.
+package optimum
+
+import (
+	"fmt"
+	"slices"
+
+	"categorizer/internal/graph"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/rat"
+	"categorizer/solver/internal/linear"
+)
+
+// A Problem asks for v(s) = the best, over the choices c of s, of gain(c) plus
+// the sum of weight(t) v(To[t]) over c's transitions. Weights are positive, and
+// under every policy their products along cycles die out.
+type Problem struct {
+	graph.MDP
+	Minimize bool
+	// Payoffs, if set, says that the weights are probabilities and that only the
+	// first states gain anything: each ends the play, with that payoff.
+	Payoffs []rat.Rat
+
+	weight, gain []int32
+	numbers      number.Table
+}
+
+// NewProblem returns an empty problem, to be filled by Add, EndChoice and EndState.
+func NewProblem(minimize bool) *Problem { return &Problem{MDP: graph.New(), Minimize: minimize} }
+
+// Expect makes room for that many choices and transitions.
+func (p *Problem) Expect(choices, transitions int) {
+	p.Start, p.gain = slices.Grow(p.Start, choices), slices.Grow(p.gain, choices)
+	p.To, p.weight = slices.Grow(p.To, transitions), slices.Grow(p.weight, transitions)
+}
+
+// Add adds a transition to the current choice.
+func (p *Problem) Add(to int32, weight rat.Rat) {
+	p.To, p.weight = append(p.To, to), append(p.weight, p.numbers.Index(weight))
+}
+
+// EndChoice ends the current choice.
+func (p *Problem) EndChoice(gain rat.Rat) {
+	p.MDP.EndChoice()
+	p.gain = append(p.gain, p.numbers.Index(gain))
+}
+
+// Weight returns the weight of transition t.
+func (p *Problem) Weight(t int32) rat.Rat { return p.numbers.Values[p.weight[t]] }
+
+// A Solution has each state's optimal value, and a choice that attains it.
+type Solution struct {
+	Value  []linear.Value
+	Choice []int32
+
+	problem *Problem
+	meter   *meter.Meter
+	calc    linear.Calculator
+	terms   []linear.Term
+	parts   graph.Components
+	local   []int32 // each state's position in its part
+}
+
+// Solve takes the strongly connected parts in reverse topological order.
+func Solve(m *meter.Meter, p *Problem) (*Solution, error) {
+	n := p.States()
+	s := &Solution{
+		Value: make([]linear.Value, n), Choice: make([]int32, n),
+		problem: p, meter: m, local: make([]int32, n),
+	}
+	known := s.settleExtremes()
+	s.parts = graph.Strong(n, func(state int32) []int32 {
+		if known[state] {
+			return nil
+		}
+		return p.Successors(state)
+	})
+	for part := range s.parts.Len() {
+		if part%256 == 0 {
+			m.Report(func() string { return fmt.Sprintf("solving: part %d of %d", part+1, s.parts.Len()) })
+			if err := m.Check(); err != nil {
+				return nil, err
+			}
+		}
+		if members := s.parts.At(part); known[members[0]] {
+			continue
+		} else if len(members) == 1 {
+			s.solveState(members[0])
+		} else if err := s.solvePart(members); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+// worth returns the gain of choice c plus its transitions to the states that count.
+func (s *Solution) worth(c int32, counts func(to int32) bool) linear.Value {
+	s.gather(c, counts)
+	return s.calc.Sum(s.terms)
+}
+
+// gather sets terms to those of worth.
+func (s *Solution) gather(c int32, counts func(to int32) bool) {
+	p := s.problem
+	s.terms = s.terms[:0]
+	if gain := p.numbers.Values[p.gain[c]]; gain.Sign() != 0 {
+		s.terms = append(s.terms, linear.Term{Factor: number.One, Value: linear.Of(gain)})
+	}
+	for t := p.Start[c]; t < p.Start[c+1]; t++ {
+		if to := p.To[t]; counts(to) && s.Value[to].Sign() != 0 {
+			s.terms = append(s.terms, linear.Term{Factor: p.Weight(t), Value: s.Value[to]})
+		}
+	}
+}
+
+func (s *Solution) better(x, y linear.Value) bool {
+	if s.problem.Minimize {
+		x, y = y, x
+	}
+	return s.calc.Cmp(x, y) > 0
+}
+
+func (s *Solution) solveState(state int32) {
+	p := s.problem
+	for c := p.First[state]; c < p.First[state+1]; c++ {
+		leak := number.One
+		for t := p.Start[c]; t < p.Start[c+1]; t++ {
+			if p.To[t] == state {
+				leak = leak.Sub(p.Weight(t))
+			}
+		}
+		v := s.worth(c, func(to int32) bool { return to != state })
+		v = s.calc.Sum([]linear.Term{{Factor: leak.Inv(), Value: v}})
+		if c == p.First[state] || s.better(v, s.Value[state]) {
+			s.Value[state], s.Choice[state] = v, c
+		}
+	}
+}
+
+// Optimal reports whether choice c of the state is as good as the one found.
+func (s *Solution) Optimal(state, c int32) bool {
+	return c == s.Choice[state] || s.calc.Cmp(s.worth(c, func(int32) bool { return true }), s.Value[state]) == 0
+}
+
+// Visits returns the expected number of visits to each state, in a play from
+// start under the choices found. The weights must be probabilities.
+func (s *Solution) Visits(start int32) ([]linear.Value, error) {
+	p := s.problem
+	reached, source := make([]bool, p.States()), make([]int32, len(p.To))
+	order := []int32{start}
+	reached[start] = true
+	for i := 0; i < len(order); i++ {
+		c := s.Choice[order[i]]
+		for t := p.Start[c]; t < p.Start[c+1]; t++ {
+			if source[t] = order[i]; !reached[p.To[t]] {
+				reached[p.To[t]], order = true, append(order, p.To[t])
+			}
+		}
+	}
+	into := graph.Group(p.States(), func(add func(group, item int32)) {
+		for _, state := range order {
+			for t := p.Start[s.Choice[state]]; t < p.Start[s.Choice[state]+1]; t++ {
+				add(p.To[t], t)
+			}
+		}
+	})
+	var flow linear.System
+	for state := range p.States() {
+		for _, t := range into.At(state) {
+			flow.Add(source[t], p.Weight(t))
+		}
+		if state == start {
+			flow.EndRow(linear.Of(number.One))
+		} else {
+			flow.EndRow(linear.Value{})
+		}
+	}
+	return s.calc.Solve(s.meter, &flow)
+}

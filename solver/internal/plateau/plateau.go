@@ -1,0 +1,77 @@
+// Package plateau is the engine for a quantile whose level is the best probability of a whole
+// range of targets. Floats cannot tell that two probabilities are equal, and fractions can.
+// So it bisects with approximate automata, whose products are finite for any discount.
+package plateau
+
+import (
+	"categorizer/automaton"
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/internal/product"
+	"categorizer/internal/query"
+	"categorizer/rat"
+	"categorizer/solver/internal/engine"
+	"categorizer/solver/internal/exact"
+)
+
+// Engine is the search with approximate automata.
+type Engine struct{}
+
+// Name implements engine.Engine.
+func (Engine) Name() string { return "plateau" }
+
+// Refusal implements engine.Engine.
+func (Engine) Refusal(p *engine.Problem) string {
+	if p.Kind != query.Quantile || p.Arena.Fixed != nil {
+		return "it solves only quantiles, and none under a policy with a register"
+	}
+	return ""
+}
+
+// Answer implements engine.Engine.
+func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
+	aim, err := p.Aim(m)
+	if err != nil {
+		return nil, err
+	}
+	best, err := p.Start(m)
+	if err != nil {
+		return nil, err
+	}
+	margin := aim.Mul(rat.New(1, 4))
+	for untried := best.Bounds; best.Width().Cmp(aim) > 0; {
+		third := untried.Width().Mul(rat.New(1, 3))
+		target := number.Simplest(untried.Lower.Add(third), untried.Upper.Sub(third))
+		reached, err := solve(m, p, target, margin)
+		if err != nil {
+			return best, err
+		}
+		if reached.Lower.Add(p.Level).Cmp(number.One) >= 0 {
+			untried.Lower, best.Lower, best.Target = target, target, target
+			best.Plan, best.Size = reached.Plan, reached.Size
+		} else {
+			untried.Upper, best.Upper = target, number.Min(best.Upper, target.Add(margin))
+		}
+	}
+	return best, nil
+}
+
+// solve returns the best probability of a signed target, as an automaton sees it that errs only against
+// the target. Its policy reaches the target that often, and none reaches the target plus the margin more often.
+func solve(m *meter.Meter, p *engine.Problem, target, margin rat.Rat) (*engine.Answer, error) {
+	reaching := p.Side.Reaching(p.Side.Signed(target))
+	spec := automaton.Spec{Bins: reaching.Bins, Margin: margin}
+	if p.Side.Below {
+		spec.Bias = automaton.High
+	}
+	t, err := product.NewTracker(p.Arena, spec)
+	if err != nil {
+		return nil, err
+	}
+	t.Prune = true
+	s, err := exact.Explore(m, t, reaching.Values)
+	if err != nil {
+		return nil, err
+	}
+	return s.Answer(), nil
+}

@@ -1,0 +1,196 @@
+package solver
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"categorizer/internal/meter"
+	"categorizer/internal/query"
+	"categorizer/solver/internal/atoms"
+	"categorizer/solver/internal/bisection"
+	"categorizer/solver/internal/enclosure"
+	"categorizer/solver/internal/engine"
+	"categorizer/solver/internal/exact"
+	"categorizer/solver/internal/iteration"
+	"categorizer/solver/internal/layers"
+	"categorizer/solver/internal/parts"
+	"categorizer/solver/internal/plateau"
+	"categorizer/solver/internal/table"
+)
+
+// A row of the planner says when an engine runs, and with what budget.
+type row struct {
+	engine engine.Engine
+	when   func(*engine.Problem) bool
+	budget func(*engine.Problem) int // in states of a product; 0 is no budget
+}
+
+// rows is the planner's table. It is read from the top, past the engines that refuse the problem,
+// until the bounds are close enough. Each engine starts from what those before it have proven.
+var rows = []row{
+	{iteration.Engine{}, largeWithEpsilon, none},
+	{exact.Engine{}, exactIsPromised, none},
+	{exact.Engine{}, always, small},
+	{enclosure.Engine{}, hasFunction, small},
+	{table.Engine{}, always, tableCells},
+	{layers.Engine{}, unless(stalledOnCells, limited), none},
+	{table.Engine{}, stalledAfterBudget, none},
+	{parts.Engine{}, unless(limited, stalledOnFiniteProduct), none},
+	{bisection.Engine{}, hasRegister, none},
+	{exact.Engine{}, stalledOnFiniteProduct, whole},
+	{atoms.Engine{}, stalled, prefix},
+	{enclosure.Engine{}, stalled, whole},
+	{plateau.Engine{}, always, large},
+}
+
+func always(*engine.Problem) bool { return true }
+
+func largeWithEpsilon(p *engine.Problem) bool { return p.Epsilon.Sign() > 0 && p.Arena.States() > 2000 }
+
+// exactIsPromised holds where the product is finite and the user has not asked for bounds.
+func exactIsPromised(p *engine.Problem) bool {
+	finite := p.Arena.Discount.IsInt() || p.Approximate != nil
+	return !hasRegister(p) && (p.Kind == query.Expectation || p.Epsilon.Sign() == 0 && finite)
+}
+
+func hasFunction(p *engine.Problem) bool { return p.Function != nil && p.Jumps() }
+
+func hasRegister(p *engine.Problem) bool { return p.Arena.Fixed != nil }
+
+func stalled(p *engine.Problem) bool { return errors.Is(p.Stopped, engine.ErrStalled) }
+
+func limited(p *engine.Problem) bool { return engine.IsLimit(p.Stopped) }
+
+func stalledOnFiniteProduct(p *engine.Problem) bool {
+	return stalled(p) && p.Arena.Discount.IsInt() && !hasRegister(p)
+}
+
+func stalledOnCells(p *engine.Problem) bool {
+	return stalled(p) && p.Known != nil && p.Known.Size.Cells > 0
+}
+
+func stalledAfterBudget(p *engine.Problem) bool {
+	return stalled(p) && p.Kind != query.Curve && tableCells(p) > 0
+}
+
+func unless(conditions ...func(*engine.Problem) bool) func(*engine.Problem) bool {
+	return func(p *engine.Problem) bool {
+		return !slices.ContainsFunc(conditions, func(holds func(*engine.Problem) bool) bool { return holds(p) })
+	}
+}
+
+func none(*engine.Problem) int { return 0 }
+
+// small is for an attempt that costs a moment. Many products are that small for any discount.
+func small(p *engine.Problem) int { return 5000 + 4*int(p.Arena.States()) }
+
+func prefix(*engine.Problem) int { return 20_000 }
+
+func large(*engine.Problem) int { return 300_000 }
+
+// whole is no budget for a product that is sure to be finite.
+func whole(p *engine.Problem) int {
+	if p.Arena.Discount.IsInt() || p.Kind == query.Expectation {
+		return 0
+	}
+	return large(p)
+}
+
+// tableCells returns the cells past which layers are cheaper than a table, or 0 if they never are.
+// A table is as fine for every node as for the start, and layers suit a model whose nodes lie deep.
+func tableCells(p *engine.Problem) int {
+	const cells, manyStates, deep = 2 << 20, 2000, 0.2
+	a := p.Arena
+	switch {
+	case p.Stationary:
+		return 0
+	case p.Kind == query.Curve:
+		return 8 * cells
+	case !a.Space.Complete():
+		return cells
+	}
+	weight, queue, sum := make([]float64, a.States()), []int32{0}, 0.0
+	weight[0] = 1
+	for i, gamma := 0, a.Gamma.Float64(); i < len(queue); i++ {
+		sum += weight[queue[i]]
+		for _, to := range a.Successors(queue[i]) {
+			if weight[to] == 0 {
+				weight[to], queue = max(weight[queue[i]]*gamma, 1e-9), append(queue, to)
+			}
+		}
+	}
+	if len(queue) < manyStates && sum > deep*float64(len(queue)) {
+		return 0
+	} else if p.IsRisk() { // layers get narrow bounds to start from
+		return cells / 4
+	}
+	return cells
+}
+
+// Engines returns the names that Question.Engine can have.
+func Engines() []string {
+	var names []string
+	for _, r := range rows {
+		names = append(names, r.engine.Name())
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// answerBy runs the named engine alone, with the budget of its last row. With no name it follows the table.
+func answerBy(m *meter.Meter, p *engine.Problem, name string) (*engine.Answer, error) {
+	p.Planner = func(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) { return runRows(m, p, rows) }
+	if name == "" {
+		return p.Planner(m, p)
+	}
+	for _, r := range slices.Backward(rows) {
+		if r.engine.Name() != name {
+			continue
+		}
+		if why := r.engine.Refusal(p); why != "" {
+			return nil, fmt.Errorf("the engine %q cannot answer this question: %s", name, why)
+		}
+		answer, err := runRows(m, p, []row{{r.engine, always, r.budget}})
+		if answer == nil && errors.Is(err, engine.ErrStalled) {
+			err = fmt.Errorf("the engine %q cannot answer this question: its product does not end, or its numbers do not fit; "+
+				"leave Question.Engine out", name)
+		}
+		return answer, err
+	}
+	return nil, fmt.Errorf("Question.Engine must be one of %s, not %.40q", strings.Join(Engines(), ", "), name)
+}
+
+// runRows runs the rows that apply. Its error is nil exactly if the bounds are as close as the problem
+// asks: no engine is trusted on that. Otherwise it returns the best bounds too, if there are any.
+func runRows(m *meter.Meter, p *engine.Problem, rows []row) (*engine.Answer, error) {
+	for _, r := range rows {
+		if r.engine.Refusal(p) != "" || !r.when(p) {
+			continue
+		}
+		budget := r.budget(p)
+		answer, err := r.engine.Answer(m.Within(budget), p)
+		if answer != nil {
+			answer.Engine = r.engine.Name()
+		}
+		p.Known = engine.Join(p.Known, answer)
+		if close, failure := p.IsAnswered(m); close || failure != nil {
+			return p.Known, failure
+		}
+		roomLeft := engine.IsLimit(err) && m.Context().Err() == nil // another engine may need less memory
+		switch {
+		case errors.Is(err, meter.ErrBudget), roomLeft && p.Known == nil && budget > 0 && len(rows) > 1:
+		case err == nil || errors.Is(err, engine.ErrStalled):
+			p.Stopped = engine.ErrStalled
+		case roomLeft && p.Known != nil:
+			p.Stopped = err
+		default:
+			return p.Known, err
+		}
+	}
+	if p.Stopped == nil {
+		return p.Known, engine.ErrStalled
+	}
+	return p.Known, p.Stopped
+}
