@@ -37,7 +37,7 @@ func Solve(ctx context.Context, model mdp.Model, q Question, limits limit.Option
 		return nil, err
 	}
 	if query.FormOf(q.Objective).Kind == query.Distribution && !model.Header().Chain {
-		return nil, errors.New("in an mdp the distribution depends on the policy; use solver.Steps, with a value for each bin, " +
+		return nil, errors.New("in an mdp the distribution depends on the policy; give solver.Steps, one for each bin, " +
 			"to say which is best")
 	}
 	var r *Result
