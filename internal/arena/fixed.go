@@ -34,7 +34,7 @@ func (a *Arena) Unroll(m *meter.Meter, budget int32) (*Arena, error) {
 	chain := On(a.Space, a.Discount)
 	chain.Graph = &explore.Graph{MDP: graph.New(), Numbers: a.Numbers}
 	fixed := &Fixed{Register: a.Fixed.Register}
-	u.add(0, a.Fixed.Start, 0)
+	u.add(0, a.Fixed.Start, 0, budget)
 	for i := int32(0); i < u.nodes.Len(); i++ {
 		node, register, step := u.node(i)
 		first, end := a.First[node], a.First[node+1]
@@ -97,12 +97,15 @@ func (u *unrolling) node(i int32) (node int32, register *rat.Rat, step int) {
 
 // follow returns the triple to which transition t leads.
 func (u *unrolling) follow(t int32, register *rat.Rat, step int) int32 {
-	to, reward := u.To[t], u.Reward(u.Outcome(t))
+	to, reward, budget := u.To[t], u.Reward(u.Outcome(t)), u.budget
+	if u.Outcome(t).Probability.Equal(number.One) { // it adds no branch, and may lead on to a tie
+		budget *= 2
+	}
 	switch {
 	case register == nil || !u.matters[to]:
 		return u.forget(to)
 	case u.Fixed.Kind == policy.Earned:
-		return u.add(to, u.Fixed.After(*register, reward, u.Gamma.Pow(step), u.Discount), step+1)
+		return u.add(to, u.Fixed.After(*register, reward, u.Gamma.Pow(step), u.Discount), step+1, budget)
 	}
 	next := u.Fixed.After(*register, reward, rat.Rat{}, u.Discount)
 	if next.Cmp(u.low) < 0 {
@@ -110,15 +113,15 @@ func (u *unrolling) follow(t int32, register *rat.Rat, step int) int32 {
 	} else if next.Cmp(u.high) > 0 {
 		next = u.high.Add(number.One)
 	}
-	return u.add(to, next, 0)
+	return u.add(to, next, 0, budget)
 }
 
-func (u *unrolling) add(node int32, register rat.Rat, step int) int32 {
+func (u *unrolling) add(node int32, register rat.Rat, step int, budget int32) int32 {
 	if max(number.Bits(register), step*number.Bits(u.Gamma)) > maxRegisterBits {
 		return u.forget(node)
 	}
 	key := []uint64{uint64(step)<<32 | uint64(node), uint64(u.registers.Index(register)) + 1}
-	if u.nodes.Len() >= u.budget && u.nodes.Find(key) == graph.None {
+	if u.nodes.Len() >= budget && u.nodes.Find(key) == graph.None {
 		return u.forget(node)
 	}
 	return u.nodes.Add(key)
