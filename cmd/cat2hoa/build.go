@@ -42,7 +42,8 @@ func build(r *command.Run, c *automaton.Categorizer, split bool, use func(*autom
 	}
 	if n := int64(c.Spec().Bins.Len()); max(g.NumEdges(), n) > opt.MaxEdges/n { // each header lists all the bins
 		return &limit.Error{
-			Cause:  fmt.Sprintf("the %s automata of --split are past the limit of %s edges in all", humanize.Comma(n), humanize.Comma(opt.MaxEdges)),
+			Cause: fmt.Sprintf("the %s automata of --split are past the limit of %s edges in all",
+				humanize.Comma(n), humanize.Comma(opt.MaxEdges)),
 			Advice: "raise --max-edges, or choose bins with --accept",
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"categorizer/cmd/internal/command"
 	"categorizer/internal/number"
 	"categorizer/internal/source"
-	"categorizer/rat"
 )
 
 // readSpec reads the file, if there is one, and lays the flags over it.
@@ -30,11 +29,7 @@ func readSpec(r *command.Run) (spec automaton.Spec, err error) {
 		}
 	}
 	if r.HasBins() {
-		spec.Bins, spec.Accept, err = r.Bins(func() (lo, hi rat.Rat, err error) {
-			lo, hi = spec.Range()
-			return lo, hi, nil
-		})
-		if err != nil {
+		if err := r.Bins(&spec, nil); err != nil { // the file or the flags have given the letters
 			return spec, err
 		}
 	}
@@ -43,26 +38,25 @@ func readSpec(r *command.Run) (spec automaton.Spec, err error) {
 			return spec, command.FlagError("accept", err)
 		}
 	}
-	if err := r.Margin(&spec); err != nil {
-		return spec, err
-	}
-	return spec, spec.Finite()
+	err = r.Margin(&spec)
+	return spec, err
 }
 
-func readLetters(r *command.Run) (automaton.Alphabet, error) {
+func readLetters(r *command.Run) (letters automaton.Alphabet, err error) {
 	name, err := r.OneOf("mu", "letters")
 	if err != nil {
-		return automaton.Alphabet{}, err
+		return letters, err
 	} else if name != "mu" {
 		return r.Letters()
 	}
 	mu, err := r.Number("mu")
 	if err != nil {
-		return automaton.Alphabet{}, err
+		return letters, err
 	} else if !mu.IsInt() || mu.Sign() < 0 {
-		return automaton.Alphabet{}, fmt.Errorf("--mu must be a whole number, 0 or more, not %s; for other rewards use --letters", number.Short(mu))
+		return letters, fmt.Errorf("--mu must be a whole number, 0 or more, not %s; for other rewards use --letters",
+			number.Short(mu))
 	}
-	letters, err := automaton.ParseLetters(fmt.Sprintf("%v:%v", mu.Neg(), mu))
+	letters, err = automaton.ParseLetters(fmt.Sprintf("%v:%v", mu.Neg(), mu))
 	return letters, command.FlagError("mu", err)
 }
 
@@ -71,7 +65,8 @@ func readFile(r *command.Run) (spec automaton.Spec, err error) {
 	path, lacking := "-", missingFlags(r)
 	switch files := r.Flags.Args().Slice(); {
 	case len(files) > 1:
-		return spec, fmt.Errorf("expected one .cat file, not %s; put a value that has spaces in quotes", source.Printable(source.List(files)))
+		return spec, fmt.Errorf("expected one .cat file, not %s; put a value that has spaces in quotes",
+			source.Printable(source.List(files)))
 	case len(files) == 1:
 		path, lacking = files[0], nil
 	case lacking == nil || command.StdinIsTerminal():
@@ -112,7 +107,8 @@ func parseBinNumbers(text string) ([]int, error) {
 	bins := make([]int, len(list))
 	for i, x := range list {
 		n, ok := x.Int64()
-		if bins[i] = int(n); !ok || int64(bins[i]) != n {
+		bins[i] = int(n)
+		if !ok || int64(bins[i]) != n {
 			return nil, fmt.Errorf("%s is not the number of a bin", number.Short(x))
 		}
 	}

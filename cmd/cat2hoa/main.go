@@ -13,6 +13,24 @@ import (
 
 func main() { os.Exit(command.Main(app(), os.Args)) }
 
+const automatonGroup command.Group = "Automaton"
+
+var automatonFlags = []cli.Flag{
+	automatonGroup.Value("accept",
+		"a Büchi automaton that accepts the sums in these `BINS`, such as 0,2 or 3:7; --threshold implies it"),
+	automatonGroup.Switch("split", "a Büchi automaton for each bin, one after another"),
+	automatonGroup.Switch("minimize", "the smallest deterministic automaton that does the same"),
+}
+
+var formatFlags = []cli.Flag{
+	command.Output.Value("format",
+		"`F` is hoa, dot, or through Graphviz svg, png or pdf (default: by the extension of -o, or else hoa)"),
+	command.Output.Value("encoding", "`E` is binary (default) or onehot: how propositions spell a letter in HOA"),
+	command.Output.Value("ap-prefix", "name the propositions `P`0, P1, ... (default: rew)"),
+	command.Output.Value("word", "only run a `WORD`: a prefix and a repeated cycle, as in '1 0 (2 -1)'"),
+	command.Output.Switch("stats", "only print the sizes"),
+}
+
 func app() *cli.App {
 	return &cli.App{
 		Name:      "cat2hoa",
@@ -20,28 +38,13 @@ func app() *cli.App {
 		UsageText: "cat2hoa [FILE.cat] [flags]",
 		Flags: slices.Concat(
 			[]cli.Flag{
-				command.DiscountFlag(),
-				&cli.StringFlag{Name: "mu", Category: "Payoff", Usage: "the rewards are the integers from -N to `N`"},
-				command.LettersFlag(),
+				command.DiscountFlag,
+				command.Payoff.Value("mu", "the rewards are the integers from -N to `N`"),
+				command.LettersFlag,
 			},
-			command.BinFlags(),
-			[]cli.Flag{
-				&cli.StringFlag{Name: "accept", Category: "Automaton", Usage: "a Büchi automaton that accepts the sums in these `BINS`, such as 0,2 or 3:7; --threshold implies it"},
-				&cli.BoolFlag{Name: "split", Category: "Automaton", Usage: "a Büchi automaton for each bin, one after another"},
-				&cli.BoolFlag{Name: "minimize", Category: "Automaton", Usage: "the smallest deterministic automaton that does the same"},
-			},
-			command.MarginFlags(),
-			[]cli.Flag{
-				&cli.StringFlag{Name: "format", Category: "Output", Usage: "`F` is hoa, dot, or through Graphviz svg, png or pdf (default: by the extension of -o, or else hoa)"},
-				&cli.StringFlag{Name: "encoding", Category: "Output", Usage: "`E` is binary (default) or onehot: how propositions spell a letter in HOA"},
-				&cli.StringFlag{Name: "ap-prefix", Category: "Output", Usage: "name the propositions `P`0, P1, ... (default: rew)"},
-				&cli.StringFlag{Name: "word", Category: "Output", Usage: "only run a `WORD`: a prefix and a repeated cycle, as in '1 0 (2 -1)'"},
-				&cli.BoolFlag{Name: "stats", Category: "Output", Usage: "only print the sizes"},
-			},
-			command.OutputFlags(),
-			[]cli.Flag{&cli.StringFlag{Name: "max-edges", Category: "Limits", Usage: "stop past `N` edges (default: 1e8)"}},
-			command.LimitFlags(),
-			[]cli.Flag{command.ToolFlag()},
+			command.BinFlags, automatonFlags, command.MarginFlags, formatFlags, command.OutputFlags,
+			[]cli.Flag{command.Limits.Value("max-edges", "stop past `N` edges (default: 1e8)")},
+			command.LimitFlags, command.ToolFlags,
 		),
 		Description: `
 The input is a .cat file from prism2cat, flags, or both; flags override the

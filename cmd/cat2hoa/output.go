@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -44,7 +43,8 @@ func readOutput(r *command.Run, task string) (o output, err error) {
 	case !draw.Rendered(o.format):
 		return o, nil
 	case r.Flags.Bool("split"):
-		return o, fmt.Errorf("--split makes several automata, and one %s file shows one; choose a bin with --accept, or use --format dot", o.format)
+		return o, fmt.Errorf("--split makes several automata, and one %s file shows one; "+
+			"choose a bin with --accept, or use --format dot", o.format)
 	case o.format != "svg" && r.ToTerminal():
 		return o, fmt.Errorf("a %s file is not for the terminal; give -o FILE", o.format)
 	}
@@ -56,11 +56,12 @@ func readFormat(r *command.Run) (string, error) {
 	if r.Flags.IsSet("format") {
 		format := strings.ToLower(r.Flags.String("format"))
 		if !slices.Contains(formats, format) {
-			return "", fmt.Errorf("--format: %.40q is not one of %s%s", format, source.List(formats), source.Suggest(format, formats))
+			return "", fmt.Errorf("--format: %.40q is not one of %s%s",
+				format, source.List(formats), source.Suggest(format, formats))
 		}
 		return format, nil
 	}
-	switch extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(r.Flags.String("output")), ".")); {
+	switch extension := command.Extension(r.Flags.String("output")); {
 	case slices.Contains(formats, extension):
 		return extension, nil
 	case extension == "gv":
@@ -91,8 +92,8 @@ func (o output) emit(r *command.Run, w io.Writer, g *automaton.Graph) error {
 	switch o.format {
 	case "hoa":
 		if spec := g.Spec(); spec.Accept == nil && spec.Bins.Len() > spotSets {
-			r.Warn(fmt.Sprintf("there are %d bins, and Spot's usual build reads at most %d acceptance sets; choose bins with --accept, or use --split",
-				spec.Bins.Len(), spotSets))
+			r.Warn(fmt.Sprintf("there are %d bins, and Spot's usual build reads at most %d acceptance sets; "+
+				"choose bins with --accept, or use --split", spec.Bins.Len(), spotSets))
 		}
 		return hoa.Write(r.Context, w, g, o.hoa)
 	case "dot":

@@ -61,7 +61,8 @@ func runWord(r *command.Run, spec automaton.Spec) error {
 	report := wordReport{Bin: bin, Interval: spec.Bins.At(bin), Sum: word.Sum(spec.Discount), setting: settingOf(spec)}
 	verdict := fmt.Sprintf("%d: %v", bin, report.Interval)
 	if spec.Accept != nil {
-		if report.Accepted = new(slices.Contains(spec.Accept, bin)); *report.Accepted {
+		report.Accepted = new(slices.Contains(spec.Accept, bin))
+		if *report.Accepted {
 			verdict += ", accepted"
 		} else {
 			verdict += ", rejected"
@@ -114,31 +115,32 @@ func printStats(r *command.Run, spec automaton.Spec) error {
 		return err
 	}
 	split := r.Flags.Bool("split")
-	report := statsReport{Letters: spec.Letters.Len(), Bins: spec.Bins.Len(), Bound: c.Bound(), setting: settingOf(spec)}
+	stats := statsReport{Letters: spec.Letters.Len(), Bins: spec.Bins.Len(), Bound: c.Bound(), setting: settingOf(spec)}
 	return r.Output(func(w io.Writer) error {
 		sizes := ""
 		err := build(r, c, split, func(g *automaton.Graph) error {
-			report.States, report.Edges, report.Accept = g.Len(), g.NumEdges(), g.Spec().Accept
+			stats.States, stats.Edges, stats.Accept = g.Len(), g.NumEdges(), g.Spec().Accept
 			if r.Flags.Bool("json") {
-				return json.NewEncoder(w).Encode(report)
+				return json.NewEncoder(w).Encode(stats)
 			}
-			sizes += report.sizes(spec, split)
+			sizes += stats.sizes(spec.Bins, split)
 			return nil
 		})
 		if err != nil || r.Flags.Bool("json") {
 			return err
 		}
-		letters := fmt.Sprintf("%s, from %s to %s", humanize.Comma(int64(report.Letters)),
-			number.Short(spec.Letters.At(0)), number.Short(spec.Letters.At(report.Letters-1)))
-		_, err = io.WriteString(w, sizes+line("letters", letters)+line("bins", humanize.Comma(int64(report.Bins)))+report.text())
-		return err
+		letters := fmt.Sprintf("%s, from %s to %s", humanize.Comma(int64(stats.Letters)),
+			number.Short(spec.Letters.At(0)), number.Short(spec.Letters.At(stats.Letters-1)))
+		sizes += line("letters", letters) + line("bins", humanize.Comma(int64(stats.Bins)))
+		return command.Text(sizes + stats.text())(w)
 	})
 }
 
-func (s statsReport) sizes(spec automaton.Spec, split bool) string {
+func (s statsReport) sizes(bins automaton.Bins, split bool) string {
 	states, edges := humanize.Comma(int64(s.States)), humanize.Comma(s.Edges)
 	if split {
-		return line(fmt.Sprint("bin ", s.Accept[0]), fmt.Sprintf("states %s, edges %s, for %v", states, edges, spec.Bins.At(s.Accept[0])))
+		bin := s.Accept[0]
+		return line(fmt.Sprint("bin ", bin), fmt.Sprintf("states %s, edges %s, for %v", states, edges, bins.At(bin)))
 	}
 	if s.Bound != nil && s.Bound.IsInt64() {
 		states += " (the paper's bound is " + humanize.Comma(s.Bound.Int64()) + ")"

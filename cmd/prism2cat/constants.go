@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -13,6 +12,8 @@ import (
 
 // maxPoints bounds the combinations of the ranges in --const.
 const maxPoints = 1_000_000
+
+var errPoints = &limit.Error{Cause: "these ranges are past the limit of a million points", Advice: "take larger steps"}
 
 // points are the combinations of values that --const gives. The last constant varies fastest.
 type points struct {
@@ -39,7 +40,8 @@ func readConstants(r *command.Run) (points, error) {
 
 func (p *points) add(item string) error {
 	name, value, ok := strings.Cut(item, "=")
-	if name, value = strings.TrimSpace(name), strings.TrimSpace(value); !ok || name == "" {
+	name, value = strings.TrimSpace(name), strings.TrimSpace(value)
+	if !ok || name == "" {
 		return fmt.Errorf("%.40q is not NAME=VALUE", item)
 	}
 	if slices.Contains(p.names, name) {
@@ -51,8 +53,9 @@ func (p *points) add(item string) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
-		if p.count *= len(list); p.count > maxPoints {
-			return &limit.Error{Cause: "these ranges are past the limit of a million points", Advice: "take larger steps"}
+		p.count *= len(list)
+		if p.count > maxPoints {
+			return errPoints
 		}
 		values, p.ranged = nil, append(p.ranged, name)
 		for _, x := range list {
@@ -66,15 +69,8 @@ func (p *points) add(item string) error {
 func (p *points) at(i int) map[string]string {
 	constants := map[string]string{}
 	for k, values := range slices.Backward(p.values) {
-		constants[p.names[k]], i = values[i%len(values)], i/len(values)
+		constants[p.names[k]] = values[i%len(values)]
+		i /= len(values)
 	}
 	return constants
-}
-
-func showConstants(constants map[string]string) string {
-	var parts []string
-	for _, name := range slices.Sorted(maps.Keys(constants)) {
-		parts = append(parts, name+"="+constants[name])
-	}
-	return strings.Join(parts, ", ")
 }

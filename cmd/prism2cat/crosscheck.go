@@ -1,37 +1,43 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
-	"categorizer/automaton"
-	"categorizer/internal/query"
-
 	"github.com/urfave/cli/v2"
 
+	"categorizer/automaton"
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/crosscheck"
 	"categorizer/cmd/internal/export"
+	"categorizer/cmd/internal/report"
+	"categorizer/internal/induced"
+	"categorizer/internal/omega"
+	"categorizer/internal/query"
 	"categorizer/internal/source"
-	"categorizer/parse/prism"
 	"categorizer/rat"
 	"categorizer/solver"
 )
 
 func crosscheckCommand() *cli.Command {
+	const checks command.Group = "Checks"
 	return &cli.Command{
 		Name:      "crosscheck",
 		Usage:     "solve, and have Storm, PRISM and Spot check an exact answer",
 		UsageText: "prism2cat crosscheck MODEL -d X OBJECTIVE [--with TOOLS] [flags]",
-		Flags: slices.Concat(modelFlags(), stepFlags(), requirementFlags(), command.MarginFlags(), []cli.Flag{
-			&cli.StringFlag{Name: "with", Category: "Checks", Usage: "the `TOOLS` that must check, such as storm,spot (default: those of storm, prism and spot that are installed)"},
-			&cli.StringFlag{Name: "keep", Category: "Checks", Usage: "leave the tools' files in `DIR` (default: in a temporary one, if a check disagrees)"},
-			&cli.DurationFlag{Name: "tool-timeout", Category: "Checks", Value: 5 * time.Minute, Usage: "stop a tool after `TIME`; its check then fails (default: 5m)"},
-		}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{wholeFlag(), command.ToolFlag()}),
+		Flags: slices.Concat(modelFlags, stepFlags, requirementFlags, command.MarginFlags, []cli.Flag{
+			checks.Value("with", "the `TOOLS` that must check, such as storm,spot "+
+				"(default: those of storm, prism and spot that are installed)"),
+			checks.Value("keep", "leave the tools' files in `DIR` (default: in a temporary one, if a check disagrees)"),
+			&cli.DurationFlag{Name: "tool-timeout", Category: string(checks), Value: 5 * time.Minute,
+				Usage: "stop a tool after `TIME`; its check then fails (default: 5m)"},
+		}, command.OutputFlags, command.LimitFlags, []cli.Flag{wholeFlag}, command.ToolFlags),
 		Description: `
 The objective is --threshold, or bins with --values; a dtmc with bins alone
 gives its distribution. Values are compared as exact fractions, which --json
@@ -60,51 +66,44 @@ func crosscheckAnswer(r *command.Run) error {
 	if err != nil {
 		return err
 	}
-	in, err := load(r)
+	in, err := load(r, true)
 	if err != nil {
 		return err
 	}
-	if err := claimKept(r, tools); err != nil {
+	if err := cmp.Or(claimKept(r, tools), checkableUnder(r, tools)); err != nil {
 		return err
 	}
-	if err := checkableUnder(r); err != nil {
-		return err
-	}
-	q, asked, err := readStepQuestion(r, in, false)
+	q, err := in.readStepQuestion(r, false)
 	if err != nil {
 		return err
 	}
-	v := verification{in: in, asked: asked, claim: &crosscheck.Claim{Question: q, Original: original(r, in)}, named: r.Flags.IsSet("with")}
 	began := time.Now()
-	if asked.SubjectTo != nil {
-		if !slices.Contains(tools, "storm") {
-			return errors.New("--with: only storm can check a requirement; add it")
-		}
-		err = claimUnder(r, in, v.claim, asked)
+	claim, err := in.claim(r, q)
+	if err != nil {
+		return err
+	}
+	v := report.Verification{Setting: in.Setting, Claim: claim, Time: time.Since(began)}
+	v.Named, v.Kept = r.Flags.IsSet("with"), r.Flags.String("keep")
+	opt := crosscheck.Options{
+		Paths: r.Tools, Timeout: r.Flags.Duration("tool-timeout"), Dir: v.Kept, Progress: r.Limits.Progress,
+	}
+	if opt.Dir == "" {
+		opt.Dir, err = r.TempDir()
 	} else {
-		v.claim.Answer, err = ourAnswer(r, q, asked)
+		err = command.FlagError("keep", os.MkdirAll(opt.Dir, 0o777))
 	}
 	if err != nil {
 		return err
 	}
-	v.time, v.kept = time.Since(began), r.Flags.String("keep")
-	opt := crosscheck.Options{Paths: r.Tools, Timeout: r.Flags.Duration("tool-timeout"), Dir: v.kept, Progress: r.Limits.Progress}
-	if opt.Dir == "" {
-		if opt.Dir, err = r.TempDir(); err != nil {
-			return err
-		}
-	} else if err := os.MkdirAll(opt.Dir, 0o777); err != nil {
-		return command.FlagError("keep", err)
-	}
-	if v.checks, err = crosscheck.Run(r.Context, v.claim, tools, opt); err != nil {
+	if v.Checks, err = crosscheck.Run(r.Context, claim, tools, opt); err != nil {
 		return err
 	}
-	if v.kept == "" && v.count(crosscheck.Disagrees) > 0 {
-		if v.kept, err = keep(opt.Dir); err != nil {
+	if v.Kept == "" && v.Count(crosscheck.Disagrees) > 0 {
+		if v.Kept, err = keep(opt.Dir); err != nil {
 			r.Warn("cannot keep the files: " + err.Error())
 		}
 	}
-	return v.report().print(r)
+	return v.Report().Print(r)
 }
 
 func readTools(r *command.Run) ([]string, error) {
@@ -115,7 +114,8 @@ func readTools(r *command.Run) ([]string, error) {
 	tools := strings.Fields(strings.ToLower(strings.ReplaceAll(r.Flags.String("with"), ",", " ")))
 	for _, name := range tools {
 		if !slices.Contains(known, name) {
-			return nil, fmt.Errorf("--with: unknown tool %.40q; the tools are %s%s", name, source.List(known), source.Suggest(name, known))
+			return nil, fmt.Errorf("--with: unknown tool %.40q; the tools are %s%s",
+				name, source.List(known), source.Suggest(name, known))
 		}
 	}
 	if len(tools) == 0 {
@@ -124,48 +124,97 @@ func readTools(r *command.Run) ([]string, error) {
 	return tools, nil
 }
 
-func original(r *command.Run, in *input) *crosscheck.Original {
-	if in.isTable {
-		return nil
+// checkableUnder refuses a requirement that no tool can check, or whose policy would induce no finite Markov chain.
+func checkableUnder(r *command.Run, tools []string) error {
+	switch d, err := r.Discount(); {
+	case !hasRequirement(r):
+	case err == nil && (!d.IsInt() || r.Flags.IsSet("margin")):
+		return errors.New("a requirement is checked on the policy's Markov chain, which needs an integer d " +
+			"and no --margin; for any other policy, use evaluate --subject-to")
+	case !slices.Contains(tools, "storm"):
+		return errors.New("--with: only storm can check a requirement; add it")
 	}
-	return &crosscheck.Original{File: in.file, Until: in.source.Until != "", Limits: r.Limits, Options: prism.Options{
-		Constants: in.source.Constants, Reward: r.Flags.String("reward"), RewardItems: r.Flags.StringSlice("reward-item"), Initial: r.Flags.String("initial"),
-	}}
+	return nil
 }
 
-// ourAnswer is that of solve. With a margin, it is the exact optimum for the approximate automaton.
-func ourAnswer(r *command.Run, q *export.Question, asked question) (values []rat.Rat, err error) {
+// claim finds the answer that the tools are to check. That is the answer of solve, or with a margin the exact
+// optimum for the approximate automaton. Under a requirement, the claim is that the policy's Markov chain
+// meets it and has our value. If no policy meets it, the claim is the best probability.
+func (in *input) claim(r *command.Run, q *export.Question) (c *crosscheck.Claim, err error) {
+	c = &crosscheck.Claim{Question: q}
+	if in.format.name == "prism" {
+		c.Original = &crosscheck.Original{
+			File: in.file, Options: in.prismOptions(r), Until: in.Source.Until != "", Limits: r.Limits,
+		}
+	}
+	asked := in.Question
 	if q.Spec.Margin.Sign() > 0 {
 		a, err := q.Arena()
 		if err != nil {
 			return nil, err
 		}
-		form, spec := query.FormOf(asked.Objective), q.Spec
+		form, spec := query.FormOf(in.Objective), q.Spec
 		least, most := a.Space.RewardRange()
-		if spec.Letters, err = automaton.Letters([]rat.Rat{least, most}); err != nil {
-			return nil, err
-		}
+		spec.Letters, _ = automaton.Letters([]rat.Rat{least, most}) // only an empty list is an error
 		form.Approximate = &spec
 		asked.Objective = form.Objective()
 	}
-	result, err := solver.Solve(r.Context, q.Model, asked.Question, r.Limits)
+	result, err := solver.Solve(r.Context, in.model, asked, r.Limits)
 	if err != nil {
 		return nil, err
 	}
-	return exactAnswer(r, q, result)
+	r.Warn(result.Warnings...)
+	if in.SubjectTo != nil {
+		c.Title = append(c.Title, "subject to "+source.Printable(in.Source.SubjectTo))
+		best := result.Requirement.Most
+		c.Requirement = &crosscheck.Requirement{Automaton: omega.Unseal(in.SubjectTo), Probability: best}
+	}
+	switch {
+	case result.Status == solver.Infeasible:
+		c.Title = append(c.Title, "No policy meets the requirement. The value is the best probability that it holds.")
+		c.Answer = []rat.Rat{c.Requirement.Probability}
+		return c, nil
+	case !result.Exact():
+		return nil, command.Limit.With(fmt.Errorf("there is no exact answer to check: %w", result.Reason))
+	case q.Values != nil:
+		c.Answer = []rat.Rat{result.Value}
+	default:
+		for _, b := range result.Distribution {
+			c.Answer = append(c.Answer, b.Lower)
+		}
+	}
+	if in.SubjectTo == nil || in.Chain {
+		return c, nil
+	}
+	p, err := result.Policy(r.Context)
+	if err != nil {
+		return nil, err
+	}
+	c.Title = append(c.Title, "The answer and the requirement are checked on the Markov chain of our policy.")
+	c.Requirement.OfPolicy = true
+	c.Model, err = induced.Bind(in.model, p)
+	return c, err
 }
 
-func exactAnswer(r *command.Run, q *export.Question, result *solver.Result) (values []rat.Rat, err error) {
-	warn(r, result.Warnings)
-	if !result.Exact() {
-		return nil, command.Limit.With(fmt.Errorf("there is no exact answer to check: %w", result.Reason))
-	} else if q.Values != nil {
-		return []rat.Rat{result.Value}, nil
+// claimKept refuses a --keep whose files could overwrite an input or the report.
+// Each check writes into a directory TOOL-NAME of its own.
+func claimKept(r *command.Run, tools []string) error {
+	dir := r.Flags.String("keep")
+	if dir == "" {
+		return nil
 	}
-	for _, b := range result.Distribution {
-		values = append(values, b.Lower)
+	if err := r.Claim("the directory of --keep", dir); err != nil {
+		return err
 	}
-	return values, nil
+	entries, _ := os.ReadDir(dir) // a directory that does not exist yet has nothing to lose
+	for _, entry := range entries {
+		if tool, _, ok := strings.Cut(entry.Name(), "-"); ok && slices.Contains(tools, tool) {
+			if err := r.ClaimDirectory("a file of --keep", filepath.Join(dir, entry.Name())); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // keep moves the files out of a directory that ends with the run.

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/report"
 	"categorizer/policy"
 	"categorizer/solver"
 )
@@ -16,8 +18,7 @@ func evaluateCommand() *cli.Command {
 		Name:      "evaluate",
 		Usage:     "find the value of a fixed policy, for any objective",
 		UsageText: "prism2cat evaluate MODEL --policy FILE OBJECTIVE [flags]",
-		Flags: slices.Concat(modelFlags(), policyFlags(), objectiveFlags(), requirementFlags(),
-			[]cli.Flag{plotFlag(), csvFlag()}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
+		Flags:     slices.Concat(modelFlags, policyFlags, questionFlags(), answerFlags),
 		Description: `
 Nothing is optimised: the answer comes from the model and the file alone.
 Bins without --values give the payoff's distribution.
@@ -31,35 +32,31 @@ Examples:
 			if err != nil {
 				return err
 			}
-			return experiment(r, answerColumns(r), func(r *command.Run, in *input) (report, error) {
+			return runExperiment(r, answerColumns(r), func(r *command.Run, in *input) (report.Report, error) {
 				return evaluate(r, in, p)
 			})
 		}),
 	}
 }
 
-func evaluate(r *command.Run, in *input, p *policy.Policy) (report, error) {
+func evaluate(r *command.Run, in *input, p *policy.Policy) (rep report.Report, err error) {
+	in.PolicyFile = r.Flags.String("policy")
 	if err := in.adopt(r, p); err != nil {
-		return report{}, err
+		return rep, err
 	}
-	q, err := readQuestion(r, in)
+	if err := cmp.Or(in.readQuestion(r), checkPlot(r)); err != nil {
+		return rep, err
+	}
+	result, err := solver.Evaluate(r.Context, in.model, p, in.Question, r.Limits)
 	if err != nil {
-		return report{}, err
+		return rep, err
 	}
-	if err := checkPlot(r); err != nil {
-		return report{}, err
-	}
-	result, err := solver.Evaluate(r.Context, in.model, p, q.Question, r.Limits)
-	if err != nil {
-		return report{}, err
-	}
-	warn(r, result.Warnings)
-	isFree := func(m policy.Memory) bool { return m.Free }
-	if _, own, _ := strings.Cut(p.Objective, " "); slices.ContainsFunc(p.Memory, isFree) && own != q.Objective.String() {
+	r.Warn(result.Warnings...)
+	if _, own, _ := strings.Cut(p.Objective, " "); hasFreeMemory(p) && own != in.Objective.String() {
 		r.Warn(freeNote)
 	}
-	a := answer{in: in, question: q, Result: result, policy: r.Flags.String("policy")}
-	rep := a.report()
-	rep.exit = command.Failures{}.With(rep.exit).With(a.plot(r, p)).Err()
+	a := report.Answer{Setting: in.Setting, Result: result}
+	rep = a.Report()
+	rep.Exit = command.Failures(rep.Exit, in.plot(r, a, p))
 	return rep, nil
 }

@@ -2,136 +2,89 @@ package main
 
 import (
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
-	"slices"
-	"strings"
-
-	"github.com/urfave/cli/v2"
 
 	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/report"
 	"categorizer/internal/source"
 )
 
-// A report is one result, in each of the forms that it can be printed in.
-type report struct {
-	text, json string
-	rows       [][]cell
-	exit       error // how the command ends, once the report is out
+var csvFlag = command.Output.Switch("csv", "print a row for each value of a range such as --const K=2:2:8, "+
+	"and for each bin of a distribution (implied by -o FILE.csv)")
+
+// A work is what a command does with one model.
+type work func(*command.Run, *input) (report.Report, error)
+
+// An experiment is the same work on one model, for each point of the ranges in --const.
+type experiment struct {
+	*command.Run
+	file   *source.File
+	points points
+	do     work
+
+	worst  command.Exit
+	noRoom bool // an earlier point holds on to the memory
 }
 
-// A cell is an entry of a table: in full for CSV, and short for people.
-type cell struct{ full, short string }
-
-func plain(text string) cell { return cell{text, text} }
-
-// emptyRow returns a status, and an empty cell for each column.
-func emptyRow(status string, columns []string) []cell {
-	return append([]cell{plain(status)}, make([]cell, len(columns))...)
-}
-
-func csvFlag() cli.Flag {
-	return &cli.BoolFlag{Name: "csv", Category: "Output",
-		Usage: "print a row for each value of a range such as --const K=2:2:8, and for each bin of a distribution " +
-			"(implied by -o FILE.csv)"}
-}
-
-// experiment prints the report of do: for one model, or for each point of the ranges in --const.
-func experiment(r *command.Run, columns []string, do func(*command.Run, *input) (report, error)) error {
-	f, err := modelFile(r)
-	if err != nil {
-		return err
-	}
-	points, err := readConstants(r)
-	if err != nil {
+// runExperiment prints the report of do. For ranges and for CSV, that is a table with the given columns.
+func runExperiment(r *command.Run, columns []string, do work) (err error) {
+	e := experiment{Run: r, do: do}
+	if e.file, e.points, err = openModel(r); err != nil {
 		return err
 	}
 	if _, err := r.OneOf("json", "csv"); err != nil {
 		return err
 	}
-	at := func(r *command.Run, i int) (report, error) {
-		in, err := newInput(r, f, points.at(i))
-		if err != nil {
-			return report{}, err
-		}
-		return do(r, in)
-	}
-	asCSV := r.Flags.Bool("csv") || !r.Flags.Bool("json") && strings.EqualFold(filepath.Ext(r.Flags.String("output")), ".csv")
-	if points.ranged == nil && !asCSV {
-		rep, err := at(r, 0)
+	table := report.Table{Constants: e.points.ranged, Columns: columns, JSON: r.Flags.Bool("json")}
+	table.CSV = r.Flags.Bool("csv") || !table.JSON && command.Extension(r.Flags.String("output")) == "csv"
+	if e.points.ranged == nil && !table.CSV {
+		rep, err := e.at(r, 0)
 		if err != nil {
 			return err
 		}
-		return rep.print(r)
+		return rep.Print(r)
 	}
 	for _, name := range []string{"export-policy", "plot"} {
-		if points.count > 1 && r.Flags.IsSet(name) {
+		if e.points.count > 1 && r.Flags.IsSet(name) {
 			return fmt.Errorf("--%s writes one file, so --const cannot be a range", name)
 		}
 	}
-	s := series{Run: r, points: points, columns: columns, asCSV: asCSV}
-	if err := r.Output(func(w io.Writer) error { return s.run(w, at) }); err != nil {
+	if err := r.Output(func(w io.Writer) error { return e.write(w, table) }); err != nil || e.worst == 0 {
 		return err
 	}
-	if s.worst != 0 {
-		return s.worst
-	}
-	return nil
+	return e.worst
 }
 
-func (rep report) print(r *command.Run) error {
-	if r.Flags.Bool("json") {
-		rep.text = rep.json
+func (e *experiment) at(r *command.Run, point int) (report.Report, error) {
+	in, err := newInput(r, e.file, e.points.at(point))
+	if err != nil {
+		return report.Report{}, err
 	}
-	if err := r.Print(rep.text); err != nil {
-		return err
-	}
-	return rep.exit
+	return e.do(r, in)
 }
 
-// A series prints the lines of each point as soon as it has them. A point that fails is a line too.
-type series struct {
-	*command.Run
-	points  points
-	columns []string
-	asCSV   bool
-	worst   command.Exit
-	noRoom  bool // an earlier point holds on to the memory
-}
-
-func (s *series) run(w io.Writer, at func(*command.Run, int) (report, error)) error {
-	header := make([]cell, 0, len(s.columns))
-	for _, name := range slices.Concat(s.points.ranged, []string{"status"}, s.columns) {
-		header = append(header, plain(name))
-	}
-	if !s.Flags.Bool("json") {
-		s.line(w, header)
-	}
-	for i := range s.points.count {
-		constants := s.points.at(i)
-		var row []cell
-		for _, name := range s.points.ranged {
-			row = append(row, plain(constants[name]))
-		}
-		rep, err := s.point(i, at)
-		if s.Context.Err() != nil {
-			return context.Cause(s.Context)
+// write prints the lines of each point as soon as it has them. A point that fails is a line too.
+func (e *experiment) write(w io.Writer, table report.Table) error {
+	fmt.Fprint(w, table.Header())
+	for point := range e.points.count {
+		constants := e.points.at(point)
+		rep, err := e.separately(point)
+		if e.Context.Err() != nil {
+			return context.Cause(e.Context)
 		}
 		if err != nil {
-			rep = s.failure(constants, err)
+			rep = table.Failure(constants, err)
 		}
-		s.warn(constants, rep.exit)
-		s.worst = max(s.worst, command.ExitOf(rep.exit))
-		if s.Flags.Bool("json") {
-			fmt.Fprint(w, rep.json)
-		} else {
-			for _, cells := range rep.rows {
-				s.line(w, slices.Concat(row, cells))
+		for _, failure := range command.Messages(rep.Exit) {
+			if len(constants) > 0 {
+				failure = fmt.Errorf("%s: %w", report.Constants(constants), failure)
 			}
+			e.Warn(failure.Error())
 		}
+		e.worst = max(e.worst, command.ExitOf(rep.Exit))
+		fmt.Fprint(w, table.Lines(constants, rep))
 		if buffer, ok := w.(interface{ Flush() error }); ok {
 			if err := buffer.Flush(); err != nil {
 				return err
@@ -144,62 +97,19 @@ func (s *series) run(w io.Writer, at func(*command.Run, int) (report, error)) er
 // errNotRun is the fate of the points after one that could not be made to give its memory back.
 var errNotRun = command.Limit.With(errors.New("not run, since an earlier point has filled the memory"))
 
-// point works out one point, under limits of its own.
-func (s *series) point(i int, at func(*command.Run, int) (report, error)) (report, error) {
-	if s.noRoom {
-		return report{}, errNotRun
+// separately works out one point, under limits of its own.
+func (e *experiment) separately(point int) (report.Report, error) {
+	if e.noRoom {
+		return report.Report{}, errNotRun
 	}
-	var rep report
-	err := s.Separately(func(r *command.Run) (err error) {
-		rep, err = at(r, i)
+	var rep report.Report
+	err := e.Separately(func(r *command.Run) (err error) {
+		rep, err = e.at(r, point)
 		return err
 	})
-	if err != nil {
-		s.noRoom = errors.Is(err, command.ErrNoRoom)
-		return report{}, err
+	if err != nil { // the work may still be running, so rep must not be read
+		e.noRoom = errors.Is(err, command.ErrNoRoom)
+		return report.Report{}, err
 	}
 	return rep, nil
-}
-
-// warn tells why a point has no answer, or less of one than was asked for.
-func (s *series) warn(constants map[string]string, err error) {
-	for _, one := range command.Messages(err) {
-		if len(constants) > 0 {
-			one = fmt.Errorf("%s: %w", showConstants(constants), one)
-		}
-		s.Warn(one.Error())
-	}
-}
-
-type failureJSON struct {
-	Version int    `json:"version"`
-	Status  string `json:"status"`
-	Error   string `json:"error"`
-	Query   struct {
-		Constants map[string]string `json:"constants"`
-	} `json:"query"`
-}
-
-func (s *series) failure(constants map[string]string, err error) report {
-	line := failureJSON{Version: jsonVersion, Status: "error"}
-	line.Error, _, _ = strings.Cut(command.WithFlagNames(err.Error()), "\n")
-	line.Query.Constants = constants
-	if command.ExitOf(err) == command.Limit {
-		line.Status = "limit"
-	}
-	return report{json: jsonLine(line), rows: [][]cell{emptyRow(line.Status, s.columns)}, exit: err}
-}
-
-func (s *series) line(w io.Writer, row []cell) {
-	texts := make([]string, len(row))
-	for i, c := range row {
-		if texts[i] = c.full; !s.asCSV {
-			texts[i] = fmt.Sprintf("%-11s", source.Printable(c.short))
-		}
-	}
-	if s.asCSV {
-		_ = csv.NewWriter(w).WriteAll([][]string{texts}) // w remembers its error
-	} else {
-		fmt.Fprintln(w, strings.TrimRight(strings.Join(texts, " "), " "))
-	}
 }

@@ -12,6 +12,7 @@ import (
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/crosscheck"
 	"categorizer/cmd/internal/export"
+	"categorizer/cmd/internal/report"
 	"categorizer/internal/source"
 )
 
@@ -20,14 +21,16 @@ func exportCommand() *cli.Command {
 		Name:      "export",
 		Usage:     "write a question as the input of Storm, PRISM or Graphviz",
 		UsageText: "prism2cat export MODEL --to TARGET -o DIR -d X OBJECTIVE [flags]",
-		Flags: slices.Concat(modelFlags(), stepFlags(), command.MarginFlags(), []cli.Flag{
-			&cli.StringFlag{Name: "to", Category: "Output", Usage: "the `TARGET`: storm, drn, prism or dot"},
-			&cli.StringFlag{Name: "directory", Aliases: []string{"o"}, Category: "Output", Usage: "write the files into `DIR`"},
-			command.InputFile(&cli.StringFlag{Name: "hoa", Category: "Objective", Usage: "for storm, ask how likely the automaton in `FILE` is to accept; it needs no discount or bins"}),
-			&cli.StringFlag{Name: "hoa-timing", Category: "Objective", Usage: "`WHEN` --hoa reads a reward: " +
-				"step, with the state that earns it, or entry, with the next (default: a guess, with a warning)"},
-			&cli.StringFlag{Name: "utility-as", Category: "Output", Usage: "for drn and prism, the `FORM` of the utilities: reachability (default) or reward"},
-		}, command.ReportFlags(), command.LimitFlags(), []cli.Flag{wholeFlag()}),
+		Flags: slices.Concat(modelFlags, stepFlags, command.MarginFlags, []cli.Flag{
+			command.Output.Value("to", "the `TARGET`: storm, drn, prism or dot"),
+			command.Output.Value("directory", "write the files into `DIR`", "o"),
+			command.InputFile(objectiveGroup.Value("hoa",
+				"for storm, ask how likely the automaton in `FILE` is to accept; it needs no discount or bins")),
+			objectiveGroup.Value("hoa-timing", "`WHEN` --hoa reads a reward: "+
+				"step, with the state that earns it, or entry, with the next (default: a guess, with a warning)"),
+			command.Output.Value("utility-as",
+				"for drn and prism, the `FORM` of the utilities: reachability (default) or reward"),
+		}, command.ReportFlags, command.LimitFlags, []cli.Flag{wholeFlag}),
 		Description: `
 The objective is --threshold, or bins with --values; a dtmc with bins alone
 gives its distribution. The command that checks the files goes to standard output.
@@ -59,16 +62,9 @@ Examples:
 
 var targets = []string{"storm", "drn", "prism", "dot"}
 
-type exportJSON struct {
-	Version int      `json:"version"`
-	Target  string   `json:"target"`
-	Method  string   `json:"method"`
-	Files   []string `json:"files"`
-	Command string   `json:"command"`
-	*marginJSON
+var utilityForms = map[string]export.Form{
+	"": export.Reachability, "reachability": export.Reachability, "reward": export.Reward,
 }
-
-func (exportJSON) isResult() {}
 
 func exportQuestion(r *command.Run) error {
 	target, dir := r.Flags.String("to"), r.Flags.String("directory")
@@ -86,78 +82,76 @@ func exportQuestion(r *command.Run) error {
 	case r.Flags.IsSet("utility-as") && target != "drn" && target != "prism":
 		return errors.New("--utility-as needs --to drn or --to prism")
 	}
-	in, err := load(r)
-	if in == nil || err != nil && r.HasBins() { // a picture or a given automaton can do without rewards
-		return err
-	}
-	q, b, err := bundle(r, in, target)
+	in, err := load(r, r.HasBins()) // a picture or a given automaton can do without rewards
 	if err != nil {
 		return err
 	}
-	if a, err := q.Arena(); err == nil {
-		warn(r, a.Space.Warnings())
+	q, err := in.readExport(r, target)
+	if err != nil {
+		return err
 	}
-	warn(r, b.Warnings)
+	b, err := bundle(r, q, target)
+	if errors.Is(err, export.ErrTooLarge) {
+		return command.Limit.With(err)
+	} else if err != nil {
+		return err
+	}
+	if a, err := q.Arena(); err == nil {
+		r.Warn(a.Space.Warnings()...)
+	}
+	r.Warn(b.Warnings...)
 	checker, check := checkCommand(target, dir)
 	if checker == "Storm" {
 		b.Files = append(b.Files, crosscheck.Script)
 	}
-	j := exportJSON{Version: jsonVersion, Target: target, Method: checker + " " + b.Method, Command: check, marginJSON: marginOf(q)}
-	if j.Files, err = writeFiles(r, dir, b.Files); err != nil {
+	paths, err := writeFiles(r, dir, b.Files)
+	if err != nil {
 		return err
 	}
-	if j.marginJSON != nil {
+	if q.Spec.Margin.Sign() > 0 {
 		r.Warn("this is " + approximation(q))
 	}
+	method := checker + " " + b.Method
 	if !r.Flags.Bool("json") {
-		r.Note(fmt.Sprintf("Wrote %s.\nWith this command, %s:", source.Printable(strings.Join(j.Files, ", ")), j.Method))
+		r.Note(fmt.Sprintf("Wrote %s.\nWith this command, %s:", source.Printable(strings.Join(paths, ", ")), method))
 	}
-	return report{text: check + "\n", json: jsonLine(j)}.print(r)
+	return report.Export(target, method, paths, check, q.Spec).Print(r)
 }
 
 func timing(r *command.Run) export.Timing { return export.Timing(r.Flags.String("hoa-timing")) }
 
-func bundle(r *command.Run, in *input, target string) (q *export.Question, b *export.Bundle, err error) {
-	if r.Flags.IsSet("hoa") || target == "dot" && !r.HasBins() {
-		return bundleWithoutBins(r, in)
+// readExport reads the question. It has no bins if --hoa asks it, or for a picture of the model alone.
+func (in *input) readExport(r *command.Run, target string) (*export.Question, error) {
+	given := r.Flags.IsSet("hoa")
+	if !given && (target != "dot" || r.HasBins()) {
+		return in.readStepQuestion(r, target == "dot")
 	}
-	if q, _, err = readStepQuestion(r, in, target == "dot"); err != nil {
-		return nil, nil, err
-	}
-	form, ok := map[string]export.Form{"": export.Reachability, "reachability": export.Reachability, "reward": export.Reward}[r.Flags.String("utility-as")]
-	switch {
-	case !ok:
-		err = fmt.Errorf("--utility-as is reachability or reward, not %.40q", r.Flags.String("utility-as"))
-	case target == "storm":
-		b, err = q.Storm()
-	case target == "drn":
-		b, err = q.DRN(form)
-	case target == "prism":
-		b, err = q.PRISM(form)
-	default:
-		b, err = q.DrawProduct()
-	}
-	return q, b, err
-}
-
-func bundleWithoutBins(r *command.Run, in *input) (q *export.Question, b *export.Bundle, err error) {
-	if r.HasBins() && r.Flags.IsSet("hoa") {
+	if r.HasBins() {
 		r.Warn("the automaton of --hoa says what is asked, so the bins play no part")
 	}
-	in.playOn(r.Flags.IsSet("hoa")) // an automaton may watch labels past the goal
-	if q, err = exportedModel(r, in); err != nil {
-		return nil, nil, err
-	}
-	if !r.Flags.IsSet("hoa") {
-		b, err = q.DrawModel()
-	} else if f, openErr := r.OpenFlag("hoa"); openErr != nil {
-		err = openErr
-	} else {
+	in.playOn(given) // an automaton may watch labels past the goal
+	return in.exportedModel(r)
+}
+
+func bundle(r *command.Run, q *export.Question, target string) (*export.Bundle, error) {
+	switch form, ok := utilityForms[r.Flags.String("utility-as")]; {
+	case !ok:
+		return nil, fmt.Errorf("--utility-as is reachability or reward, not %.40q", r.Flags.String("utility-as"))
+	case r.Flags.IsSet("hoa"):
+		f, err := r.OpenFlag("hoa")
+		if err != nil {
+			return nil, err
+		}
 		q.Title = append(q.Title, "The probability that "+filepath.Base(f.Name)+" accepts.")
-		b, err = q.Given(f, timing(r))
+		return q.Given(f, timing(r))
+	case target == "storm":
+		return q.Storm()
+	case target == "drn":
+		return q.DRN(form)
+	case target == "prism":
+		return q.PRISM(form)
+	case r.HasBins():
+		return q.DrawProduct()
 	}
-	if errors.Is(err, export.ErrTooLarge) {
-		err = command.Limit.With(err)
-	}
-	return q, b, err
+	return q.DrawModel()
 }

@@ -1,5 +1,9 @@
 // Prism2cat answers questions about the discounted payoff of a PRISM model:
 // how likely it is to land in a range, under which policy, and at what risk.
+//
+// Each command has a file, in which it reads its flags, calls the library and has package report print the result.
+// They share the model (input.go, with the table of formats in formats.go) and the question on it (question.go,
+// with the table of objectives in objectives.go).
 package main
 
 import (
@@ -17,7 +21,7 @@ func app() *cli.App {
 		Name:      "prism2cat",
 		Usage:     "exact answers on the discounted payoff of an MDP",
 		UsageText: "prism2cat [COMMAND] MODEL [flags]",
-		Flags:     catFlags(),
+		Flags:     catFlags,
 		Action:    command.Action(writeCat),
 		Commands: []*cli.Command{
 			infoCommand(),

@@ -11,18 +11,20 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/report"
 	"categorizer/internal/induced"
 	"categorizer/internal/source"
 	"categorizer/policy"
 	"categorizer/rat"
 )
 
-func policyFlags() []cli.Flag {
-	return []cli.Flag{
-		command.InputFile(&cli.StringFlag{Name: "policy", Category: "Policy",
-			Usage: "the policy, in a .json `FILE` from solve --export-policy; it gives the default discount"}),
-		&cli.BoolFlag{Name: "transfer", Category: "Policy", Usage: "use the policy though the model's text or constants have changed, as far as its states and actions still fit"},
-	}
+const policyGroup command.Group = "Policy"
+
+var policyFlags = []cli.Flag{
+	command.InputFile(policyGroup.Value("policy",
+		"the policy, in a .json `FILE` from solve --export-policy; it gives the default discount")),
+	policyGroup.Switch("transfer",
+		"use the policy though the model's text or constants have changed, as far as its states and actions still fit"),
 }
 
 // readPolicy reads the file of --policy, and makes its discount the default.
@@ -48,28 +50,39 @@ func readPolicy(r *command.Run) (*policy.Policy, error) {
 	return p, err
 }
 
+// loadPolicy reads the file of --policy for a command with one model.
+func (in *input) loadPolicy(r *command.Run) (*policy.Policy, error) {
+	p, err := readPolicy(r)
+	if err != nil {
+		return nil, err
+	}
+	return p, in.adopt(r, p)
+}
+
 // adopt checks that the policy was made for the model, and has plays end at a goal as the policy expects.
 func (in *input) adopt(r *command.Run, p *policy.Policy) error {
-	from, watches := p.Source, induced.Watches(p)
-	stops, asked := slices.ContainsFunc(p.Actions, induced.IsStop), in.goal.PlayOn
-	in.playOn(from.SubjectTo != "" || !stops && (asked && !watches || from.Model == "" && induced.EndsInStopped(p.Variables)))
+	from, watches, asked := p.Source, induced.Watches(p), in.goal.PlayOn
+	// A play can go on past the goal if the policy was made so, or if it neither stops there nor minds the rewards.
+	// A policy that names no model shows by its variables that it was made so.
+	canGoOn := asked && !watches || from.Model == "" && induced.EndsInStopped(p.Variables)
+	in.playOn(from.SubjectTo != "" || canGoOn && !slices.ContainsFunc(p.Actions, induced.IsStop))
 	if _, err := induced.Bind(in.model, p); err != nil {
 		return err
 	}
 	if asked && !in.goal.PlayOn && in.goal.Reached != nil {
-		r.Warn("the policy does not say how to go on past the goal of --until, so for the requirement a play stays there")
+		r.Warn("the policy does not say how to go on past the goal of --until, " +
+			"so for the requirement a play stays there")
 	}
-	if from.Digest == "" || r.Flags.Bool("transfer") {
-		return nil
-	}
-	made := (&input{source: policy.Source{Model: from.Model, Constants: from.Constants}}).describe()
+	made := source.Printable(report.Name(from)) + "; to use it all the same, give --transfer"
 	switch {
-	case from.Digest != in.source.Digest:
-		return fmt.Errorf("the policy was made for another model, or another version of this one: %s; to use it all the same, give --transfer", made)
-	case !maps.EqualFunc(from.Constants, in.source.Constants, sameConstant):
-		return fmt.Errorf("the policy was made for other constants: %s; to use it all the same, give --transfer", made)
-	case watches && from.Reward != in.source.Reward:
-		return fmt.Errorf("the policy acts on the rewards that it has seen, and was made for the reward %.60q, not %.60q", source.Printable(from.Reward), in.source.Reward)
+	case from.Digest == "" || r.Flags.Bool("transfer"):
+	case from.Digest != in.Source.Digest:
+		return errors.New("the policy was made for another model, or another version of this one: " + made)
+	case !maps.EqualFunc(from.Constants, in.Source.Constants, sameConstant):
+		return errors.New("the policy was made for other constants: " + made)
+	case watches && from.Reward != in.Source.Reward:
+		return fmt.Errorf("the policy acts on the rewards that it has seen, "+
+			"and was made for the reward %.60q, not %.60q", source.Printable(from.Reward), in.Source.Reward)
 	}
 	return nil
 }
@@ -80,4 +93,9 @@ func sameConstant(a, b string) bool {
 	return a == b || errA == nil && errB == nil && x.Equal(y)
 }
 
-const freeNote = "once its own objective is settled, the policy leaves the action open, and the first in the model is taken"
+func hasFreeMemory(p *policy.Policy) bool {
+	return slices.ContainsFunc(p.Memory, func(m policy.Memory) bool { return m.Free })
+}
+
+const freeNote = "once its own objective is settled, the policy leaves the action open, " +
+	"and the first in the model is taken"

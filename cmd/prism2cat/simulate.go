@@ -8,22 +8,23 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/report"
 	"categorizer/cmd/internal/simulate"
-	"categorizer/internal/meter"
 )
 
 func simulateCommand() *cli.Command {
+	const simulation command.Group = "Simulation"
 	return &cli.Command{
 		Name:      "simulate",
 		Usage:     "play a policy at random, and estimate its payoff",
 		UsageText: "prism2cat simulate MODEL --policy FILE [--runs N] [--seed S] [BINS] [flags]",
-		Flags: slices.Concat(modelFlags(), policyFlags(), []cli.Flag{
-			&cli.StringFlag{Name: "runs", Category: "Simulation", Usage: "play `N` times (default: 10000, or 1 with --trace)"},
-			&cli.StringFlag{Name: "seed", Category: "Simulation", Usage: "the same whole number `S` gives the same plays (default: 1)"},
-			&cli.BoolFlag{Name: "trace", Category: "Simulation", Usage: "print the first play, step by step"},
-			&cli.StringFlag{Name: "values", Category: "Simulation", Usage: "also estimate the expected utility, for a `LIST` of one value for each bin"},
-			command.DiscountFlag(),
-		}, command.BinFlags(), command.OutputFlags(), command.LimitFlags()),
+		Flags: slices.Concat(modelFlags, policyFlags, []cli.Flag{
+			simulation.Value("runs", "play `N` times (default: 10000, or 1 with --trace)"),
+			simulation.Value("seed", "the same whole number `S` gives the same plays (default: 1)"),
+			simulation.Switch("trace", "print the first play, step by step"),
+			simulation.Value("values", "also estimate the expected utility, for a `LIST` of one value for each bin"),
+			command.DiscountFlag,
+		}, command.BinFlags, command.OutputFlags, command.LimitFlags),
 		Description: `
 Only the states that the plays visit are built, and --max-states counts those.
 Each estimate has a 95% confidence interval: Wilson's for a frequency, and the
@@ -38,63 +39,58 @@ Examples:
 }
 
 func runSimulation(r *command.Run) error {
-	in, err := load(r)
+	in, err := load(r, true)
 	if err != nil {
 		return err
 	}
-	s := simulation{in: in, path: r.Flags.String("policy")}
-	if s.policy, err = readPolicy(r); err != nil {
-		return err
-	}
-	if err := in.adopt(r, s.policy); err != nil {
-		return err
-	}
-	if err := s.readOptions(r); err != nil {
-		return err
-	}
-	simulator, err := simulate.New(meter.New(r.Context, r.Limits), in.model, s.policy, s.Options)
+	in.PolicyFile = r.Flags.String("policy")
+	p, err := in.loadPolicy(r)
 	if err != nil {
 		return err
 	}
-	if s.Result, err = simulator.Run(); err != nil {
+	opt, err := in.readSimulation(r)
+	if err != nil {
 		return err
 	}
-	if r.Flags.Bool("trace") {
-		if s.trace, s.repeats, err = simulator.Trace(); err != nil {
-			return err
-		}
+	simulator, err := simulate.New(r.Meter(), in.model, p, opt)
+	if err != nil {
+		return err
 	}
-	if warn(r, in.model.Warnings()); s.Free > 0 {
+	s := report.Simulation{Setting: in.Setting, Runs: opt.Runs, Seed: opt.Seed, Policy: p}
+	if s.Result, err = simulator.Run(); err == nil && r.Flags.Bool("trace") {
+		s.Trace, s.Repeats, err = simulator.Trace()
+	}
+	if err != nil {
+		return err
+	}
+	r.Warn(in.model.Warnings()...)
+	if s.Free > 0 {
 		r.Warn(freeNote)
 	}
 	if s.Unproven > 0 {
-		r.Warn(fmt.Sprintf("%s stayed on the end of a bin for as long as they were followed, and count as equal to it without proof", count(s.Unproven, "run")))
+		r.Warn(report.Count(s.Unproven, "run") +
+			" stayed on the end of a bin for as long as they were followed, and count as equal to it without proof")
 	}
-	return report{text: s.text(), json: jsonLine(s.json())}.print(r)
+	return s.Report().Print(r)
 }
 
-func (s *simulation) readOptions(r *command.Run) (err error) {
-	if s.Runs, err = r.Count("runs"); err != nil {
-		return err
+func (in *input) readSimulation(r *command.Run) (opt simulate.Options, err error) {
+	if opt.Runs, err = r.Count("runs"); err != nil {
+		return opt, err
 	}
-	if s.Runs == 0 {
-		if s.Runs = 10_000; r.Flags.Bool("trace") {
-			s.Runs = 1
+	if opt.Runs == 0 && !r.Flags.Bool("trace") {
+		opt.Runs = 10_000
+	}
+	opt.Runs, opt.Seed = max(opt.Runs, 1), 1
+	if seed := r.Flags.String("seed"); r.Flags.IsSet("seed") {
+		if opt.Seed, err = strconv.ParseUint(seed, 10, 64); err != nil {
+			return opt, fmt.Errorf("--seed must be a whole number from 0 to 2^64-1, not %.40q", seed)
 		}
 	}
-	if s.Seed = 1; r.Flags.IsSet("seed") {
-		if s.Seed, err = strconv.ParseUint(r.Flags.String("seed"), 10, 64); err != nil {
-			return fmt.Errorf("--seed must be a whole number from 0 to 2^64-1, not %.40q", r.Flags.String("seed"))
-		}
+	if in.Discount, err = r.Discount(); err == nil && (r.HasBins() || r.Flags.IsSet("values")) {
+		in.Objective, err = in.readSteps(r)
 	}
-	if s.Discount, err = r.Discount(); err != nil || !r.HasBins() && !r.Flags.IsSet("values") {
-		return err
-	}
-	s.question.Discount = s.Discount
-	if r.Flags.IsSet("threshold") {
-		s.question.flag = "threshold"
-	}
-	err = s.question.readSteps(r, s.in)
-	s.Bins, _, _ = s.question.Objective.Bins()
-	return err
+	opt.Discount = in.Discount
+	opt.Bins, _, _ = in.Objective.Bins()
+	return opt, err
 }

@@ -1,29 +1,37 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/density"
+	"categorizer/cmd/internal/plot"
+	"categorizer/cmd/internal/report"
+	"categorizer/internal/draw"
+	"categorizer/policy"
 	"categorizer/solver"
 )
+
+// answerFlags are the last flags of solve and of evaluate.
+var answerFlags = slices.Concat([]cli.Flag{
+	command.OutputFile(command.Output.Value("plot",
+		"draw the payoff's distribution under the policy to `FILE`: .svg, .png or .pdf")),
+	csvFlag,
+}, command.OutputFlags, command.LimitFlags, command.ToolFlags)
 
 func solveCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "solve",
 		Usage:     "find the best policy for an objective, and its value",
 		UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
-		Flags: slices.Concat(modelFlags(), objectiveFlags(), requirementFlags(), []cli.Flag{
-			command.OutputFile(&cli.StringSliceFlag{Name: "export-policy", Category: "Output",
-				Usage: "write the policy to `FILE`: .json, .csv, .pm, or as a picture .dot, .svg, .png or .pdf; " +
-					"may be repeated"}),
-			plotFlag(),
-			csvFlag(),
-		}, command.OutputFlags(), command.LimitFlags(), []cli.Flag{command.ToolFlag()}),
+		Flags:     slices.Concat(modelFlags, questionFlags(), []cli.Flag{exportPolicyFlag}, answerFlags),
 		Description: `
 The objective is maximised, or with --min minimised. For an integer d, a
 threshold, --values and --points are exact; --expectation is exact for any
@@ -41,40 +49,42 @@ Examples:
 
   # One answer for each value of a constant
   prism2cat solve corpus:machine --const LIFE=2:2:8 -d 0.9 --expectation`,
-		Action: command.Action(func(r *command.Run) error {
-			return experiment(r, answerColumns(r), solve)
-		}),
+		Action: command.Action(func(r *command.Run) error { return runExperiment(r, answerColumns(r), solve) }),
 	}
 }
 
-func solve(r *command.Run, in *input) (report, error) {
-	q, err := readQuestion(r, in)
+// answerColumns goes by the flags alone, since the header is printed before any model is read.
+func answerColumns(r *command.Run) []string {
+	if r.HasBins() && !r.Flags.IsSet("threshold") && !r.Flags.IsSet("values") && chosenObjective(r) == nil {
+		return report.DistributionColumns
+	}
+	return report.ValueColumns
+}
+
+func solve(r *command.Run, in *input) (rep report.Report, err error) {
+	if err := in.readQuestion(r); err != nil {
+		return rep, err
+	}
+	if err := cmp.Or(checkPlot(r), in.checkPolicyFiles(r)); err != nil {
+		return rep, err
+	}
+	isTable := func(path string) bool { return policyFormat(path) == "csv" }
+	in.Stationary = slices.ContainsFunc(r.Flags.StringSlice("export-policy"), isTable)
+	result, err := solver.Solve(r.Context, in.model, in.Question, r.Limits)
 	if err != nil {
-		return report{}, err
+		return rep, err
 	}
-	if err := checkPlot(r); err != nil {
-		return report{}, err
-	}
-	exports, err := readPolicyExports(r, in, q)
-	if err != nil {
-		return report{}, err
-	}
-	q.Stationary = slices.ContainsFunc(exports, func(e policyExport) bool { return e.format == "csv" })
-	result, err := solver.Solve(r.Context, in.model, q.Question, r.Limits)
-	if err != nil {
-		return report{}, err
-	}
-	warn(r, result.Warnings)
-	a := answer{in: in, question: q, Result: result}
-	rep := a.report()
-	// The answer stands, even if a file cannot be written.
-	rep.exit = command.Failures{}.With(rep.exit).With(a.writeFiles(r, exports)).Err()
+	r.Warn(result.Warnings...)
+	a := report.Answer{Setting: in.Setting, Result: result}
+	rep = a.Report()
+	rep.Exit = command.Failures(rep.Exit, in.writeFiles(r, a)) // the answer stands, even if a file cannot be written
 	return rep, nil
 }
 
 // writeFiles writes the policy found and its plot. A file that fails does not cancel the others.
-func (a *answer) writeFiles(r *command.Run, exports []policyExport) error {
-	if a.Status == solver.Infeasible || exports == nil && !r.Flags.IsSet("plot") {
+func (in *input) writeFiles(r *command.Run, a report.Answer) error {
+	exports := r.Flags.IsSet("export-policy")
+	if a.Status == solver.Infeasible || !exports && !r.Flags.IsSet("plot") {
 		return nil
 	}
 	if a.Status == solver.Limit && r.Context.Err() != nil { // the time is up, but the bounds reached have a policy too
@@ -83,30 +93,44 @@ func (a *answer) writeFiles(r *command.Run, exports []policyExport) error {
 		defer cancel()
 		r = r.WithContext(ctx)
 	}
-	isChain := a.in.model.Header().Chain
-	if exports == nil && isChain {
-		return a.plot(r, nil)
+	if !exports && in.Chain {
+		return in.plot(r, a, nil)
 	}
 	p, err := a.Policy(r.Context)
 	if err != nil {
 		err = fmt.Errorf("the policy could not be worked out: %w", err)
-		if isChain {
-			return command.Failures{err}.With(a.plot(r, nil))
+		if in.Chain {
+			return command.Failures(err, in.plot(r, a, nil))
 		}
 		return err
 	}
-	p.Source = a.in.source
-	var failures command.Failures
-	write := func(pictures bool) {
-		for _, e := range exports {
-			if e.isPicture() == pictures {
-				failures = failures.With(e.write(r, p))
-			}
-		}
+	p.Source = in.Source
+	err = in.writePolicyFiles(r, p, false)
+	if r.Flags.IsSet("plot") && !in.Chain && hasFreeMemory(p) {
+		r.Warn("--plot: " + freeNote)
 	}
 	// Pictures of the policy come last, since a large one can use up the time or the memory.
-	write(false)
-	failures = failures.With(a.plotSolved(r, p))
-	write(true)
-	return failures.Err()
+	return command.Failures(err, in.plot(r, a, p), in.writePolicyFiles(r, p, true))
+}
+
+// checkPlot fails now if --plot could not be written after solving.
+func checkPlot(r *command.Run) error {
+	if path := r.Flags.String("plot"); r.Flags.IsSet("plot") && !draw.Rendered(command.Extension(path)) {
+		return fmt.Errorf("--plot: %.60q does not end in .svg, .png or .pdf", path)
+	}
+	return nil
+}
+
+// plot draws what --plot asks for, if anything. A Markov chain needs no policy.
+func (in *input) plot(r *command.Run, a report.Answer, p *policy.Policy) error {
+	if !r.Flags.IsSet("plot") {
+		return nil
+	}
+	d, err := density.Of(r.Meter(), in.model, p, in.Discount)
+	if err != nil {
+		return command.FlagError("plot", err)
+	}
+	path := r.Flags.String("plot")
+	format := plot.Format(command.Extension(path))
+	return r.WriteFile(path, func(w io.Writer) error { return a.Histogram(d).Write(w, format) })
 }

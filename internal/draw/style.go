@@ -13,6 +13,9 @@ import (
 // Muted is the colour of secondary text.
 const Muted = "#555555"
 
+// Boxes is the statement that draws the states after it as rounded boxes.
+const Boxes = `  node [shape=box, style="filled,rounded", margin="0.1,0.05"]` + "\n"
+
 // Preamble opens a directed graph. The name "start" is taken: an edge from it marks the initial state.
 const Preamble = `digraph {
   graph [rankdir=LR, fontname="Helvetica", fontsize=11, nodesep=0.3, ranksep=0.35, pad=0.15, labelloc=b, tooltip=" "]
@@ -36,6 +39,11 @@ func Quote(lines ...string) string {
 // Escape returns what shows text as it is inside an HTML-like label.
 func Escape(text string) string {
 	return strings.ReplaceAll(html.EscapeString(source.Printable(text)), `\`, `\\`)
+}
+
+// Small is Escape for secondary text.
+func Small(text string) string {
+	return fmt.Sprintf(`<font point-size="9" color=%q>%s</font>`, Muted, Escape(text))
 }
 
 // Typeset gives the text of a number or an interval proper signs.

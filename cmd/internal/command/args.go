@@ -14,9 +14,9 @@ import (
 
 // builtinFlags are handled by dispatch, for every command.
 var builtinFlags = []cli.Flag{
-	&cli.BoolFlag{Name: "help", Aliases: []string{"h"}, Category: "Other", Usage: "show this help"},
-	&cli.BoolFlag{Name: "version", Category: "Other", Usage: "show the version"},
-	&cli.StringFlag{Name: "completion", Category: "Other", Usage: "print the completion script for `SHELL`: bash, zsh or fish"},
+	other.Switch("help", "show this help", "h"),
+	other.Switch("version", "show the version"),
+	other.Value("completion", "print the completion script for `SHELL`: bash, zsh or fish"),
 }
 
 // A commandLine is the arguments, sorted by kind. It exists because urfave/cli
@@ -48,8 +48,9 @@ func split(app *cli.App, args []string) (line commandLine) {
 			var s setting
 			s.name, s.value, s.hasValue = strings.Cut(strings.TrimPrefix(arg[1:], "-"), "=")
 			f := lookup(slices.Concat(flagsOf(app, line.command), all), s.name)
-			if f == nil && len(arg) > 2 && strings.ContainsAny(arg[2:3], ".0123456789") && lookup(all, arg[1:2]) != nil {
-				s = setting{arg[1:2], arg[2:], true} // -d2
+			joined := len(arg) > 2 && strings.ContainsAny(arg[2:3], ".0123456789") // as in -d2
+			if f == nil && joined && lookup(all, arg[1:2]) != nil {
+				s = setting{arg[1:2], arg[2:], true}
 			} else if takesValue(f) && !s.hasValue && len(args) > 0 && !strings.HasPrefix(args[0], "--") {
 				s.value, s.hasValue, args = args[0], true, args[1:]
 			}
@@ -184,11 +185,12 @@ func (l commandLine) unknownFlag(app *cli.App, name string) error {
 	if owners != nil {
 		return fmt.Errorf("%s is not a flag of `%s`; it goes with %s", dashed(name), here, source.List(owners))
 	}
-	for _, f := range slices.Concat(flagsOf(app, l.command), builtinFlags) {
+	for _, f := range allFlags(app, l.command) {
 		known = append(known, f.Names()[0])
 	}
 	hint := strings.Replace(source.Suggest(name, known), "mean ", "mean --", 1)
-	if i := slices.IndexFunc(known, func(k string) bool { return len(name) > 2 && strings.HasPrefix(k, name) }); i >= 0 {
+	completes := func(flag string) bool { return len(name) > 2 && strings.HasPrefix(flag, name) }
+	if i := slices.IndexFunc(known, completes); i >= 0 {
 		hint = "; did you mean --" + known[i] + "?"
 	} else if hint == "" {
 		hint = "; see `" + here + " --help`"
@@ -201,6 +203,10 @@ func flagsOf(app *cli.App, c *cli.Command) []cli.Flag {
 		return app.Flags
 	}
 	return c.Flags
+}
+
+func allFlags(app *cli.App, c *cli.Command) []cli.Flag {
+	return slices.Concat(flagsOf(app, c), builtinFlags)
 }
 
 func lookup(flags []cli.Flag, name string) cli.Flag {

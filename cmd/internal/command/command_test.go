@@ -79,7 +79,7 @@ func pieces(r *Run) error {
 
 // demo has a command for each way that work can end.
 func demo() *cli.App {
-	common := func(more ...cli.Flag) []cli.Flag { return slices.Concat(more, OutputFlags(), LimitFlags()) }
+	common := func(more ...cli.Flag) []cli.Flag { return slices.Concat(more, OutputFlags, LimitFlags) }
 	echo := func(r *Run) error {
 		return r.Print(fmt.Sprintln(r.Flags.Args().Slice(), r.Flags.String("values"), r.Flags.StringSlice("const"), r.Flags.Bool("json")))
 	}

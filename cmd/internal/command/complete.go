@@ -47,17 +47,17 @@ complete -c PROGRAM -a '(__PROGRAM_offers)'
 // candidates returns the commands and flags that may come next, one to a line.
 func candidates(app *cli.App, line commandLine) string {
 	if n := len(line.flags); n > 1 {
-		if last := line.flags[n-2]; !last.hasValue && takesValue(lookup(visibleFlags(app, line.command), last.name)) {
+		if last := line.flags[n-2]; !last.hasValue && takesValue(lookup(allFlags(app, line.command), last.name)) {
 			return ""
 		}
 	}
 	var words []string
 	if line.command == nil && line.files == nil {
-		for _, c := range app.VisibleCommands() {
+		for _, c := range app.Commands {
 			words = append(words, c.Name)
 		}
 	}
-	for _, f := range visibleFlags(app, line.command) {
+	for _, f := range allFlags(app, line.command) {
 		words = append(words, dashed(f.Names()[0]))
 	}
 	return strings.Join(words, "\n") + "\n"

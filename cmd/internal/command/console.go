@@ -54,9 +54,11 @@ func (c *console) close() {
 	c.print("")
 }
 
-// Warn prints a warning on standard error. --quiet does not hide it.
-func (r *Run) Warn(message string) {
-	r.console.print(warning(r.console.program, message))
+// Warn prints warnings on standard error. --quiet does not hide them.
+func (r *Run) Warn(messages ...string) {
+	for _, message := range messages {
+		r.console.print(warning(r.console.program, message))
+	}
 }
 
 func warning(program, message string) string {

@@ -34,34 +34,34 @@ type codedError struct {
 	code Exit
 }
 
-// Failures are the errors of things that a command does independently, such as writing
-// several files. Each gets its own message, and the exit code is the highest.
-type Failures []error
+// failures are errors that each get a message of their own. The exit code is the highest of theirs.
+type failures []error
 
-// With adds err, unless it is nil. The errors of a Failures are added one by one.
-func (f Failures) With(err error) Failures {
-	if more, ok := errors.AsType[Failures](err); ok {
-		return append(f, more...)
+func (f failures) Error() string { return errors.Join(f...).Error() }
+
+// Failures joins the errors of things that a command does independently, such as writing several files.
+// It returns nil if none has failed.
+func Failures(errs ...error) error {
+	if all := flatten(errs...); all != nil {
+		return all
 	}
-	if err == nil {
-		return f
-	}
-	return append(f, err)
+	return nil
 }
 
-// Err returns f, or nil if it is empty.
-func (f Failures) Err() error {
-	if len(f) == 0 {
-		return nil
+func flatten(errs ...error) (all failures) {
+	for _, err := range errs {
+		if more, ok := errors.AsType[failures](err); ok {
+			all = append(all, more...)
+		} else if err != nil {
+			all = append(all, err)
+		}
 	}
-	return f
+	return all
 }
-
-func (f Failures) Error() string { return errors.Join(f...).Error() }
 
 // ExitOf returns the exit code that err calls for.
 func ExitOf(err error) Exit {
-	if all, ok := errors.AsType[Failures](err); ok {
+	if all, ok := errors.AsType[failures](err); ok {
 		var highest Exit
 		for _, one := range all {
 			highest = max(highest, ExitOf(one))
@@ -85,7 +85,7 @@ func ExitOf(err error) Exit {
 
 // Messages returns those errors in err that have something to tell the user.
 func Messages(err error) []error {
-	return slices.DeleteFunc(Failures{}.With(err), func(one error) bool {
+	return slices.DeleteFunc(flatten(err), func(one error) bool {
 		_, isCode := errors.AsType[Exit](one)
 		return isCode || ExitOf(one) == 0
 	})

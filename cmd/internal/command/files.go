@@ -20,7 +20,6 @@ import (
 type ValueFlag interface {
 	cli.DocGenerationFlag
 	cli.CategorizableFlag
-	cli.VisibleFlag
 }
 
 type fileFlag struct {

@@ -16,39 +16,59 @@ import (
 // maxThreads bounds the memory that workers take before they do any work.
 const maxThreads = 1024
 
-// OutputFlags are -o, --json and --quiet. An -o that cannot be written fails before the action starts.
-func OutputFlags() []cli.Flag {
-	return append([]cli.Flag{
-		OutputFile(&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Category: "Output",
-			Usage: "write the result to `FILE`, whole or not at all"}),
-	}, ReportFlags()...)
+// A Group is a heading of the help. It makes the flags that are listed under it.
+type Group string
+
+// The groups that both programs have.
+const (
+	Payoff Group = "Payoff"
+	Output Group = "Output"
+	Limits Group = "Limits"
+	other  Group = "Other"
+)
+
+// Value returns a flag with one value. The word between backquotes in the usage names that value.
+func (g Group) Value(name, usage string, aliases ...string) *cli.StringFlag {
+	return &cli.StringFlag{Name: name, Aliases: aliases, Category: string(g), Usage: usage}
 }
 
-// ReportFlags are --json and --quiet, for a command whose -o is no file. It
-// must not be named "output".
-func ReportFlags() []cli.Flag {
-	return []cli.Flag{
-		&cli.BoolFlag{Name: "json", Category: "Output", Usage: "print the result as one line of JSON"},
-		&cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Category: "Output", Usage: "show no progress"},
+// Values returns a flag that collects a value each time that it is given.
+func (g Group) Values(name, usage string) *cli.StringSliceFlag {
+	return &cli.StringSliceFlag{Name: name, Category: string(g), Usage: usage}
+}
+
+// Switch returns a flag with no value.
+func (g Group) Switch(name, usage string, aliases ...string) cli.Flag {
+	return &cli.BoolFlag{Name: name, Aliases: aliases, Category: string(g), Usage: usage}
+}
+
+var (
+	// OutputFlags are -o, --json and --quiet. An -o that cannot be written fails before the action starts.
+	OutputFlags = append([]cli.Flag{
+		OutputFile(Output.Value("output", "write the result to `FILE`, whole or not at all", "o")),
+	}, ReportFlags...)
+
+	// ReportFlags are --json and --quiet, for a command whose -o is no file. It must not be named "output".
+	ReportFlags = []cli.Flag{
+		Output.Switch("json", "print the result as one line of JSON"),
+		Output.Switch("quiet", "show no progress", "q"),
 	}
-}
 
-// ToolFlag is --tool, which Run.Tools holds.
-func ToolFlag() cli.Flag {
-	return &cli.StringSliceFlag{Name: "tool", Category: "Other", Usage: "where an outside program is, as `NAME=PATH`; the names are graphviz, spot, storm and prism"}
-}
-
-// LimitFlags are --max-states, --max-memory, --timeout and --threads, which Run.Limits and Run.Context hold.
-func LimitFlags() []cli.Flag {
-	return []cli.Flag{
-		&cli.StringFlag{Name: "max-states", Category: "Limits", Usage: "stop past `N` states"},
-		&cli.StringFlag{Name: "max-memory", Category: "Limits",
-			Usage: "stop once the data is past `SIZE`, such as 500MB or 4GiB (default: 3/4 of what is available); " +
-				"the process can briefly take more, and outside programs are not counted"},
-		&cli.StringFlag{Name: "timeout", Category: "Limits", Usage: "stop after `TIME`, such as 30s or 5m"},
-		&cli.StringFlag{Name: "threads", Category: "Limits", Usage: "use `N` threads (default: all cores); results do not depend on it"},
+	// ToolFlags are --tool, which Run.Tools holds.
+	ToolFlags = []cli.Flag{
+		other.Values("tool",
+			"where an outside program is, as `NAME=PATH`; the names are graphviz, spot, storm and prism"),
 	}
-}
+
+	// LimitFlags are --max-states, --max-memory, --timeout and --threads, which Run.Limits and Run.Context hold.
+	LimitFlags = []cli.Flag{
+		Limits.Value("max-states", "stop past `N` states"),
+		Limits.Value("max-memory", "stop once the data is past `SIZE`, such as 500MB or 4GiB (default: 3/4 of what "+
+			"is available); the process can briefly take more, and outside programs are not counted"),
+		Limits.Value("timeout", "stop after `TIME`, such as 30s or 5m"),
+		Limits.Value("threads", "use `N` threads (default: all cores); results do not depend on it"),
+	}
+)
 
 // FlagError says that the value of a flag caused err, if err is not nil.
 func FlagError(name string, err error) error {

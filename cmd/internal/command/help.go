@@ -14,8 +14,7 @@ import (
 func help(app *cli.App, c *cli.Command) string {
 	name, summary, usage, notes := app.Name, app.Usage, app.UsageText, app.Description
 	if c != nil {
-		name, summary, notes = name+" "+c.Name, c.Usage, c.Description
-		usage = cmp.Or(c.UsageText, strings.TrimSpace(name+" "+c.ArgsUsage)+" [flags]")
+		name, summary, usage, notes = name+" "+c.Name, c.Usage, c.UsageText, c.Description
 	}
 	sections := []string{
 		name + ": " + summary + "\n",
@@ -23,13 +22,13 @@ func help(app *cli.App, c *cli.Command) string {
 	}
 	if c == nil && len(app.Commands) > 0 {
 		text := "Commands:\n"
-		for _, sub := range app.VisibleCommands() {
+		for _, sub := range app.Commands {
 			text += row(sub.Name, sub.Usage, 14)
 		}
 		sections = append(sections, text)
 	}
 	place := map[string]int{}
-	for _, f := range visibleFlags(app, c) {
+	for _, f := range allFlags(app, c) {
 		category := cmp.Or(f.(cli.CategorizableFlag).GetCategory(), "Flags")
 		if _, ok := place[category]; !ok {
 			place[category] = len(sections)
@@ -41,12 +40,6 @@ func help(app *cli.App, c *cli.Command) string {
 		sections = append(sections, strings.TrimSpace(notes)+"\n")
 	}
 	return strings.Join(sections, "\n")
-}
-
-func visibleFlags(app *cli.App, c *cli.Command) []cli.Flag {
-	return slices.DeleteFunc(slices.Concat(flagsOf(app, c), builtinFlags), func(f cli.Flag) bool {
-		return !f.(cli.VisibleFlag).IsVisible()
-	})
 }
 
 // flagRow takes the name of the flag's value from the backquotes in its usage.

@@ -1,11 +1,14 @@
 // Package command is what cat2hoa and prism2cat have in common: how they read
 // flags, keep to limits, write results and end.
+//
+// Start with Main, which sorts the arguments (args.go), and Action, which gives a command its Run (run.go).
+// A Run reads flags (flags.go, spec.go), watches the limits (limits.go), and writes each file whole
+// (output.go) and never over an input (files.go). exit.go turns errors into messages and exit codes.
 package command
 
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"runtime/debug"
 	"strings"
@@ -22,16 +25,15 @@ import (
 func Main(app *cli.App, args []string) int {
 	app.HideHelp, app.HideVersion, app.DisableSliceFlagSeparator = true, true, true
 	app.ExitErrHandler = func(*cli.Context, error) {} // the default would exit
-	app.OnUsageError = func(_ *cli.Context, err error, _ bool) error {
-		return errors.New(strings.NewReplacer(" flag -", " --", " for -", " for --", "parse error", "expected a whole number").Replace(err.Error()))
-	}
+	reword := strings.NewReplacer(" flag -", " --", " for -", " for --", "parse error", "expected a whole number")
+	app.OnUsageError = func(_ *cli.Context, err error, _ bool) error { return errors.New(reword.Replace(err.Error())) }
 	for _, c := range app.Commands {
 		c.HideHelp, c.OnUsageError = true, app.OnUsageError
 	}
-	return report(os.Stderr, app.Name, dispatch(app, args[1:], os.Stdout))
+	return report(os.Stderr, app.Name, dispatch(app, args[1:]))
 }
 
-func dispatch(app *cli.App, args []string, out io.Writer) error {
+func dispatch(app *cli.App, args []string) error {
 	line := split(app, args)
 	var text string
 	switch shell, wantsScript := line.value("completion"); {
@@ -57,8 +59,7 @@ func dispatch(app *cli.App, args []string, out io.Writer) error {
 		}
 		return app.Run(ordered)
 	}
-	_, err := io.WriteString(out, text)
-	return err
+	return Text(text)(os.Stdout)
 }
 
 // release is set by the linker, in scripts/release.

@@ -20,11 +20,19 @@ func (r *Run) Output(write func(io.Writer) error) error {
 }
 
 // Print is Output for a text that is ready.
-func (r *Run) Print(text string) error {
-	return r.Output(func(w io.Writer) error {
+func (r *Run) Print(text string) error { return r.Output(Text(text)) }
+
+// Text returns a function that writes the text.
+func Text(text string) func(io.Writer) error {
+	return func(w io.Writer) error {
 		_, err := io.WriteString(w, text)
 		return err
-	})
+	}
+}
+
+// Extension returns that of a path, in lower case and without its dot.
+func Extension(path string) string {
+	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 }
 
 // WriteFile makes a file appear whole or not at all. A device or a pipe is

@@ -11,6 +11,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"categorizer/internal/meter"
 	"categorizer/internal/tool"
 	"categorizer/limit"
 )
@@ -31,7 +32,7 @@ type Run struct {
 }
 
 // Action makes do the action of a command, under the flags of LimitFlags,
-// OutputFlags and ToolFlag, or their defaults where it has no such flags.
+// OutputFlags and ToolFlags, or their defaults where it has no such flags.
 func Action(do func(*Run) error) cli.ActionFunc {
 	return func(c *cli.Context) (err error) {
 		r := &Run{Flags: c, console: &console{program: c.App.Name}, drafts: &drafts{}, uses: &uses{}}
@@ -55,6 +56,9 @@ func Action(do func(*Run) error) cli.ActionFunc {
 		})
 	}
 }
+
+// Meter returns a meter for some work under the run's limits.
+func (r *Run) Meter() *meter.Meter { return meter.New(r.Context, r.Limits) }
 
 // WithContext returns the same run, for a part of its work that ends with ctx.
 func (r *Run) WithContext(ctx context.Context) *Run {

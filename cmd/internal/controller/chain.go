@@ -19,7 +19,8 @@ import (
 )
 
 // ErrRegister says why a policy has no Markov chain to write.
-var ErrRegister = errors.New("the policy keeps a number in a register, so it induces no finite Markov chain; write it as .json or .csv, and use evaluate or simulate")
+var ErrRegister = errors.New("the policy keeps a number in a register, so it induces no finite Markov chain; " +
+	"write it as .json or .csv, and use evaluate or simulate")
 
 const (
 	// The checkers take quadratic time to read PRISM source, and days for this many states.
@@ -39,7 +40,8 @@ func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*explicit.Model, 
 	}
 	space, err := explore.Build(m.Within(maxChain), bound)
 	if errors.Is(err, meter.ErrBudget) {
-		return nil, &limit.Error{Cause: fmt.Sprintf("the policy's Markov chain has more states than --max-states or the limit of %d", maxChain), Advice: "write the policy as .json or .csv"}
+		cause := fmt.Sprintf("the policy's Markov chain has more states than --max-states or the limit of %d", maxChain)
+		return nil, &limit.Error{Cause: cause, Advice: "write the policy as .json or .csv"}
 	} else if err != nil {
 		return nil, err
 	}
@@ -48,17 +50,20 @@ func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*explicit.Model, 
 		values := bound.Values(space.State(c.origin(s)))
 		return State(p.Variables, values) + "; " + p.Memory[values[len(values)-1]].Name
 	}}
-	out.Comments = []string{fmt.Sprintf("The Markov chain of %s under a policy for %s, with gamma = %s.", p.Source.Model, p.Objective, p.Discount.Inv())}
+	out.Comments = []string{fmt.Sprintf("The Markov chain of %s under a policy for %s, with gamma = %s.",
+		p.Source.Model, p.Objective, p.Discount.Inv())}
 	name := "reward"
 	if isName(p.Source.Reward) {
 		name = p.Source.Reward
 	}
 	out.Rewards = []explicit.Reward{{Name: name, Of: func(s int32) rat.Rat { return c.mean[c.origin(s)] }}}
 	if len(c.owed.Values) > 1 {
-		out.Rewards = append(out.Rewards, explicit.Reward{Name: name + "_late", Of: func(s int32) rat.Rat { return c.late(s, p.Discount) }})
+		late := explicit.Reward{Name: name + "_late", Of: func(s int32) rat.Rat { return c.late(s, p.Discount) }}
+		out.Rewards = append(out.Rewards, late)
 		out.Comments = append(out.Comments,
-			fmt.Sprintf("Some rewards depend on the successor. %q has their means, which keeps every expectation.", name),
-			fmt.Sprintf("%q pays them a step late, divided by gamma, which keeps the payoff of every play.", name+"_late"))
+			fmt.Sprintf("Some rewards depend on the successor. %q has their means, which keeps every expectation.",
+				name),
+			fmt.Sprintf("%q pays them a step late, divided by gamma, which keeps the payoff of every play.", late.Name))
 	}
 	return out, c.addLabels(m, out)
 }
@@ -67,9 +72,10 @@ var (
 	identifier    = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 	notIdentifier = regexp.MustCompile(`[^A-Za-z0-9_]`)
 	// reserved has the words that PRISM or Storm refuse, even between quotes.
-	reserved = regexp.MustCompile(`^([ACEFGISUWX]|[PR]?(min|max){0,2}|bool|ceil|clock|const|ctmc|ctmdp|deadlock|double|dtmc|` +
-		`(end)?(init|invariant|module|observables|rewards|system)|false|filter|floor|formula|func|global|int|label|ma|mdp|` +
-		`nondeterministic|observable|pomdp|popta|prob|probabilistic|pta|rate|smg|stochastic|true)$`)
+	reserved = regexp.MustCompile(`^([ACEFGISUWX]|[PR]?(min|max){0,2}|bool|ceil|clock|const|ctmc|ctmdp|deadlock|` +
+		`double|dtmc|(end)?(init|invariant|module|observables|rewards|system)|false|filter|floor|formula|func|` +
+		`global|int|label|ma|mdp|nondeterministic|observable|pomdp|popta|prob|probabilistic|pta|rate|smg|` +
+		`stochastic|true)$`)
 )
 
 func isName(name string) bool { return identifier.MatchString(name) && !reserved.MatchString(name) }
@@ -105,7 +111,8 @@ func split(space *explore.Space) *chain {
 			if c.varies[s] {
 				owed = c.owed.Index(space.Reward(space.Outcome(t)))
 			}
-			c.To, c.Label = append(c.To, c.pairs.AddPair(space.To[t], owed)), append(c.Label, space.Label[t])
+			c.To = append(c.To, c.pairs.AddPair(space.To[t], owed))
+			c.Label = append(c.Label, space.Label[t])
 		}
 		c.EndChoice()
 		c.EndState()
@@ -161,7 +168,7 @@ func (c *chain) addLabels(m *meter.Meter, out *explicit.Model) error {
 				return err
 			}
 		}
-		out.Labels = append(out.Labels, explicit.Label{Name: name, Holds: func(s int32) bool { return holds[c.origin(s)] }})
+		out.AddLabel(name, func(s int32) bool { return holds[c.origin(s)] })
 		if err := m.Check(); err != nil {
 			return err
 		}

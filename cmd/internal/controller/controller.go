@@ -1,5 +1,8 @@
 // Package controller writes a policy for people and for other tools: as a
 // table, as a picture, or as the Markov chain that it induces.
+//
+// New walks the pairs of a state and a memory that the policy reaches, for Table (table.go) and DOT (picture.go).
+// Chain (chain.go) builds the induced model in full.
 package controller
 
 import (
@@ -52,7 +55,8 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy) (*Controller, error)
 func State(variables []mdp.Variable, values []int64) string {
 	suffix := ""
 	if last := len(variables) - 1; induced.EndsInStopped(variables) {
-		if variables = variables[:last]; values[last] != 0 {
+		variables = variables[:last]
+		if values[last] != 0 {
 			suffix = " (stopped)"
 		}
 	}
@@ -132,5 +136,6 @@ func remainingRule(start, discount rat.Rat) string {
 	if _, decimal := discount.Inv().Big().FloatPrec(); !decimal {
 		gamma = "(" + gamma + ")"
 	}
-	return "remaining starts at " + number.Plain(start) + ", and after each step becomes (remaining - reward) / " + gamma
+	return "remaining starts at " + number.Plain(start) +
+		", and after each step becomes (remaining - reward) / " + gamma
 }

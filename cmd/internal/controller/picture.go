@@ -41,14 +41,16 @@ func (c *Controller) DOT() (string, error) {
 			}
 			p.folded = len(p.drawn)
 		}
-		p.number[n], p.drawn = len(p.drawn), append(p.drawn, n)
+		p.number[n] = len(p.drawn)
+		p.drawn = append(p.drawn, n)
 	}
 	var boxes, arrows []string
 	for i, n := range p.drawn {
 		if i != p.folded {
 			arrows = append(arrows, p.arrows(n)...)
 			if spans := len(c.spans(n)); spans > maxSpans {
-				return "", &limit.Error{Cause: fmt.Sprintf("the policy is too large to draw: a state has %d ranges, and the limit is %d", spans, maxSpans), Advice: advice}
+				const cause = "the policy is too large to draw: a state has %d ranges, and the limit is %d"
+				return "", &limit.Error{Cause: fmt.Sprintf(cause, spans, maxSpans), Advice: advice}
 			}
 		}
 	}
@@ -58,12 +60,8 @@ func (c *Controller) DOT() (string, error) {
 	for i, n := range p.drawn {
 		boxes = append(boxes, fmt.Sprintf("  %d [%s]\n", i, p.box(n)))
 	}
-	return draw.Preamble + draw.Effort(int64(len(arrows))) + `  node [shape=box, style="filled,rounded", margin="0.1,0.05"]` + "\n" +
+	return draw.Preamble + draw.Effort(int64(len(arrows))) + draw.Boxes +
 		p.legend() + "  start -> 0\n" + strings.Join(boxes, "") + strings.Join(arrows, "") + "}\n", nil
-}
-
-func small(text string) string {
-	return fmt.Sprintf(`<font point-size="9" color=%q>%s</font>`, draw.Muted, draw.Escape(text))
 }
 
 const settledColour = "#eeeeee"
@@ -73,29 +71,31 @@ var activeColour = draw.Colour(1, 3)
 func (p *picture) box(n *induced.Node) string {
 	memory := p.policy.Memory[n.Memory]
 	if p.number[n] == p.folded {
-		return fmt.Sprintf("label=<settled<br/>%s>, fillcolor=%q", small("any action will do"), settledColour)
+		return fmt.Sprintf("label=<settled<br/>%s>, fillcolor=%q", draw.Small("any action will do"), settledColour)
 	}
 	lines, colour := wrap(p.state(n)), activeColour
 	switch {
-	case isSettled(memory) || strings.HasPrefix(memory.Name, "settled;"):
-		if colour = settledColour; !isSettled(memory) {
-			lines = append(lines, small(memory.Name))
-		}
+	case isSettled(memory):
+		colour = settledColour
+	case strings.HasPrefix(memory.Name, "settled;"): // the rest of the name tells of the requirement
+		colour = settledColour
+		lines = append(lines, draw.Small(memory.Name))
 	case memory.Gap != nil:
-		lines = append(lines, small("remaining "+show(*memory.Gap)))
+		lines = append(lines, draw.Small("remaining "+show(*memory.Gap)))
 	case len(p.policy.Memory) > 1:
-		lines = append(lines, small(memory.Name))
+		lines = append(lines, draw.Small(memory.Name))
 	case n.Choices[0].Rule.Value != nil:
-		lines = append(lines, small("value "+draw.Typeset(number.Decimal(*n.Choices[0].Rule.Value))))
+		lines = append(lines, draw.Small("value "+draw.Typeset(number.Decimal(*n.Choices[0].Rule.Value))))
 	}
 	for _, s := range p.spans(n) {
 		line := "<b>" + draw.Escape(s.action) + "</b>"
 		if s.from != nil || s.to != nil {
-			line = small(p.interval(s)+"  ") + line
+			line = draw.Small(p.interval(s)+"  ") + line
 		}
 		lines = append(lines, line)
 	}
-	return fmt.Sprintf("label=<%s>, tooltip=%s, fillcolor=%q", strings.Join(lines, "<br/>"), draw.Quote(memory.Name), colour)
+	return fmt.Sprintf("label=<%s>, tooltip=%s, fillcolor=%q",
+		strings.Join(lines, "<br/>"), draw.Quote(memory.Name), colour)
 }
 
 // wrap breaks the values of many variables into escaped lines.
@@ -155,7 +155,8 @@ func (p *picture) arrows(n *induced.Node) (arrows []string) {
 		arrows = append(arrows, fmt.Sprintf("  %d -> %d [label=%s]\n", p.number[n], to, draw.Quote(lines[to]...)))
 	}
 	if h := p.policy.Handover; h != nil && h.Memory[n.Memory] != n.Memory {
-		arrows = append(arrows, fmt.Sprintf("  %d -> %d [style=dashed]\n", p.number[n], p.number[p.walker.WithMemory(n, h.Memory[n.Memory])]))
+		after := p.walker.WithMemory(n, h.Memory[n.Memory])
+		arrows = append(arrows, fmt.Sprintf("  %d -> %d [style=dashed]\n", p.number[n], p.number[after]))
 	}
 	return arrows
 }
@@ -163,8 +164,8 @@ func (p *picture) arrows(n *induced.Node) (arrows []string) {
 // merged adds up the edges that have one box and one reward.
 func (p *picture) merged(edges []induced.Edge) (merged []induced.Edge) {
 	for _, e := range edges {
-		i := slices.IndexFunc(merged, func(f induced.Edge) bool { return p.number[f.To] == p.number[e.To] && f.Reward.Equal(e.Reward) })
-		if i < 0 {
+		alike := func(f induced.Edge) bool { return p.number[f.To] == p.number[e.To] && f.Reward.Equal(e.Reward) }
+		if i := slices.IndexFunc(merged, alike); i < 0 {
 			merged = append(merged, e)
 		} else {
 			merged[i].Probability = merged[i].Probability.Add(e.Probability)
@@ -174,7 +175,8 @@ func (p *picture) merged(edges []induced.Edge) (merged []induced.Edge) {
 }
 
 func (p *picture) legend() string {
-	lines := []string{"gamma = " + show(p.policy.Discount.Inv()) + ". A box has a state and its action, an arrow a probability and a reward r."}
+	lines := []string{"gamma = " + show(p.policy.Discount.Inv()) +
+		". A box has a state and its action, an arrow a probability and a reward r."}
 	if p.policy.Objective != "" {
 		lines[0] = p.policy.Objective + ", " + lines[0]
 	}
@@ -188,21 +190,22 @@ func (p *picture) legend() string {
 		lines = append(lines, fmt.Sprintf("A dashed arrow is taken once, after %d steps.", h.Step))
 	}
 	var swatches []draw.Swatch
-	if slices.ContainsFunc(p.policy.Memory, func(m policy.Memory) bool { return strings.HasPrefix(m.Name, "settled") }) {
-		swatches = []draw.Swatch{{Colour: activeColour, Text: "objective open"}, {Colour: settledColour, Text: "objective settled"}}
+	settled := func(m policy.Memory) bool { return strings.HasPrefix(m.Name, "settled") }
+	if slices.ContainsFunc(p.policy.Memory, settled) {
+		swatches = append(swatches, draw.Swatch{Colour: activeColour, Text: "objective open"},
+			draw.Swatch{Colour: settledColour, Text: "objective settled"})
 	}
 	return draw.Legend(swatches, lines...)
 }
 
 // show writes a number exactly if that is short, and otherwise rounded.
 func show(x rat.Rat) string {
-	text := number.Plain(x)
-	if len(text) > 8 {
-		if text = x.String(); len(text) > 8 {
-			text = "≈" + number.Decimal(x)
+	for _, text := range []string{number.Plain(x), x.String()} {
+		if len(text) <= 8 {
+			return draw.Typeset(text)
 		}
 	}
-	return draw.Typeset(text)
+	return draw.Typeset("≈" + number.Decimal(x))
 }
 
 // showEnd writes an end of a range as a decimal, so that the ends can be compared at a glance.

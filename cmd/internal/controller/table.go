@@ -119,7 +119,8 @@ func between(a, b rat.Rat) rat.Rat {
 	width, half := b.Sub(a), rat.New(1, 2)
 	middle := a.Add(width.Mul(half))
 	for unit := number.PowerOfTen(width).Mul(rat.Int(10)); ; unit = unit.Quo(rat.Int(10)) {
-		if x := number.RoundDown(middle.Add(unit.Mul(half)), unit); number.Abs(x.Sub(middle)).Cmp(width.Mul(rat.New(1, 4))) <= 0 {
+		x := number.RoundDown(middle.Add(unit.Mul(half)), unit)
+		if number.Abs(x.Sub(middle)).Cmp(width.Mul(rat.New(1, 4))) <= 0 {
 			return x
 		}
 	}
@@ -128,13 +129,16 @@ func between(a, b rat.Rat) rat.Rat {
 func (c *Controller) addMemoryRows(t *Table, states [][]*induced.Node) {
 	p := c.policy
 	header := []string{"state", "memory", "meaning"}
-	if t.Notes = []string{"the memory starts at 0"}; p.Register != nil {
+	t.Notes = []string{"the memory starts at 0"}
+	if p.Register != nil {
 		header = append(header, string(p.Register.Kind)+"_from", string(p.Register.Kind)+"_to")
 		t.Notes = append(t.Notes, c.registerNotes()...)
 	}
-	if header = append(header, "action", "next_memory"); p.Handover != nil {
+	header = append(header, "action", "next_memory")
+	if p.Handover != nil {
 		header = append(header, "handover")
-		t.Notes = append(t.Notes, fmt.Sprintf("once, after %d steps, the memory becomes that in the column handover", p.Handover.Step))
+		t.Notes = append(t.Notes,
+			fmt.Sprintf("once, after %d steps, the memory becomes that in the column handover", p.Handover.Step))
 	}
 	t.add(header...)
 	for _, n := range slices.Concat(states...) {
@@ -143,7 +147,8 @@ func (c *Controller) addMemoryRows(t *Table, states [][]*induced.Node) {
 			if p.Register != nil {
 				row = append(row, end(s.from, "-inf"), end(s.to, "inf"))
 			}
-			if row = append(row, text(s.action), s.next); p.Handover != nil {
+			row = append(row, text(s.action), s.next)
+			if p.Handover != nil {
 				row = append(row, strconv.Itoa(p.Handover.Memory[n.Memory]))
 			}
 			t.add(row...)
@@ -182,7 +187,7 @@ var numeral = regexp.MustCompile(`^[-+]?[0-9]+(\.[0-9]+)?$`)
 
 // text keeps a spreadsheet from running a name as a formula.
 func text(name string) string {
-	if trimmed := strings.TrimLeft(name, " \t\r\n"); strings.IndexAny(trimmed, "=+-@'") == 0 && !numeral.MatchString(name) {
+	if strings.IndexAny(strings.TrimLeft(name, " \t\r\n"), "=+-@'") == 0 && !numeral.MatchString(name) {
 		return "'" + name
 	}
 	return name

@@ -96,16 +96,15 @@ func Tools() (names []string) {
 func Run(ctx context.Context, claim *Claim, tools []string, opt Options) ([]Check, error) {
 	var checks []Check
 	for _, c := range checkers {
-		if !slices.Contains(tools, c.tool) || slices.ContainsFunc(checks, func(k Check) bool { return k.Tool == c.tool && k.Verdict == Missing }) {
-			continue
-		}
-		if c.name == "requirement" && claim.Requirement == nil || c.name != "requirement" && claim.Infeasible() {
+		missing := slices.ContainsFunc(checks, func(k Check) bool { return k.Tool == c.tool && k.Verdict == Missing })
+		idle := c.name == "requirement" && claim.Requirement == nil || c.name != "requirement" && claim.Infeasible()
+		if missing || idle || !slices.Contains(tools, c.tool) {
 			continue
 		}
 		if opt.Progress != nil {
 			opt.Progress(c.tool + " is checking the " + c.name)
 		}
-		r := &run{ctx: ctx, opt: opt, Check: Check{Tool: c.tool, Part: c.name, Dir: filepath.Join(opt.Dir, c.tool+"-"+c.name)}}
+		r := &run{Check{Tool: c.tool, Part: c.name, Dir: filepath.Join(opt.Dir, c.tool+"-"+c.name)}, ctx, opt}
 		err := c.run(r, claim)
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)

@@ -60,7 +60,8 @@ func (r *run) stormOriginal(claim *Claim) error {
 	}
 	out, err := r.storm(s, args...)
 	if failed, ok := errors.AsType[*tool.FailedError](err); ok && failed.Code > 0 && errorLine.MatchString(out) {
-		return &outcome{Skipped, fmt.Sprintf("Storm does not take this file, as its dialect is narrower than PRISM's: %.200s", complaint(out))}
+		const note = "Storm does not take this file, as its dialect is narrower than PRISM's: %.200s"
+		return &outcome{Skipped, fmt.Sprintf(note, complaint(out))}
 	} else if err != nil {
 		return err
 	}
@@ -110,7 +111,8 @@ func (r *run) read(claim *Claim) (*reading, error) {
 	if errors.Is(err, meter.ErrBudget) {
 		return nil, fmt.Errorf("the model is %w", export.ErrTooLarge)
 	} else if _, ok := errors.AsType[*source.Error](err); ok { // where the question never leads
-		return nil, &outcome{Skipped, "the whole model cannot be built: " + complaint(strings.SplitN(err.Error(), "\n", 2)[0])}
+		cause, _, _ := strings.Cut(err.Error(), "\n")
+		return nil, &outcome{Skipped, "the whole model cannot be built: " + complaint(cause)}
 	} else if err != nil {
 		return nil, err
 	}

@@ -41,7 +41,8 @@ func (r *run) prismBundle(path string, b *export.Bundle, claimed []rat.Rat) erro
 		return err
 	}
 	out, err := r.call(path, b.Command[1:]...)
-	if r.Version = first(prismVersion, out); err != nil {
+	r.Version = first(prismVersion, out)
+	if err != nil {
 		return err
 	}
 	values, err := results(prismResult, out, len(b.Queries))

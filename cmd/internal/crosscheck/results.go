@@ -45,7 +45,8 @@ var errorLine = regexp.MustCompile(`(?m)^(?:ERROR \(.*?\)|Error): (.*)`)
 // complaint returns a tool's first error, or else its last line.
 func complaint(output string) string {
 	line := first(errorLine, output)
-	if output = strings.TrimSpace(output); line == "" {
+	if line == "" {
+		output = strings.TrimSpace(output)
 		line = output[strings.LastIndexByte(output, '\n')+1:]
 	}
 	return source.Printable(strings.TrimSuffix(strings.Join(strings.Fields(line), " "), ", here:"))

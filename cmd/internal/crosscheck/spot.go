@@ -36,7 +36,8 @@ func (r *run) spotBins(claim *Claim) (err error) {
 		return err
 	}
 	out, err := r.call(s.autfilt, "--version")
-	if r.Version = first(spotVersion, out); err != nil {
+	r.Version = first(spotVersion, out)
+	if err != nil {
 		return err
 	} else if r.Version == "" {
 		return errors.New(s.autfilt + " is not Spot's autfilt")
@@ -100,12 +101,14 @@ func (s *spot) checkBin(bin int, g *automaton.Graph) error {
 		return err
 	}
 	// The later steps trust the header, for only a product of automata known to be weak keeps to one set.
-	if err := s.confirm(name+" is not deterministic, complete and weak", name, "--trust-hoa=false", "--is-deterministic", "--is-complete", "--is-weak"); err != nil {
+	shape := []string{name, "--trust-hoa=false", "--is-deterministic", "--is-complete", "--is-weak"}
+	if err := s.confirm(name+" is not deterministic, complete and weak", shape...); err != nil {
 		return err
 	}
 	union := []string{name}
 	if bin > 0 {
-		if err := s.confirm(name+" shares a word with a bin below it", name, "--intersect=union.hoa", "--invert-match"); err != nil {
+		err := s.confirm(name+" shares a word with a bin below it", name, "--intersect=union.hoa", "--invert-match")
+		if err != nil {
 			return err
 		}
 		union = append(union, "--product-or=union.hoa")
@@ -143,7 +146,10 @@ func (s *spot) writeComparators(v automaton.Interval) (names []string, err error
 		at             rat.Rat
 		infinite, in   bool
 		bias           automaton.Bias
-	}{{"above.hoa", ">", v.Lo, v.LoInf, v.LoClosed, automaton.High}, {"below.hoa", "<", v.Hi, v.HiInf, v.HiClosed, automaton.Low}}
+	}{
+		{"above.hoa", ">", v.Lo, v.LoInf, v.LoClosed, automaton.High},
+		{"below.hoa", "<", v.Hi, v.HiInf, v.HiClosed, automaton.Low},
+	}
 	for _, end := range ends {
 		if end.infinite {
 			continue
@@ -168,7 +174,8 @@ func (s *spot) writeComparators(v automaton.Interval) (names []string, err error
 }
 
 func (s *spot) writeAutomaton(name string, g *automaton.Graph) error {
-	return s.write(export.File{Name: name, Write: func(w io.Writer) error { return hoa.Write(s.ctx, w, g, hoa.Options{}) }})
+	write := func(w io.Writer) error { return hoa.Write(s.ctx, w, g, hoa.Options{}) }
+	return s.write(export.File{Name: name, Write: write})
 }
 
 // filter keeps what autfilt prints under a name.

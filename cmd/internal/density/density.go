@@ -1,5 +1,7 @@
 // Package density estimates the payoff's distribution under a policy, for a
 // picture. It pushes probability forward in floats, and proves nothing.
+//
+// Of runs the steps, flow.go has one step, and distribution.go reads means and tails off the result.
 package density
 
 import (
@@ -41,8 +43,10 @@ func Of(m *meter.Meter, model mdp.Model, p *policy.Policy, d rat.Rat) (Distribut
 	gamma := d.Inv().Float64()
 	horizon := 1 / (1 - gamma)
 	whole, steps := most.Sub(least).Float64()*horizon, 1+math.Log(resolution*narrowest)/math.Log(gamma)
-	if f.scale = max(-least.Float64(), most.Float64()) * horizon; gamma == 1 || steps > maxSteps {
-		return nil, &limit.Error{Cause: fmt.Sprintf("a plot follows plays for %d steps at most, and this discount needs more", maxSteps)}
+	f.scale = max(-least.Float64(), most.Float64()) * horizon
+	if gamma == 1 || steps > maxSteps {
+		cause := fmt.Sprintf("a plot follows plays for %d steps at most, and this discount needs more", maxSteps)
+		return nil, &limit.Error{Cause: cause}
 	} else if f.scale > 1e100 {
 		return nil, errors.New("the payoffs are too large to plot")
 	}

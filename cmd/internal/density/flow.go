@@ -62,7 +62,8 @@ func (f *flow) step(m *meter.Meter, weight float64) (reward float64, err error) 
 		lo, hi = min(lo, move.masses[0].At+move.amount), max(hi, move.masses[len(move.masses)-1].At+move.amount)
 		work += len(move.masses)
 	}
-	f.width, f.steps = hi-lo, f.steps+1
+	f.width = hi - lo
+	f.steps++
 	perCell := min(max(f.budget/float64(len(f.moves)), minCells), maxCells) / max(f.width, f.scale*1e-12, 1e-300)
 	most := max(few, f.budget*float64(len(f.masses))/float64(work))
 	if !f.space.Complete() && f.space.States() > manyStates {
@@ -118,7 +119,8 @@ func (f *flow) take(choice int32, masses []Mass, weight float64, targets []int32
 			targets = append(targets, to)
 		}
 		f.moves = append(f.moves, move{masses, probability, earned * weight, f.latest[to]})
-		f.latest[to], reward = int32(len(f.moves)), reward+total*probability*earned
+		f.latest[to] = int32(len(f.moves))
+		reward += total * probability * earned
 	}
 	return targets, reward
 }
@@ -173,7 +175,8 @@ func (f *flow) gather(state int32, lo, perCell float64) {
 		}
 	}
 	clear(f.used[:])
-	f.latest[state], f.groups = 0, append(f.groups, group{state, int32(len(f.masses))})
+	f.latest[state] = 0
+	f.groups = append(f.groups, group{state, int32(len(f.masses))})
 }
 
 // thin resamples systematically: of the masses below a unit, it keeps one
@@ -185,8 +188,12 @@ func (f *flow) thin(unit float64) {
 		for _, mass := range f.masses[start:g.end] {
 			if mass.Probability >= unit {
 				kept = append(kept, mass)
-			} else if carry += mass.Probability; carry >= unit {
-				kept, carry = append(kept, Mass{mass.At, unit}), carry-unit
+				continue
+			}
+			carry += mass.Probability
+			if carry >= unit {
+				kept = append(kept, Mass{mass.At, unit})
+				carry -= unit
 			}
 		}
 		start, f.groups[i].end = g.end, int32(len(kept))

@@ -34,6 +34,11 @@ type Label struct {
 	Holds func(state int32) bool
 }
 
+// AddLabel adds the label of the states in which a condition holds.
+func (m *Model) AddLabel(name string, holds func(state int32) bool) {
+	m.Labels = append(m.Labels, Label{name, holds})
+}
+
 // A Reward is earned on leaving a state. Its name is an identifier.
 type Reward struct {
 	Name string

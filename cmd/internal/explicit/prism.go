@@ -27,7 +27,8 @@ func (m *Model) WritePRISM(out io.Writer) error {
 	for _, l := range m.Labels {
 		condition, ok := m.ranges(l)
 		if !ok {
-			condition, stored = "is_"+l.Name, append(stored, l)
+			condition = "is_" + l.Name
+			stored = append(stored, l)
 			fmt.Fprintf(w, "  %s : bool init %t;\n", condition, l.Holds(0))
 		}
 		fmt.Fprintf(&definitions, "label %q = %s;\n", l.Name, condition)

@@ -19,7 +19,7 @@ func (q *Question) DrawModel() (*Bundle, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := picture{Graph: &space.Graph, space: space, legend: draw.Legend(nil, append(slices.Clip(q.Title), edgeLegend)...)}
+	p := picture{Graph: &space.Graph, space: space, legend: q.legend()}
 	p.node = func(s int32) (int32, string) { return s, "label=" + draw.Quote(stateLines(space, s)...) }
 	return p.bundle("the model", "take smaller constants")
 }
@@ -31,8 +31,9 @@ func (q *Question) DrawProduct() (*Bundle, error) {
 		return nil, err
 	}
 	bins, space := q.Spec.Bins, q.arena.Space
-	p := picture{Graph: &product.Graph, space: space, legend: draw.Legend(nil, append(slices.Clip(q.Title), edgeLegend,
-		"A gap is what the rest of the play must earn for the payoff to equal that endpoint. A coloured box is a settled bin.")...)}
+	p := picture{Graph: &product.Graph, space: space, legend: q.legend(
+		"A gap is what the rest of the play must earn for the payoff to equal that endpoint. " +
+			"A coloured box is a settled bin.")}
 	p.node = func(i int32) (int32, string) {
 		if bin := int(product.Bin[i]); product.Terminal(i) {
 			lines := []string{draw.Typeset(bins.At(bin).String())}
@@ -43,12 +44,15 @@ func (q *Question) DrawProduct() (*Bundle, error) {
 		}
 		s, memory := product.Pair(i)
 		gap := draw.Typeset(product.Tracker.Describe(product.Tracker.States[memory]))
-		return s, fmt.Sprintf(`label=<%s<br/><font point-size="9" color=%q>%s</font>>`, draw.Escape(space.Describe(s)), draw.Muted, draw.Escape(gap))
+		return s, fmt.Sprintf("label=<%s<br/>%s>", draw.Escape(space.Describe(s)), draw.Small(gap))
 	}
 	return p.bundle("the product", "take fewer bins or smaller constants")
 }
 
-const edgeLegend = "An arrow shows its action, its probability, and its reward with a sign."
+func (q *Question) legend(more ...string) string {
+	const arrows = "An arrow shows its action, its probability, and its reward with a sign."
+	return draw.Legend(nil, slices.Concat(q.Title, []string{arrows}, more)...)
+}
 
 type picture struct {
 	*explore.Graph
@@ -66,8 +70,7 @@ func (p picture) bundle(what, advice string) (*Bundle, error) {
 
 func (p picture) write(w io.Writer) error {
 	var b strings.Builder
-	b.WriteString(draw.Preamble + draw.Effort(int64(len(p.To))) + p.legend +
-		"  node [shape=box, style=\"filled,rounded\", margin=\"0.1,0.05\"]\n  start -> 0\n")
+	b.WriteString(draw.Preamble + draw.Effort(int64(len(p.To))) + p.legend + draw.Boxes + "  start -> 0\n")
 	expander := p.space.Model.NewExpander()
 	for i := range p.States() {
 		state, attributes := p.node(i)
@@ -104,9 +107,11 @@ func (p picture) writeChoice(b *strings.Builder, state, c int32, action string) 
 		shared = shared && p.Outcome(t).Reward == p.Outcome(first).Reward
 	}
 	dot := "c" + strconv.Itoa(int(c))
-	fmt.Fprintf(b, "  %s [shape=point, width=0.07, fillcolor=\"#333333\"]\n  %d -> %[1]s [label=%[3]s, arrowhead=none]\n", dot, state, label(action, first, shared))
+	fmt.Fprintf(b, "  %s [shape=point, width=0.07, fillcolor=\"#333333\"]\n", dot)
+	fmt.Fprintf(b, "  %d -> %s [label=%s, arrowhead=none]\n", state, dot, label(action, first, shared))
 	for t := first; t < end; t++ {
-		fmt.Fprintf(b, "  %s -> %d [label=%s, style=dashed]\n", dot, p.To[t], label(show(p.Outcome(t).Probability), t, !shared))
+		text := label(show(p.Outcome(t).Probability), t, !shared)
+		fmt.Fprintf(b, "  %s -> %d [label=%s, style=dashed]\n", dot, p.To[t], text)
 	}
 }
 

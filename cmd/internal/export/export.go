@@ -1,4 +1,7 @@
 // Package export turns a question with bins into the input of another model checker.
+//
+// A Question makes a Bundle of files for each target. Storm and Given label the model with its rewards
+// (labelled.go), so that Storm builds the product with an automaton. DRN and PRISM write our own product (flat.go).
 package export
 
 import (
@@ -9,6 +12,7 @@ import (
 	"strings"
 
 	"categorizer/automaton"
+	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/explicit"
 	"categorizer/internal/arena"
 	"categorizer/internal/explore"
@@ -59,12 +63,7 @@ type File struct {
 }
 
 // Text returns a file with the given content.
-func Text(name, text string) File {
-	return File{name, func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
-		return err
-	}}
-}
+func Text(name, text string) File { return File{name, command.Text(text)} }
 
 // QueryFile is the name of the file that holds a bundle's queries.
 const QueryFile = "query.props"
@@ -99,7 +98,8 @@ func (q *Question) finish(bundle *Bundle, program string) *Bundle {
 		case query.Offset.Sign() == 0 && query.Scale.Equal(number.One):
 			fmt.Fprintf(&b, "%s;\n", query.Formula)
 		case program == "prism":
-			fmt.Fprintf(&b, "(%s) + (%s) * %s;\n", explicit.Literal(query.Offset), explicit.Literal(query.Scale), query.Formula)
+			fmt.Fprintf(&b, "(%s) + (%s) * %s;\n",
+				explicit.Literal(query.Offset), explicit.Literal(query.Scale), query.Formula)
 		default:
 			fmt.Fprintf(&b, "%s; // value = %v + %v * result\n", query.Formula, query.Offset, query.Scale)
 		}
@@ -148,7 +148,8 @@ func (q *Question) Automaton(spec automaton.Spec) (*automaton.Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	g, err := c.List(q.Meter.Context(), limit.Options{MaxStates: q.Whole, MaxEdges: 4 * int64(min(q.Whole, meter.MaxIndex))})
+	limits := limit.Options{MaxStates: q.Whole, MaxEdges: 4 * int64(min(q.Whole, meter.MaxIndex))}
+	g, err := c.List(q.Meter.Context(), limits)
 	if _, ok := errors.AsType[*limit.Error](err); ok && q.Meter.Check() == nil {
 		err = fmt.Errorf("the automaton is %w", ErrTooLarge)
 	}

@@ -41,7 +41,7 @@ func (f *flat) label(name string, kind, i int32) {
 	if state == f.States() {
 		f.EndState()
 	}
-	f.Labels = append(f.Labels, explicit.Label{Name: name, Holds: func(s int32) bool { return s == state }})
+	f.AddLabel(name, func(s int32) bool { return s == state })
 }
 
 // fill lists the states. From a bin, a play goes to each of the sinks with the probability that odds gives.

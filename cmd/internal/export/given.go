@@ -31,7 +31,8 @@ func (q *Question) Given(f *source.File, timing Timing) (*Bundle, error) {
 	}
 	a := omega.Unseal(requirement)
 	if len(a.Atoms) > maxPropositions {
-		return nil, f.LimitAt(max(0, strings.Index(f.Text, "AP:")), fmt.Sprintf("an automaton for Storm is limited to %d propositions", maxPropositions))
+		return nil, f.LimitAt(max(0, strings.Index(f.Text, "AP:")),
+			fmt.Sprintf("an automaton for Storm is limited to %d propositions", maxPropositions))
 	}
 	space, l, err := q.rewardBits()
 	if err != nil {
@@ -103,12 +104,14 @@ func (q *Question) bind(l *labelling, f *source.File, propositions []string) (la
 		if err != nil {
 			known := slices.Concat(l.bits, own)
 			return nil, f.At(max(0, strings.Index(f.Text, strconv.Quote(name))), fmt.Sprintf(
-				"the proposition %.60q is no reward bit, label or condition of the model, which has %s%s", name, source.List(known), source.Suggest(name, known)))
+				"the proposition %.60q is no reward bit, label or condition of the model, which has %s%s",
+				name, source.List(known), source.Suggest(name, known)))
 		}
 		for i := len(l.names); !l.isFree(name); i++ {
 			name = "ap" + strconv.Itoa(i)
 		}
-		labels, l.names, l.conditions = append(labels, name), append(l.names, name), append(l.conditions, condition)
+		labels = append(labels, name)
+		l.names, l.conditions = append(l.names, name), append(l.conditions, condition)
 	}
 	if len(labels) == 0 { // so that the header has a proposition to name
 		labels = l.bits[:1]
@@ -142,7 +145,8 @@ func complement(a omega.Automaton) (*omega.Automaton, error) {
 	}
 	negated, err := a.Acceptance.Not()
 	rejected, step := omega.Marks(1)<<sets, a.Step
-	if a.Acceptance = append(negated, omega.Term{Inf: rejected}); a.Start < 0 {
+	a.Acceptance = append(negated, omega.Term{Inf: rejected})
+	if a.Start < 0 {
 		a.Start = rejectedState
 	}
 	a.Step = func(state int32, letter uint64) (int32, omega.Marks) {
@@ -174,7 +178,8 @@ func (l *labelling) checkLetters(f *source.File) error {
 		letters[i] = l.letters.At(i).String()
 	}
 	other := "the automaton is for other letters than the model's rewards, " + source.List(letters) + advice
-	if at := lettersHeader.FindStringSubmatchIndex(f.Text); at != nil && !slices.Equal(strings.Split(f.Text[at[2]:at[3]], `" "`), letters) {
+	at := lettersHeader.FindStringSubmatchIndex(f.Text)
+	if at != nil && !slices.Equal(strings.Split(f.Text[at[2]:at[3]], `" "`), letters) {
 		return f.At(at[0], other)
 	}
 	spell := strings.NewReplacer("m", "-", "_", "/")

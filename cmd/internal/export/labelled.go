@@ -75,7 +75,8 @@ func (q *Question) labelled(space *explore.Space, l labelling) (*explicit.Model,
 		s := nodes.Key(i)[state]
 		for c := space.First[s]; c < space.First[s+1]; c++ {
 			for t := space.Start[c]; t < space.Start[c+1]; t++ {
-				node := [...]uint64{uint64(space.To[t]), position[space.Outcome(t).Reward], uint64(signature[space.To[t]])}
+				to := space.To[t]
+				node := [...]uint64{uint64(to), position[space.Outcome(t).Reward], uint64(signature[to])}
 				if l.late {
 					node[seen] = uint64(signature[s])
 				}
@@ -104,12 +105,12 @@ func (q *Question) labelled(space *explore.Space, l labelling) (*explicit.Model,
 		m.Comments = append(m.Comments, "The other labels are those of the state before, which earned that reward.")
 	}
 	for bit, name := range l.bits {
-		m.Labels = append(m.Labels, explicit.Label{Name: name, Holds: func(i int32) bool { return hoa.Binary.Holds(bit, int(nodes.Key(i)[letter])) }})
+		m.AddLabel(name, func(i int32) bool { return hoa.Binary.Holds(bit, int(nodes.Key(i)[letter])) })
 	}
 	for k, name := range l.names {
-		m.Labels = append(m.Labels, explicit.Label{Name: name, Holds: func(i int32) bool {
+		m.AddLabel(name, func(i int32) bool {
 			return distinct.Key(int32(nodes.Key(i)[seen]))[k/64]>>(k%64)&1 == 1
-		}})
+		})
 	}
 	return m, nil
 }

@@ -78,7 +78,8 @@ func (q *Question) bundle(form Form, program string, files func(*explicit.Model)
 	}
 	f := &flat{product: p, nodes: explore.NewSet(1)}
 	f.Graph = &explore.Graph{MDP: graph.New(), Numbers: explore.NewNumbers()}
-	f.Chain, f.Comments, f.Describe = q.Model.Header().Chain, append(slices.Clip(q.Title), "The product of the model with the categorizer."), q.describe(f)
+	f.Chain, f.Describe = q.Model.Header().Chain, q.describe(f)
+	f.Comments = append(slices.Clip(q.Title), "The product of the model with the categorizer.")
 	switch {
 	case q.Values == nil:
 		b.Queries = q.distribution(f)

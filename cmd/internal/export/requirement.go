@@ -37,7 +37,8 @@ func (q *Question) Requirement(a omega.Automaton) (*Bundle, error) {
 	for i := range letters {
 		letters[i] = distinct.Key(int32(i))[0]
 	}
-	m := &explicit.Model{Graph: &space.Graph, Chain: q.Model.Header().Chain, Describe: space.Describe, Comments: slices.Clip(q.Title)}
+	m := &explicit.Model{Graph: &space.Graph, Chain: q.Model.Header().Chain, Describe: space.Describe}
+	m.Comments = slices.Clip(q.Title)
 	b := &Bundle{Ours: []string{"state space"}, Queries: []Query{{Formula: q.operator("P", false), Scale: number.One}}}
 	if a.Formula != "" {
 		b.Method = "translates the requirement itself, and finds its probability"
@@ -66,17 +67,19 @@ func labelAtoms(m *explicit.Model, a omega.Automaton, letters []uint64, signatur
 			formula = strings.ReplaceAll(formula, `"`+name+`"`, `("init" & !"init")`)
 		}
 		m.Comments = append(m.Comments, fmt.Sprintf("The label %q is %s.", name, atom))
-		m.Labels = append(m.Labels, explicit.Label{Name: name, Holds: func(s int32) bool { return letters[signature[s]]>>i&1 != 0 }})
+		m.AddLabel(name, func(s int32) bool { return letters[signature[s]]>>i&1 != 0 })
 	}
 	return formula
 }
 
-// labelLetters spells the position of each state's letter in binary, since Storm tries every pattern of the propositions.
+// labelLetters spells the position of each state's letter in binary,
+// since Storm tries every pattern of the propositions.
 func labelLetters(m *explicit.Model, letters int, signature []int32) (names []string) {
-	m.Comments = append(m.Comments, "The labels number the combinations of the requirement's propositions that occur, lowest bit first.")
+	m.Comments = append(m.Comments,
+		"The labels number the combinations of the requirement's propositions that occur, lowest bit first.")
 	for bit := range max(1, bits.Len(uint(letters-1))) {
 		names = append(names, fmt.Sprint("bit", bit))
-		m.Labels = append(m.Labels, explicit.Label{Name: names[bit], Holds: func(s int32) bool { return signature[s]>>bit&1 != 0 }})
+		m.AddLabel(names[bit], func(s int32) bool { return signature[s]>>bit&1 != 0 })
 	}
 	return names
 }
@@ -93,7 +96,8 @@ func (q *Question) stateBased(a omega.Automaton, letters []uint64, names []strin
 	var body strings.Builder
 	states := explore.NewSet(2)
 	add := func(state int32, marks omega.Marks) int32 {
-		if marks &= used; state < 0 {
+		marks &= used
+		if state < 0 {
 			state, marks = graph.None, sink
 		}
 		return states.Add([]uint64{uint64(state), uint64(marks)})
@@ -118,7 +122,8 @@ func (q *Question) stateBased(a omega.Automaton, letters []uint64, names []strin
 		terms = append(terms, strings.Join(append(eachSet(t.Fin|sink, "Fin(%d)"), eachSet(t.Inf, "Inf(%d)")...), " & "))
 	}
 	return fmt.Sprintf("HOA: v1\nStates: %d\nStart: 0\nAP: %d \"%s\"\nAcceptance: %d %s\n--BODY--\n%s--END--\n",
-		states.Len(), len(names), strings.Join(names, `" "`), bits.Len64(uint64(sink)), cmp.Or(strings.Join(terms, " | "), "f"), body.String()), nil
+		states.Len(), len(names), strings.Join(names, `" "`), bits.Len64(uint64(sink)),
+		cmp.Or(strings.Join(terms, " | "), "f"), body.String()), nil
 }
 
 func eachSet(marks omega.Marks, format string) (texts []string) {

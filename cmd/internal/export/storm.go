@@ -134,9 +134,9 @@ func (q *Question) keepLabels(l *labelling) error {
 
 // stormWords cannot name a label: Storm has its own of that name, or reads a keyword.
 var stormWords = []string{
-	"init", "deadlock", "dtmc", "ctmc", "mdp", "ctmdp", "ma", "pomdp", "pta", "smg", "const", "int", "bool", "double", "module", "endmodule",
-	"rewards", "endrewards", "true", "false", "min", "max", "floor", "ceil", "endinit", "invariant", "endinvariant", "player", "endplayer",
-	"atLeastOneOf", "atMostOneOf", "exactlyOneOf",
+	"init", "deadlock", "dtmc", "ctmc", "mdp", "ctmdp", "ma", "pomdp", "pta", "smg", "const", "int", "bool", "double",
+	"module", "endmodule", "rewards", "endrewards", "true", "false", "min", "max", "floor", "ceil", "endinit",
+	"invariant", "endinvariant", "player", "endplayer", "atLeastOneOf", "atMostOneOf", "exactlyOneOf",
 }
 
 func (l *labelling) isFree(name string) bool {

@@ -12,7 +12,7 @@ import (
 
 // A mass stands for a cell of payoffs. It is spread over this part of a bar,
 // lest bars differ by the number of cells that they happen to catch.
-const blur = 1.0 / 6
+const cellWidth = 1.0 / 6
 
 // A column is a bar over some payoffs, or a stem at one.
 type column struct {
@@ -90,8 +90,8 @@ func spread(all []piece, lo, step float64, n int) []column {
 		bars[i].from, bars[i].to = lo+float64(i)*step, lo+float64(i+1)*step
 	}
 	for _, p := range all {
-		from := max((p.At-lo)/step-blur/2, (p.least-lo)/step)
-		to := min((p.At-lo)/step+blur/2, (p.greatest-lo)/step)
+		from := max((p.At-lo)/step-cellWidth/2, (p.least-lo)/step)
+		to := min((p.At-lo)/step+cellWidth/2, (p.greatest-lo)/step)
 		if from < 0 || from >= float64(n-1) {
 			continue
 		}

@@ -54,13 +54,17 @@ func (s Curves) band(series Series, fill color.Color, line draw.LineStyle) layer
 		var top, bottom []vg.Point
 		for i, target := range s.Targets {
 			upper, lower := at(target, series.Upper[i]), at(target, series.Lower[i])
+			// Between two targets, a monotone curve is within the looser of their bounds.
 			switch {
 			case i > 0 && s.Rising:
-				top, bottom = append(top, at(s.Targets[i-1], series.Upper[i])), append(bottom, at(target, series.Lower[i-1]))
+				top = append(top, at(s.Targets[i-1], series.Upper[i]))
+				bottom = append(bottom, at(target, series.Lower[i-1]))
 			case i > 0:
-				top, bottom = append(top, at(target, series.Upper[i-1])), append(bottom, at(s.Targets[i-1], series.Lower[i]))
+				top = append(top, at(target, series.Upper[i-1]))
+				bottom = append(bottom, at(s.Targets[i-1], series.Lower[i]))
 			}
-			if top, bottom = append(top, upper), append(bottom, lower); len(s.Targets) <= 40 {
+			top, bottom = append(top, upper), append(bottom, lower)
+			if len(s.Targets) <= 40 {
 				dot(c, line.Color, upper)
 				dot(c, line.Color, lower)
 			}

@@ -1,4 +1,6 @@
 // Package plot draws curves of probabilities and histograms of the payoff, with gonum/plot.
+//
+// Curves and Histogram each fill in a figure, which this file lays out and writes as SVG, PNG or PDF.
 package plot
 
 import (
@@ -6,7 +8,6 @@ import (
 	"image/color"
 	"io"
 	"math"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -29,12 +30,6 @@ import (
 
 // A Format is svg, png or pdf.
 type Format string
-
-// FormatOf returns the format that a file's extension names, if it names one.
-func FormatOf(path string) (Format, bool) {
-	f := Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
-	return f, f == "svg" || f == "png" || f == "pdf"
-}
 
 // The size fills the width of a one-column paper.
 const width, height, margin, lineHeight = 6 * vg.Inch, 4.2 * vg.Inch, 8, 13
@@ -147,11 +142,13 @@ func (f *figure) draw(c draw.Canvas) {
 		if at.X > c.Min.X && at.X+22+label.Width(line) > c.Max.X {
 			at = vg.Point{X: c.Min.X, Y: at.Y - lineHeight}
 		}
-		e.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: at.Add(vg.Point{Y: 1}), Max: at.Add(vg.Point{X: 18, Y: 9})}})
+		key := vg.Rectangle{Min: at.Add(vg.Point{Y: 1}), Max: at.Add(vg.Point{X: 18, Y: 9})}
+		e.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: key})
 		c.FillText(label, at.Add(vg.Point{X: 22}), line)
 		at.X += 22 + label.Width(line) + 12
 	}
-	if c = draw.Crop(c, 0, -4, lineHeight+2, at.Y-c.Max.Y-8); f.under == nil {
+	c = draw.Crop(c, 0, -4, lineHeight+2, at.Y-c.Max.Y-8)
+	if f.under == nil {
 		f.Draw(c)
 		return
 	}

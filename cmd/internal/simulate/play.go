@@ -18,10 +18,10 @@ type player struct {
 	walker *induced.Walker
 	ties   ties
 
-	random rand.PCG
-	node   *induced.Node // expanded
-	dial   dial
-	step   int
+	random   rand.PCG
+	node     *induced.Node // expanded
+	register register
+	step     int
 }
 
 type outcome struct {
@@ -38,9 +38,9 @@ func (s *Simulator) newPlayer() *player {
 func (p *player) begin(run int) error {
 	p.random.Seed(number.Mix(p.Seed+1), number.Mix(number.Mix(uint64(run)+1)^p.Seed))
 	p.walker.Trim(maxNodes)
-	pending := p.dial.pending[:0]
-	p.node, p.dial, p.step = p.walker.Start(), p.register, 0
-	p.dial.pending = pending
+	pending := p.register.pending[:0]
+	p.node, p.register, p.step = p.walker.Start(), p.initial, 0
+	p.register.pending = pending
 	if err := p.meter.Check(); err != nil {
 		return err
 	}
@@ -49,7 +49,7 @@ func (p *player) begin(run int) error {
 
 // advance takes one step.
 func (p *player) advance() (choice int, e *induced.Edge, err error) {
-	choice = p.dial.choose(p.walker, p.node)
+	choice = p.register.choose(p.walker, p.node)
 	edges := p.node.Choices[choice].Edges
 	if len(edges) > 1 {
 		u := float64(p.random.Uint64()>>11) * 0x1p-53
@@ -61,9 +61,10 @@ func (p *player) advance() (choice int, e *induced.Edge, err error) {
 		}
 	}
 	e = &edges[0]
-	p.dial.observe(e)
+	p.register.observe(e)
 	p.node = e.To
-	if p.step++; p.step == p.handover() {
+	p.step++
+	if p.step == p.handover() {
 		p.node = p.walker.WithMemory(p.node, p.model.Policy.Handover.Memory[p.node.Memory])
 	}
 	if p.step%4096 == 0 {
@@ -86,7 +87,8 @@ func (s *Simulator) handover() int {
 
 // loop returns the edge that the run takes for ever from now on, if there is one.
 func (p *player) loop() *induced.Edge {
-	if c := p.node.Choices; len(c) == 1 && len(c[0].Edges) == 1 && p.step >= p.handover() && c[0].Edges[0].To.Key == p.node.Key {
+	c := p.node.Choices
+	if len(c) == 1 && len(c[0].Edges) == 1 && p.step >= p.handover() && c[0].Edges[0].To.Key == p.node.Key {
 		return &c[0].Edges[0]
 	}
 	return nil

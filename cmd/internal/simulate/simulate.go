@@ -55,13 +55,13 @@ type Simulator struct {
 	model *induced.Model
 	start mdp.State
 
-	low, high rat.Rat // bounds on the payoff from any state
-	near      struct {
+	low, high rat.Rat  // bounds on the payoff from any state
+	near      struct { // the nearest floats; horizon is the effective one, 1/(1-gamma)
 		gamma, horizon, low, high float64
 		endpoints                 []float64
 	}
-	register dial // as a run starts
-	visited  visited
+	initial register // as a run starts
+	visited visited
 }
 
 // New checks that the policy is one for the model.
@@ -78,7 +78,8 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy, opt Options) (*Simul
 	s.visited.keys = map[string]bool{}
 	horizon := opt.Discount.Quo(opt.Discount.Sub(number.One))
 	if -math.Log(precision)*horizon.Float64() > maxSteps {
-		return nil, &limit.Error{Cause: fmt.Sprintf("a run would be past the limit of %.0f steps", maxSteps), Advice: "take a discount further from 1, or use evaluate"}
+		cause := fmt.Sprintf("a run would be past the limit of %.0f steps", maxSteps)
+		return nil, &limit.Error{Cause: cause, Advice: "take a discount further from 1, or use evaluate"}
 	}
 	least, most := space.RewardRange()
 	tooLarge := func() bool { return number.Max(least.Neg(), most).Mul(horizon).Float64() > maxNumber }
@@ -86,16 +87,19 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy, opt Options) (*Simul
 		if space, err = explore.Build(m, model); err != nil {
 			return nil, err
 		}
-		if least, most = space.RewardRange(); tooLarge() {
-			return nil, &limit.Error{Cause: fmt.Sprintf("a payoff can be past the limit of %g for a simulation", maxNumber), Advice: "use evaluate"}
+		least, most = space.RewardRange()
+		if tooLarge() {
+			cause := fmt.Sprintf("a payoff can be past the limit of %g for a simulation", maxNumber)
+			return nil, &limit.Error{Cause: cause, Advice: "use evaluate"}
 		}
 	}
 	s.low, s.high = least.Mul(horizon), most.Mul(horizon)
-	s.near.gamma, s.near.horizon, s.near.low, s.near.high = opt.Discount.Inv().Float64(), horizon.Float64(), s.low.Float64(), s.high.Float64()
+	s.near.gamma, s.near.horizon = opt.Discount.Inv().Float64(), horizon.Float64()
+	s.near.low, s.near.high = s.low.Float64(), s.high.Float64()
 	for _, x := range opt.Bins.Endpoints() {
 		s.near.endpoints = append(s.near.endpoints, x.Float64())
 	}
-	s.register = newDial(p, number.Max(least.Neg(), most))
+	s.initial = newRegister(p, number.Max(least.Neg(), most))
 	return s, nil
 }
 

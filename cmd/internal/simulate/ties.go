@@ -44,8 +44,9 @@ func (p *player) side(run int, endpoint rat.Rat, patience int) (side int, proven
 	if err := p.begin(run); err != nil {
 		return 0, false, err
 	}
-	r := p.dial
-	mirrored := r.Register != nil && r.Kind == policy.Remaining && r.Start.Equal(endpoint) && r.discount.Equal(p.Discount)
+	r := p.register
+	mirrored := r.Register != nil && r.Kind == policy.Remaining && // the register then equals the gap at every step
+		r.Start.Equal(endpoint) && r.discount.Equal(p.Discount)
 	for gap := endpoint; ; {
 		switch e := p.loop(); {
 		case gap.Cmp(p.low) < 0:
@@ -63,7 +64,8 @@ func (p *player) side(run int, endpoint rat.Rat, patience int) (side int, proven
 			}
 		}
 		if p.step > patience {
-			if p.ties.steps -= 1 + number.Bits(gap)/8; p.ties.steps < 0 || p.ties.positions < 0 {
+			p.ties.steps -= 1 + number.Bits(gap)/8
+			if p.ties.steps < 0 || p.ties.positions < 0 {
 				return 0, false, nil
 			}
 		}
@@ -79,9 +81,9 @@ func (p *player) steering(mirrored bool) steering {
 	switch {
 	case mirrored:
 		return byGap
-	case p.dial.Register == nil || !p.dial.escaped():
+	case p.register.Register == nil || !p.register.escaped():
 		return anyRule
-	case p.dial.value < 0:
+	case p.register.value < 0:
 		return firstRule
 	}
 	return lastRule
@@ -102,8 +104,10 @@ func (p *player) tied(gap rat.Rat, how steering, search bool) bool {
 		node *induced.Node
 		gap  rat.Rat
 	}
-	stack, seen, gapOf := []visit{{p.node, gap}}, map[position]bool{start: true}, map[string]int32{start.node: start.gap}
-	for t.known[start] = false; len(stack) > 0; {
+	stack := []visit{{p.node, gap}}
+	seen, gapOf := map[position]bool{start: true}, map[string]int32{start.node: start.gap}
+	t.known[start] = false
+	for len(stack) > 0 {
 		v := stack[len(stack)-1]
 		t.positions--
 		if t.positions < 0 || p.expand(v.node) != nil {
@@ -125,7 +129,8 @@ func (p *player) tied(gap rat.Rat, how steering, search bool) bool {
 				if _, twice := gapOf[at.node]; known || twice && how != byGap {
 					return false
 				}
-				stack, seen[at], gapOf[at.node] = append(stack, visit{e.To, next}), true, at.gap
+				stack = append(stack, visit{e.To, next})
+				seen[at], gapOf[at.node] = true, at.gap
 			}
 		}
 	}

@@ -1,8 +1,6 @@
 package simulate
 
-import (
-	"categorizer/rat"
-)
+import "categorizer/rat"
 
 // A Step is one step of a run.
 type Step struct {
@@ -22,14 +20,15 @@ func (s *Simulator) Trace() (steps []Step, repeats bool, err error) {
 	if err := p.begin(0); err != nil {
 		return nil, false, err
 	}
-	for !repeats && len(steps) < maxTrace && (steps == nil || t.weight > 1e-3 || !t.negligible(s.near.high-s.near.low, 1e-3)) {
+	restMatters := func() bool { return t.weight > 1e-3 || !t.negligible(s.near.high-s.near.low, 1e-3) }
+	for !repeats && len(steps) < maxTrace && restMatters() {
 		n := p.node
 		step := Step{State: p.walker.Values(n), Memory: n.Memory}
-		if p.dial.Register != nil && !p.dial.escaped() {
-			if p.dial.err > 1e-9*p.dial.escape {
-				p.dial.read()
+		if p.register.Register != nil && !p.register.escaped() {
+			if p.register.err > 1e-9*p.register.escape {
+				p.register.read()
 			}
-			step.Register = new(p.dial.value)
+			step.Register = new(p.register.value)
 		}
 		labels, err := p.walker.Labels(n)
 		if err != nil {

@@ -1,8 +1,9 @@
-package main
+package report
 
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -10,24 +11,34 @@ import (
 
 	"categorizer/internal/number"
 	"categorizer/rat"
-	"categorizer/solver"
 )
 
+// Of more bins than this, a report leaves out the empty ones.
+const manyBins = 20
+
 // facts are lines of text in aligned columns.
-type facts struct{ lines []string }
+type facts [][]string
 
 // add adds a line, unless its last column is empty.
 func (f *facts) add(columns ...string) {
 	if columns[len(columns)-1] != "" {
-		f.lines = append(f.lines, strings.Join(columns, "\t"))
+		*f = append(*f, columns)
 	}
 }
 
-func (f *facts) String() string {
+// drop removes the column that has this heading in the first line.
+func (f facts) drop(heading string) {
+	column := slices.Index(f[0], heading)
+	for i := range f {
+		f[i] = slices.Delete(f[i], column, column+1)
+	}
+}
+
+func (f facts) String() string {
 	var aligned, b strings.Builder
 	w := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
-	for _, line := range f.lines {
-		fmt.Fprintln(w, line)
+	for _, columns := range f {
+		fmt.Fprintln(w, strings.Join(columns, "\t"))
 	}
 	_ = w.Flush() // a strings.Builder cannot fail
 	for line := range strings.Lines(aligned.String()) {
@@ -36,22 +47,30 @@ func (f *facts) String() string {
 	return b.String()
 }
 
-func count(n int, noun string) string {
+// Count returns a number with its noun, as in "1,024 states".
+func Count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
 	return humanize.Comma(int64(n)) + " " + noun
 }
 
-func showDiscount(d rat.Rat) string {
-	return "d = " + number.Show(d) + ", gamma = " + number.Show(d.Inv())
+// Discount shows the divisor d and the factor gamma.
+func Discount(d rat.Rat) string { return "d = " + number.Show(d) + ", gamma = " + number.Show(d.Inv()) }
+
+// Percent shows a share as a percentage, if that has a decimal form.
+func Percent(x rat.Rat) string {
+	if text := number.Plain(x.Mul(rat.Int(100))); !strings.Contains(text, "/") {
+		return text + "%"
+	}
+	return number.Short(x)
 }
 
-func showBounds(b solver.Bounds) string {
-	if b.Lower.Equal(b.Upper) {
-		return number.Show(b.Lower)
+func showBounds(lower, upper rat.Rat) string {
+	if lower.Equal(upper) {
+		return number.Show(lower)
 	}
-	return "between " + showBound(b.Lower) + " and " + showBound(b.Upper)
+	return "between " + showBound(lower) + " and " + showBound(upper)
 }
 
 // showBound shows a bound in full, since a rounded one would be no bound.

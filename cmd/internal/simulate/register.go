@@ -15,9 +15,9 @@ const (
 	tiny = 1e-300  // more than is lost by underflow
 )
 
-// A dial is a policy's register: a float, and an exact value that lags behind
+// A register holds the value of a policy's register: a float, and an exact value that lags behind
 // until the float cannot tell which rule applies.
-type dial struct {
+type register struct {
 	*policy.Register
 	discount rat.Rat
 	d        float64
@@ -30,9 +30,9 @@ type dial struct {
 	pending []rat.Rat // the rewards since
 }
 
-func newDial(p *policy.Policy, largestReward rat.Rat) dial {
+func newRegister(p *policy.Policy, largestReward rat.Rat) register {
 	if p.Register == nil {
-		return dial{}
+		return register{}
 	}
 	escape := largestReward.Mul(p.Discount).Quo(p.Discount.Sub(number.One))
 	for _, r := range p.Rules {
@@ -40,21 +40,22 @@ func newDial(p *policy.Policy, largestReward rat.Rat) dial {
 			escape = number.Max(escape, number.Abs(*r.UpTo))
 		}
 	}
-	r := dial{Register: p.Register, discount: p.Discount, d: p.Discount.Float64(), escape: 2*escape.Float64() + 1, weight: 1}
+	r := register{Register: p.Register, discount: p.Discount, d: p.Discount.Float64(), weight: 1}
+	r.escape = 2*escape.Float64() + 1
 	r.set(p.Register.Start)
 	return r
 }
 
-func (r *dial) set(x rat.Rat) {
+func (r *register) set(x rat.Rat) {
 	r.exact, r.pending, r.value = x, r.pending[:0], x.Float64()
 	r.err = math.Abs(r.value)*ulp + tiny
 }
 
-func (r *dial) escaped() bool {
+func (r *register) escaped() bool {
 	return r.Kind == policy.Remaining && math.Abs(r.value)-r.err > r.escape
 }
 
-func (r *dial) observe(e *induced.Edge) {
+func (r *register) observe(e *induced.Edge) {
 	if r.Register == nil || r.escaped() {
 		return
 	}
@@ -72,7 +73,7 @@ func (r *dial) observe(e *induced.Edge) {
 }
 
 // read returns the exact value, unless the register has escaped.
-func (r *dial) read() rat.Rat {
+func (r *register) read() rat.Rat {
 	x := r.exact
 	for i, reward := range r.pending {
 		if r.Kind == policy.Remaining {
@@ -86,7 +87,7 @@ func (r *dial) read() rat.Rat {
 }
 
 // choose returns the choice that the register selects in an expanded node.
-func (r *dial) choose(w *induced.Walker, n *induced.Node) int {
+func (r *register) choose(w *induced.Walker, n *induced.Node) int {
 	last := len(n.Choices) - 1
 	if last == 0 {
 		return 0

@@ -1,4 +1,4 @@
-package main
+package report
 
 import (
 	"cmp"
@@ -16,15 +16,14 @@ import (
 	"categorizer/rat"
 )
 
-// A verification is our answer, and what the tools said of it.
-type verification struct {
-	in     *input
-	asked  question
-	claim  *crosscheck.Claim
-	time   time.Duration // of our own answer
-	checks []crosscheck.Check
-	named  bool   // the user chose the tools
-	kept   string // where the files stay
+// A Verification is the result of crosscheck: our answer, and what the tools said of it.
+type Verification struct {
+	Setting
+	Claim  *crosscheck.Claim
+	Time   time.Duration // of our own answer
+	Checks []crosscheck.Check
+	Named  bool   // the user chose the tools
+	Kept   string // the directory in which the files stay
 }
 
 type crosscheckJSON struct {
@@ -39,9 +38,7 @@ type crosscheckJSON struct {
 	Query  queryJSON   `json:"query"`
 }
 
-func (crosscheckJSON) isResult() {}
-
-// It has no time, so that the same input gives the same bytes.
+// A checkJSON has no time, so that the same input gives the same bytes.
 type checkJSON struct {
 	Tool     string             `json:"tool"`
 	Version  string             `json:"version"`
@@ -56,8 +53,9 @@ type checkJSON struct {
 
 var agreement = map[crosscheck.Verdict]*bool{crosscheck.Agrees: new(true), crosscheck.Disagrees: new(false)}
 
-func (v *verification) count(verdict crosscheck.Verdict) (n int) {
-	for _, c := range v.checks {
+// Count returns the number of checks with that verdict.
+func (v Verification) Count(verdict crosscheck.Verdict) (n int) {
+	for _, c := range v.Checks {
 		if c.Verdict == verdict {
 			n++
 		}
@@ -66,52 +64,58 @@ func (v *verification) count(verdict crosscheck.Verdict) (n int) {
 }
 
 // unconfirmed returns why the checks, of which none disagrees, are not all that was asked for.
-func (v *verification) unconfirmed() error {
-	for _, c := range slices.Backward(v.checks) {
-		agreed := slices.ContainsFunc(v.checks, func(k crosscheck.Check) bool { return k.Tool == c.Tool && k.Verdict == crosscheck.Agrees })
-		if v.named && (c.Verdict == crosscheck.Failed || !agreed) {
+func (v Verification) unconfirmed() error {
+	for _, c := range slices.Backward(v.Checks) {
+		toolAgrees := func(k crosscheck.Check) bool { return k.Tool == c.Tool && k.Verdict == crosscheck.Agrees }
+		if v.Named && (c.Verdict == crosscheck.Failed || !slices.ContainsFunc(v.Checks, toolAgrees)) {
 			return fmt.Errorf("%s could not check: %s", c.Tool, c.Note)
 		}
 	}
-	for _, c := range v.checks {
-		if v.claim.Requirement != nil && c.Tool == "storm" && c.Verdict != crosscheck.Agrees && (c.Verdict == crosscheck.Missing || c.Part == "requirement") {
+	for _, c := range v.Checks {
+		lacking := c.Verdict == crosscheck.Missing || c.Part == "requirement" && c.Verdict != crosscheck.Agrees
+		if v.Claim.Requirement != nil && c.Tool == "storm" && lacking {
 			return fmt.Errorf("storm could not check the requirement: %s", c.Note)
 		}
 	}
-	if v.count(crosscheck.Agrees) == 0 {
-		return fmt.Errorf("no check ran: %s", v.checks[0].Note)
+	if v.Count(crosscheck.Agrees) == 0 {
+		return fmt.Errorf("no check ran: %s", v.Checks[0].Note)
 	}
 	return nil
 }
 
-func (v *verification) report() report {
-	j := crosscheckJSON{Version: jsonVersion, Value: number.Join(v.claim.Answer, " "), marginJSON: marginOf(v.claim.Question), Files: v.kept, Query: v.in.query(v.asked.Discount)}
-	j.Query.Objective = v.asked.String()
-	for _, c := range v.checks {
-		check := checkJSON{Tool: c.Tool, Version: c.Version, Method: v.method(c), Agree: agreement[c.Verdict], Status: c.Verdict, Note: c.Note}
-		check.Confirms, check.Trusts = c.Confirms(), c.Trusts
+// Report ends the command with No if a check disagrees, or if the checks confirm that a requirement cannot be met.
+func (v Verification) Report() (rep Report) {
+	j := crosscheckJSON{
+		Version: jsonVersion, Value: number.Join(v.Claim.Answer, " "), marginJSON: marginOf(v.Claim.Spec),
+		ValueChecked: slices.ContainsFunc(v.Checks, crosscheck.Check.FoundAnswer),
+		Independent:  slices.ContainsFunc(v.Checks, crosscheck.Check.Independent),
+		Files:        v.Kept, Query: v.query(v.String(), false),
+	}
+	for _, c := range v.Checks {
+		check := checkJSON{
+			Tool: c.Tool, Version: c.Version, Method: v.method(c), Agree: agreement[c.Verdict],
+			Status: c.Verdict, Note: c.Note, Confirms: c.Confirms(), Trusts: c.Trusts,
+		}
 		if c.Value != "" {
 			check.Value = &c.Value
 		}
 		j.Checks = append(j.Checks, check)
 	}
-	j.ValueChecked = slices.ContainsFunc(v.checks, crosscheck.Check.FoundAnswer)
-	j.Independent = slices.ContainsFunc(v.checks, crosscheck.Check.Independent)
-	var rep report
 	summary := v.summary()
-	if v.count(crosscheck.Disagrees) > 0 {
-		j.Agree, rep.exit, summary = new(false), command.No, "NOT CONFIRMED: a check disagrees."
+	if v.Count(crosscheck.Disagrees) > 0 {
+		j.Agree, rep.Exit, summary = new(false), command.No, "NOT CONFIRMED: a check disagrees."
 	} else if err := v.unconfirmed(); err != nil {
-		rep.exit, summary = err, "Not confirmed."
+		rep.Exit, summary = err, "Not confirmed."
 	} else {
-		if j.Agree = new(true); v.claim.Infeasible() {
-			rep.exit = command.No
+		j.Agree = new(true)
+		if v.Claim.Infeasible() {
+			rep.Exit = command.No
 		}
 	}
-	if v.kept != "" {
-		summary += "\nThe files are in " + source.Printable(filepath.Clean(v.kept)) + "."
+	if v.Kept != "" {
+		summary += "\nThe files are in " + source.Printable(filepath.Clean(v.Kept)) + "."
 	}
-	rep.text, rep.json = v.table()+summary+"\n", jsonLine(j)
+	rep.Text, rep.JSON = v.table()+summary+"\n", jsonLine(j)
 	return rep
 }
 
@@ -124,10 +128,10 @@ var subjects = map[crosscheck.Subject]string{
 }
 
 // summary says what the checks that agree have shown, and what they leave open.
-func (v *verification) summary() string {
+func (v Verification) summary() string {
 	var shown []string
 	var best *crosscheck.Check // of those that found the answer, the one that trusts least
-	for _, c := range v.checks {
+	for _, c := range v.Checks {
 		if subject, ok := subjects[c.Confirms()]; ok && !slices.Contains(shown, subject) {
 			shown = append(shown, subject)
 		}
@@ -135,7 +139,7 @@ func (v *verification) summary() string {
 			best = &c
 		}
 	}
-	tally := fmt.Sprintf("%d of %s: %s.", v.count(crosscheck.Agrees), count(len(v.checks), "check"), inWords(shown))
+	tally := fmt.Sprintf("%d of %s: %s.", v.Count(crosscheck.Agrees), Count(len(v.Checks), "check"), inWords(shown))
 	if best == nil {
 		return "The value was NOT checked; that takes an answer from Storm or PRISM.\nPassed " + tally
 	}
@@ -146,7 +150,7 @@ func (v *verification) summary() string {
 	if best.Subject == crosscheck.PolicyValue {
 		text += "\nNo check shows that the policy is optimal."
 	}
-	if v.claim.Spec.Margin.Sign() > 0 {
+	if v.Claim.Spec.Margin.Sign() > 0 {
 		text += "\nThe value is that of the approximate automaton. No check shows how near the true one is."
 	}
 	return text
@@ -161,15 +165,15 @@ func inWords(items []string) string {
 	return strings.Join(items[:last], ", ") + " and " + items[last]
 }
 
-func (v *verification) method(c crosscheck.Check) string {
-	if v.claim.Spec.Margin.Sign() > 0 && c.Method != "" && c.Part != "original" {
+func (v Verification) method(c crosscheck.Check) string {
+	if v.Claim.Spec.Margin.Sign() > 0 && c.Method != "" && c.Part != "original" {
 		return c.Method + " (approximate automaton)"
 	}
 	return c.Method
 }
 
-func (v *verification) table() string {
-	var f facts
+func (v Verification) table() string {
+	f := facts{{"tool", "version", "value", "verdict", "time", "method"}}
 	var notes strings.Builder
 	row := func(tool, version, value, verdict string, took time.Duration, method string) {
 		seconds := "-"
@@ -183,9 +187,8 @@ func (v *verification) table() string {
 		}
 		f.add(tool, cmp.Or(version, "-"), cmp.Or(value, "-"), verdict, seconds, cmp.Or(method, "-"))
 	}
-	f.add("tool", "version", "value", "verdict", "time", "method")
-	row("prism2cat", "", number.Join(v.claim.Answer, " "), "-", v.time, "solves the product exactly")
-	for _, c := range v.checks {
+	row("prism2cat", "", number.Join(v.Claim.Answer, " "), "-", v.Time, "solves the product exactly")
+	for _, c := range v.Checks {
 		row(c.Tool, source.Printable(c.Version), c.Value, string(c.Verdict), c.Time, v.method(c))
 		if c.Note != "" {
 			fmt.Fprintf(&notes, "%s (%s): %s\n", c.Tool, c.Verdict, c.Note)
@@ -194,5 +197,5 @@ func (v *verification) table() string {
 	if notes.Len() > 0 {
 		notes.WriteString("\n")
 	}
-	return strings.Join(v.claim.Title, "\n") + "\n\n" + f.String() + "\n" + notes.String()
+	return strings.Join(v.Claim.Title, "\n") + "\n\n" + f.String() + "\n" + notes.String()
 }

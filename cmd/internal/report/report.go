@@ -1,0 +1,145 @@
+// Package report puts each result of prism2cat into its forms: text for people, a line of JSON, and rows of a table.
+//
+// A command fills in the type for its result, such as Answer or Simulation, and prints the Report that it gives.
+// Each such type has a file, and embeds a Setting. The keys of the JSON are a promise to users.
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+
+	"categorizer/cmd/internal/command"
+	"categorizer/corpus"
+	"categorizer/internal/number"
+	"categorizer/internal/source"
+	"categorizer/policy"
+	"categorizer/rat"
+	"categorizer/solver"
+)
+
+// A Report is one result, in each of the forms that it can be printed in.
+type Report struct {
+	Text, JSON string
+	Exit       error // how the command ends, once the report is out
+	rows       [][]cell
+}
+
+// Print writes the text, or with --json the JSON, and returns the error with which the command ends.
+func (rep Report) Print(r *command.Run) error {
+	if r.Flags.Bool("json") {
+		rep.Text = rep.JSON
+	}
+	if err := r.Print(rep.Text); err != nil {
+		return err
+	}
+	return rep.Exit
+}
+
+// A Setting is what a result is about.
+type Setting struct {
+	solver.Question // its discount is 0 if the command needs none
+	Source          policy.Source
+	Chain           bool   // the model is a Markov chain
+	PolicyFile      string // of the policy that is followed; empty if the best one is sought
+}
+
+// Name names a model with its constants.
+func Name(s policy.Source) string {
+	if len(s.Constants) == 0 {
+		return s.Model
+	}
+	return s.Model + " with " + Constants(s.Constants)
+}
+
+// Constants lists values as in "K=2, p=0.3".
+func Constants(constants map[string]string) string {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(constants)) {
+		parts = append(parts, name+"="+constants[name])
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Describe names the model, its constants and its rewards.
+func (s Setting) Describe() string {
+	text := Name(s.Source)
+	if s.Source.Reward != "" {
+		text += fmt.Sprintf(", reward %.60q", s.Source.Reward)
+	}
+	if s.Source.Until != "" {
+		text += ", until " + s.Source.Until
+	}
+	return source.Printable(text)
+}
+
+// title names the model and its discount, for a picture.
+func (s Setting) title() string { return Name(s.Source) + ", gamma " + number.Plain(s.Discount.Inv()) }
+
+// footer returns the lines that stand under a result.
+func (s Setting) footer() (f facts) {
+	f.add("model", s.Describe())
+	f.add("discount", Discount(s.Discount))
+	f.add("policy", source.Printable(s.PolicyFile))
+	return f
+}
+
+// jsonVersion changes only if a key changes its meaning.
+const jsonVersion = 1
+
+type queryJSON struct {
+	Model     string            `json:"model"`
+	Constants map[string]string `json:"constants"`
+	Reward    string            `json:"reward"`
+	Until     string            `json:"until,omitempty"`
+	Discount  *rat.Rat          `json:"discount,omitempty"`
+	Gamma     *rat.Rat          `json:"gamma,omitempty"`
+	Objective string            `json:"objective,omitempty"`
+	Costs     bool              `json:"costs,omitempty"`
+	SubjectTo string            `json:"subject_to,omitempty"`
+}
+
+// query repeats the question in JSON. Only a result that depends on the side of the bad payoffs tells of costs.
+func (s Setting) query(objective string, costs bool) queryJSON {
+	j := queryJSON{
+		Model: s.Source.Model, Constants: map[string]string{}, Reward: s.Source.Reward, Until: s.Source.Until,
+		Objective: objective, Costs: costs, SubjectTo: s.Source.SubjectTo,
+	}
+	for name, text := range s.Source.Constants {
+		if x, err := rat.Parse(text); err == nil {
+			text = x.String()
+		}
+		j.Constants[name] = text
+	}
+	if s.Discount.Sign() != 0 {
+		j.Discount, j.Gamma = &s.Discount, new(s.Discount.Inv())
+	}
+	return j
+}
+
+type resultJSON interface {
+	answerJSON | crosscheckJSON | curveJSON | exportJSON | failureJSON | infoJSON | simulationJSON | corpus.Example
+}
+
+func jsonLine[T resultJSON](result T) string {
+	var line strings.Builder
+	e := json.NewEncoder(&line)
+	e.SetEscapeHTML(false)
+	if err := e.Encode(result); err != nil {
+		panic(err) // results hold only strings, integers and finite numbers
+	}
+	return line.String()
+}
+
+// decimal returns x as a JSON number, even where a float64 would overflow.
+func decimal(x rat.Rat) json.Number {
+	if f := x.Float64(); !math.IsInf(f, 0) {
+		return json.Number(strconv.FormatFloat(f, 'g', -1, 64))
+	}
+	return json.Number(new(big.Float).SetRat(x.Big()).Text('e', 16))
+}

@@ -1,0 +1,186 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"categorizer/automaton"
+	"categorizer/cmd/internal/controller"
+	"categorizer/cmd/internal/simulate"
+	"categorizer/internal/number"
+	"categorizer/internal/query"
+	"categorizer/internal/source"
+	"categorizer/policy"
+	"categorizer/rat"
+)
+
+// A Simulation is the result of simulate. It has an objective only if there are bins.
+type Simulation struct {
+	Setting
+	*simulate.Result
+	Runs    int
+	Seed    uint64
+	Policy  *policy.Policy
+	Trace   []simulate.Step // the first play, if it was asked for
+	Repeats bool            // the last step of the trace repeats for ever
+}
+
+type simulationJSON struct {
+	Version      int             `json:"version"`
+	Runs         int             `json:"runs"`
+	Seed         uint64          `json:"seed"`
+	Confidence   float64         `json:"confidence"`
+	Mean         float64         `json:"mean"`
+	MeanInterval []float64       `json:"mean_interval,omitempty"`
+	Estimate     *float64        `json:"estimate,omitempty"`
+	Interval     []float64       `json:"estimate_interval,omitempty"`
+	Distribution []frequencyJSON `json:"distribution"`
+	Unproven     int             `json:"unproven_ties,omitempty"`
+	Trace        []stepJSON      `json:"trace,omitempty"`
+	Query        queryJSON       `json:"query"`
+}
+
+type frequencyJSON struct {
+	Bin       int                `json:"bin"`
+	Interval  automaton.Interval `json:"interval"`
+	Frequency float64            `json:"frequency"`
+	Count     int                `json:"count"`
+	Lower     float64            `json:"lower"`
+	Upper     float64            `json:"upper"`
+}
+
+type stepJSON struct {
+	State    string   `json:"state"`
+	Memory   int      `json:"memory"`
+	Register *float64 `json:"register,omitempty"`
+	Action   string   `json:"action"`
+	Reward   rat.Rat  `json:"reward"`
+	Payoff   float64  `json:"payoff"`
+}
+
+// interval returns none for a single run, or past the range of floats.
+func interval(s simulate.Sample) []float64 {
+	if lower, upper := s.Interval(); s.N > 1 && finite(upper-lower) {
+		return []float64{lower, upper}
+	}
+	return nil
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// estimate returns that of the objective, if the bins have values.
+func (s Simulation) estimate() (*float64, []float64) {
+	form := s.form()
+	switch sample := simulate.Weighted(floats(form.Values), s.Counts); {
+	case form.Kind == query.Threshold:
+		accepted := 0
+		for i, v := range form.Values {
+			accepted += v.Sign() * s.Counts[i]
+		}
+		lower, upper := simulate.Wilson(accepted, s.Runs)
+		return new(float64(accepted) / float64(s.Runs)), []float64{lower, upper}
+	case form.Kind == query.Steps && finite(sample.Mean):
+		return &sample.Mean, interval(sample)
+	}
+	return nil, nil
+}
+
+// Report returns the estimates, after the trace if there is one.
+func (s Simulation) Report() Report {
+	j := simulationJSON{
+		Version: jsonVersion, Runs: s.Runs, Seed: s.Seed, Confidence: simulate.Confidence,
+		Mean: s.Payoff.Mean, MeanInterval: interval(s.Payoff), Distribution: []frequencyJSON{},
+		Unproven: s.Unproven, Query: s.query(s.Objective.String(), false),
+	}
+	j.Estimate, j.Interval = s.estimate()
+	for i := range s.form().Values {
+		f := frequencyJSON{Bin: i, Interval: s.form().Bins.At(i), Count: s.Counts[i]}
+		f.Frequency = float64(f.Count) / float64(s.Runs)
+		f.Lower, f.Upper = simulate.Wilson(f.Count, s.Runs)
+		j.Distribution = append(j.Distribution, f)
+	}
+	for _, step := range s.Trace {
+		if step.Register != nil && !finite(*step.Register) {
+			step.Register = nil
+		}
+		state := controller.State(s.Policy.Variables, step.State)
+		j.Trace = append(j.Trace, stepJSON{state, step.Memory, step.Register, step.Action, step.Reward, step.Payoff})
+	}
+	return Report{Text: s.traceText(j.Trace) + s.text(j), JSON: jsonLine(j)}
+}
+
+func approximately(x float64) string { return number.Rounded(x, 6, 0) }
+
+// showInterval returns an estimate and its interval, with enough digits to show a tenth of the interval's width.
+func showInterval(x, lower, upper float64, digits int) (estimate, interval string) {
+	tenth := (upper - lower) / 10
+	interval = number.Rounded(lower, digits, tenth) + " to " + number.Rounded(upper, digits, tenth)
+	return number.Rounded(x, 6, tenth), interval
+}
+
+func showEstimate(name string, x float64, interval []float64) string {
+	if interval == nil {
+		return name + " ≈ " + approximately(x) + "\n"
+	}
+	estimate, ends := showInterval(x, interval[0], interval[1], 6)
+	return fmt.Sprintf("%s ≈ %s  (95%% confidence: %s)\n", name, estimate, ends)
+}
+
+func (s Simulation) text(j simulationJSON) (text string) {
+	if s.Trace != nil && s.Runs == 1 {
+		for _, f := range j.Distribution {
+			if f.Count > 0 {
+				text = fmt.Sprintf(", in bin %d: %s", f.Bin, f.Interval)
+			}
+		}
+		return "payoff ≈ " + approximately(j.Mean) + text + "\n"
+	}
+	if j.Estimate != nil {
+		text = showEstimate(s.Objective.String(), *j.Estimate, j.Interval)
+	}
+	text += showEstimate("E[payoff]", j.Mean, j.MeanInterval) + "\n"
+	bins := facts{{"", "bin", "payoff", "frequency", "95% confidence", " "}}
+	for _, f := range j.Distribution {
+		if f.Count > 0 || len(s.Counts) <= manyBins {
+			frequency, ends := showInterval(f.Frequency, f.Lower, f.Upper, 4)
+			share := rat.New(int64(f.Count), int64(s.Runs))
+			bins.add("", strconv.Itoa(f.Bin), f.Interval.String(), frequency, ends, bar(share))
+		}
+	}
+	if len(j.Distribution) > 0 {
+		text += bins.String() + "\n"
+	}
+	f := s.footer()
+	f.add("sample", fmt.Sprintf("%s with seed %d; intervals are Wilson's for frequencies, and normal for means",
+		Count(s.Runs, "run"), s.Seed))
+	return text + f.String()
+}
+
+func (s Simulation) traceText(steps []stepJSON) string {
+	if steps == nil {
+		return ""
+	}
+	f := facts{{"step", "state", "memory", "register", "action", "reward", "payoff so far"}}
+	for i, step := range steps {
+		register := "settled"
+		if step.Register != nil {
+			register = approximately(*step.Register)
+		}
+		f.add(strconv.Itoa(i), source.Printable(step.State), source.Printable(s.Policy.Memory[step.Memory].Name),
+			register, source.Printable(step.Action), number.Plain(step.Reward), approximately(step.Payoff))
+	}
+	if r := s.Policy.Register; r != nil {
+		f[0][slices.Index(f[0], "register")] = string(r.Kind)
+	} else {
+		f.drop("register")
+	}
+	if len(s.Policy.Memory) == 1 {
+		f.drop("memory")
+	}
+	if s.Repeats {
+		return f.String() + "The last step repeats for ever.\n\n"
+	}
+	return f.String() + "The play goes on.\n\n"
+}

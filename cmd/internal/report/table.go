@@ -1,0 +1,92 @@
+package report
+
+import (
+	"encoding/csv"
+	"fmt"
+	"slices"
+	"strings"
+
+	"categorizer/cmd/internal/command"
+	"categorizer/internal/source"
+)
+
+// A Table prints the results for many values of the constants, each as soon as it is known.
+type Table struct {
+	Constants []string // the names of those that vary
+	Columns   []string // of a result, after its status
+	JSON, CSV bool     // with neither, the table is for people
+}
+
+// A cell is an entry of a table: in full for CSV, and short for people.
+type cell struct{ full, short string }
+
+func plain(texts ...string) (cells []cell) {
+	for _, text := range texts {
+		cells = append(cells, cell{text, text})
+	}
+	return cells
+}
+
+// statusOnly returns one row, with a status and an empty cell for each column.
+func statusOnly(status string, columns []string) [][]cell {
+	return [][]cell{append(plain(status), make([]cell, len(columns))...)}
+}
+
+// Header returns the first line. JSON has none.
+func (t Table) Header() string {
+	if t.JSON {
+		return ""
+	}
+	return t.line(plain(slices.Concat(t.Constants, []string{"status"}, t.Columns)...))
+}
+
+// Lines returns those of one result.
+func (t Table) Lines(constants map[string]string, rep Report) string {
+	if t.JSON {
+		return rep.JSON
+	}
+	var values []string
+	for _, name := range t.Constants {
+		values = append(values, constants[name])
+	}
+	var lines strings.Builder
+	for _, row := range rep.rows {
+		lines.WriteString(t.line(append(plain(values...), row...)))
+	}
+	return lines.String()
+}
+
+func (t Table) line(row []cell) string {
+	var full []string
+	var line strings.Builder
+	for _, c := range row {
+		full = append(full, c.full)
+		fmt.Fprintf(&line, "%-11s ", source.Printable(c.short))
+	}
+	if !t.CSV {
+		return strings.TrimRight(line.String(), " ") + "\n"
+	}
+	line.Reset()
+	_ = csv.NewWriter(&line).WriteAll([][]string{full}) // a strings.Builder cannot fail
+	return line.String()
+}
+
+type failureJSON struct {
+	Version int    `json:"version"`
+	Status  string `json:"status"`
+	Error   string `json:"error"`
+	Query   struct {
+		Constants map[string]string `json:"constants"`
+	} `json:"query"`
+}
+
+// Failure returns the report for values of the constants that have no result.
+func (t Table) Failure(constants map[string]string, err error) Report {
+	j := failureJSON{Version: jsonVersion, Status: "error"}
+	j.Error, _, _ = strings.Cut(command.WithFlagNames(err.Error()), "\n")
+	j.Query.Constants = constants
+	if command.ExitOf(err) == command.Limit {
+		j.Status = "limit"
+	}
+	return Report{JSON: jsonLine(j), Exit: err, rows: statusOnly(j.Status, t.Columns)}
+}

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"categorizer/cmd/internal/command"
+	"categorizer/mdp"
+	"categorizer/parse/prism"
+	"categorizer/parse/table"
+)
+
+// A format is a kind of model file.
+type format struct {
+	name       string // for --input-format
+	extensions []string
+	read       func(*input, *command.Run) (fileModel, error)
+	noRewards  string // says that a file has none and what to do, up to the advice to give a goal
+}
+
+// formats are all that the commands read. The first is for a file whose extension is not listed.
+var formats = []format{
+	{"prism", nil, readPRISM, "has no rewards; give some with --reward-item 'true : 1;', or with"},
+	{"table", []string{"csv", "tsv"}, readTable, `has no column "reward" or "cost"; add one, or give`},
+}
+
+// A fileModel is what the reader of a format returns.
+type fileModel interface {
+	mdp.Model
+	Digest() string // tells a policy whether this is the model that it was made for
+	Reward() string // the name of the rewards that count, or "" if the file gives none
+}
+
+func formatNames() string {
+	var names []string
+	for _, f := range formats {
+		names = append(names, f.name)
+	}
+	return strings.Join(names, " or ")
+}
+
+// readModel reads the file in the format that --input-format or its extension gives.
+func (in *input) readModel(r *command.Run) (err error) {
+	name, extension := r.Flags.String("input-format"), command.Extension(in.file.Name)
+	i := slices.IndexFunc(formats, func(f format) bool {
+		return f.name == name || name == "" && slices.Contains(f.extensions, extension)
+	})
+	if i < 0 && name != "" {
+		return fmt.Errorf("--input-format: %.40q is not a format; write %s", name, formatNames())
+	}
+	in.format = formats[max(i, 0)]
+	if in.plain, err = in.format.read(in, r); err != nil {
+		return err
+	}
+	in.model, in.Chain = in.plain, in.plain.Header().Chain
+	in.Source.Digest = in.plain.Digest()
+	in.Source.Reward = cmp.Or(strings.Join(r.Flags.StringSlice("reward-item"), " "), in.plain.Reward())
+	return nil
+}
+
+func (in *input) prismOptions(r *command.Run) prism.Options {
+	return prism.Options{
+		Constants: in.Source.Constants, Reward: r.Flags.String("reward"),
+		RewardItems: r.Flags.StringSlice("reward-item"), Initial: r.Flags.String("initial"),
+	}
+}
+
+func readPRISM(in *input, r *command.Run) (fileModel, error) {
+	m, err := prism.Read(in.file.Name, strings.NewReader(in.file.Text), in.prismOptions(r))
+	if err == nil {
+		in.rewards = m.Rewards()
+	}
+	return m, err
+}
+
+func readTable(in *input, r *command.Run) (fileModel, error) {
+	switch {
+	case r.Flags.IsSet("const"):
+		return nil, errors.New("--const is for PRISM models; a table has no constants")
+	case r.Flags.IsSet("reward-item"):
+		return nil, errors.New("--reward-item is for PRISM models; a table has its rewards in a column")
+	}
+	opt := table.Options{Initial: r.Flags.String("initial"), Costs: r.Flags.Bool("costs")}
+	m, err := table.Read(in.file.Name, strings.NewReader(in.file.Text), opt)
+	if err != nil {
+		return nil, err
+	}
+	if name := r.Flags.String("reward"); name != "" && (m.Reward() == "" || name != m.Reward() && name != "1") {
+		return nil, errors.New("--reward is for PRISM models; a table has one column of rewards")
+	}
+	if v := m.Header().Variables[0]; opt.Initial == "" && r.Flags.Command.Name != "info" {
+		return nil, fmt.Errorf("a table does not say where a play starts; name a state with --initial, such as %.60q",
+			v.Format(v.Min))
+	}
+	in.rewards, in.Costs = strings.Fields(m.Reward()), m.Reward() == "cost"
+	return m, nil
+}
