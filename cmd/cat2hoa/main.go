@@ -11,7 +11,7 @@ import (
 	"categorizer/cmd/internal/command"
 )
 
-func main() { os.Exit(command.Main(app(), os.Args)) }
+func main() { os.Exit(command.Main(app, os.Args)) }
 
 const automatonGroup command.Group = "Automaton"
 
@@ -31,22 +31,21 @@ var formatFlags = []cli.Flag{
 	command.Output.Switch("stats", "only print the sizes"),
 }
 
-func app() *cli.App {
-	return &cli.App{
-		Name:      "cat2hoa",
-		Usage:     "build the automaton that tells the bin of a discounted sum",
-		UsageText: "cat2hoa [FILE.cat] [flags]",
-		Flags: slices.Concat(
-			[]cli.Flag{
-				command.DiscountFlag,
-				command.Payoff.Value("mu", "the rewards are the integers from -N to `N`"),
-				command.LettersFlag,
-			},
-			command.BinFlags, automatonFlags, command.MarginFlags, formatFlags, command.OutputFlags,
-			[]cli.Flag{command.Limits.Value("max-edges", "stop past `N` edges (default: 1e8)")},
-			command.LimitFlags, command.ToolFlags,
-		),
-		Description: `
+var app = &cli.App{
+	Name:      "cat2hoa",
+	Usage:     "build the automaton that tells the bin of a discounted sum",
+	UsageText: "cat2hoa [FILE.cat] [flags]",
+	Flags: slices.Concat(
+		[]cli.Flag{
+			command.DiscountFlag,
+			command.Payoff.Value("mu", "the rewards are the integers from -N to `N`"),
+			command.LettersFlag,
+		},
+		command.BinFlags, automatonFlags, command.MarginFlags, formatFlags, command.OutputFlags,
+		[]cli.Flag{command.Limits.Value("max-edges", "stop past `N` edges (default: 1e8)")},
+		command.LimitFlags, command.ToolFlags,
+	),
+	Description: `
 The input is a .cat file from prism2cat, flags, or both; flags override the
 file. Standard input is read for the name -, or if the flags are not enough.
 
@@ -69,8 +68,7 @@ Examples:
 
   # Gamma 0.9, right unless the sum is within 0.1 of an endpoint
   cat2hoa --mu 1 -d 0.9 --cuts 5 --margin 0.1 --stats`,
-		Action: command.Action(run),
-	}
+	Action: command.Action(run),
 }
 
 func run(r *command.Run) error {

@@ -11,21 +11,19 @@ import (
 	"categorizer/corpus"
 )
 
-func corpusCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "corpus",
-		Usage:     "list the built-in examples, or print one",
-		UsageText: "prism2cat corpus [NAME]",
-		Flags:     command.OutputFlags,
-		Description: `
+var corpusCommand = &cli.Command{
+	Name:      "corpus",
+	Usage:     "list the built-in examples, or print one",
+	UsageText: "prism2cat corpus [NAME]",
+	Flags:     command.OutputFlags,
+	Description: `
 Each example starts with questions and their known answers. Any command takes
 one as corpus:NAME.
 
 Examples:
   prism2cat corpus
   prism2cat corpus invest -o invest.nm`,
-		Action: command.Action(printCorpus),
-	}
+	Action: command.Action(printCorpus),
 }
 
 func printCorpus(r *command.Run) error {

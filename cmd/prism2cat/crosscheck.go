@@ -25,20 +25,20 @@ import (
 	"categorizer/solver"
 )
 
-func crosscheckCommand() *cli.Command {
-	const checks command.Group = "Checks"
-	return &cli.Command{
-		Name:      "crosscheck",
-		Usage:     "solve, and have Storm, PRISM and Spot check an exact answer",
-		UsageText: "prism2cat crosscheck MODEL -d X OBJECTIVE [--with TOOLS] [flags]",
-		Flags: slices.Concat(modelFlags, stepFlags, requirementFlags, command.MarginFlags, []cli.Flag{
-			checks.Value("with", "the `TOOLS` that must check, such as storm,spot "+
-				"(default: those of storm, prism and spot that are installed)"),
-			checks.Value("keep", "leave the tools' files in `DIR` (default: in a temporary one, if a check disagrees)"),
-			&cli.DurationFlag{Name: "tool-timeout", Category: string(checks), Value: 5 * time.Minute,
-				Usage: "stop a tool after `TIME`; its check then fails (default: 5m)"},
-		}, command.OutputFlags, command.LimitFlags, []cli.Flag{wholeFlag}, command.ToolFlags),
-		Description: `
+const checkGroup command.Group = "Checks"
+
+var crosscheckCommand = &cli.Command{
+	Name:      "crosscheck",
+	Usage:     "solve, and have Storm, PRISM and Spot check an exact answer",
+	UsageText: "prism2cat crosscheck MODEL -d X OBJECTIVE [--with TOOLS] [flags]",
+	Flags: slices.Concat(modelFlags, stepFlags, requirementFlags, command.MarginFlags, []cli.Flag{
+		checkGroup.Value("with", "the `TOOLS` that must check, such as storm,spot "+
+			"(default: those of storm, prism and spot that are installed)"),
+		checkGroup.Value("keep", "leave the tools' files in `DIR` (default: in a temporary one, if a check disagrees)"),
+		&cli.DurationFlag{Name: "tool-timeout", Category: string(checkGroup), Value: 5 * time.Minute,
+			Usage: "stop a tool after `TIME`; its check then fails (default: 5m)"},
+	}, command.OutputFlags, command.LimitFlags, []cli.Flag{wholeFlag}, command.ToolFlags),
+	Description: `
 The objective is --threshold, or bins with --values; a dtmc with bins alone
 gives its distribution. Values are compared as exact fractions, which --json
 gives in full. With --subject-to, the tools get the Markov chain of the policy
@@ -57,8 +57,7 @@ Examples:
 
   # At gamma 0.9, on the approximate automaton
   prism2cat crosscheck corpus:invest -d 0.9 --threshold '>=12' --margin 4`,
-		Action: command.Action(crosscheckAnswer),
-	}
+	Action: command.Action(crosscheckAnswer),
 }
 
 func crosscheckAnswer(r *command.Run) error {

@@ -11,7 +11,6 @@ import (
 
 	"categorizer/automaton"
 	"categorizer/cmd/internal/command"
-	"categorizer/cmd/internal/plot"
 	"categorizer/cmd/internal/report"
 	"categorizer/internal/draw"
 	"categorizer/internal/number"
@@ -22,23 +21,23 @@ import (
 	"categorizer/solver"
 )
 
-func curveCommand() *cli.Command {
-	const targets command.Group = "Targets (default: about a hundred)"
-	return &cli.Command{
-		Name:      "curve",
-		Usage:     "find the best probability of reaching each of many targets",
-		UsageText: "prism2cat curve MODEL -d X [-o FILE] [flags]",
-		Flags: slices.Concat(modelFlags, []cli.Flag{
-			command.DiscountFlag,
-			targets.Value("cuts", "a `LIST` such as 1,2,5/2, or from:step:to"),
-			targets.Value("bin-width", "the multiples of `W`, over all possible payoffs"),
-			objectiveGroup.Switch("costs", "a low payoff is good, so the curve is for a payoff of the target or less"),
-			objectiveGroup.Value("epsilon",
-				"proven bounds at most `E` apart will do (default: exact for an integer d, or else 0.01)"),
-		}, requirementFlags, policyFlags, []cli.Flag{
-			command.Output.Switch("csv", "print every target as a row of CSV (implied by -o FILE.csv)"),
-		}, command.OutputFlags, command.LimitFlags, command.ToolFlags),
-		Description: `
+const targetGroup command.Group = "Targets (default: about a hundred)"
+
+var curveCommand = &cli.Command{
+	Name:      "curve",
+	Usage:     "find the best probability of reaching each of many targets",
+	UsageText: "prism2cat curve MODEL -d X [-o FILE] [flags]",
+	Flags: slices.Concat(modelFlags, []cli.Flag{
+		command.DiscountFlag,
+		targetGroup.Value("cuts", "a `LIST` such as 1,2,5/2, or from:step:to"),
+		targetGroup.Value("bin-width", "the multiples of `W`, over all possible payoffs"),
+		objectiveGroup.Switch("costs", "a low payoff is good, so the curve is for a payoff of the target or less"),
+		objectiveGroup.Value("epsilon",
+			"proven bounds at most `E` apart will do (default: exact for an integer d, or else 0.01)"),
+	}, requirementFlags, policyFlags, []cli.Flag{
+		command.Output.Switch("csv", "print every target as a row of CSV (implied by -o FILE.csv)"),
+	}, command.OutputFlags, command.LimitFlags, command.ToolFlags),
+	Description: `
 For each target t, the optimum is the greatest chance of earning at least t.
 Each t may need its own policy, but all come from one computation. Beside it
 stands the curve of the policy that is best in expectation, except in JSON.
@@ -52,8 +51,7 @@ Examples:
 
   # Exact values at chosen targets
   prism2cat curve corpus:invest -d 2 --cuts 1:1/2:4`,
-		Action: command.Action(curve),
-	}
+	Action: command.Action(curve),
 }
 
 // curves are those found so far.
@@ -117,7 +115,7 @@ func curve(r *command.Run) error {
 	return command.Limit.With(c.reason)
 }
 
-// curveForm returns json, csv, txt, or a plot.Format.
+// curveForm returns json, csv, txt, or the format of a picture.
 func curveForm(r *command.Run) (string, error) {
 	flag, err := r.OneOf("json", "csv")
 	path := r.Flags.String("output")
@@ -200,7 +198,7 @@ func (c *curves) write(r *command.Run, form string) error {
 	case "csv":
 		return r.Print(c.CSV())
 	}
-	err := r.Output(func(w io.Writer) error { return c.Picture().Write(w, plot.Format(form)) })
+	err := r.Output(func(w io.Writer) error { return c.Picture().Write(w, form) })
 	if err != nil || !r.Flags.Bool("json") {
 		return err
 	}

@@ -13,13 +13,12 @@ import (
 	"categorizer/solver"
 )
 
-func evaluateCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "evaluate",
-		Usage:     "find the value of a fixed policy, for any objective",
-		UsageText: "prism2cat evaluate MODEL --policy FILE OBJECTIVE [flags]",
-		Flags:     slices.Concat(modelFlags, policyFlags, questionFlags(), answerFlags),
-		Description: `
+var evaluateCommand = &cli.Command{
+	Name:      "evaluate",
+	Usage:     "find the value of a fixed policy, for any objective",
+	UsageText: "prism2cat evaluate MODEL --policy FILE OBJECTIVE [flags]",
+	Flags:     slices.Concat(modelFlags, policyFlags, questionFlags(), answerFlags),
+	Description: `
 Nothing is optimised: the answer comes from the model and the file alone.
 Bins without --values give the payoff's distribution.
 
@@ -27,16 +26,15 @@ Examples:
   # How often does the policy that is best in expectation earn 3 or more?
   prism2cat solve corpus:invest -d 2 --expectation --export-policy mean.json
   prism2cat evaluate corpus:invest --policy mean.json --threshold '>=3'`,
-		Action: command.Action(func(r *command.Run) error {
-			p, err := readPolicy(r)
-			if err != nil {
-				return err
-			}
-			return runExperiment(r, answerColumns(r), func(r *command.Run, in *input) (report.Report, error) {
-				return evaluate(r, in, p)
-			})
-		}),
-	}
+	Action: command.Action(func(r *command.Run) error {
+		p, err := readPolicy(r)
+		if err != nil {
+			return err
+		}
+		return runExperiment(r, answerColumns(r), func(r *command.Run, in *input) (report.Report, error) {
+			return evaluate(r, in, p)
+		})
+	}),
 }
 
 func evaluate(r *command.Run, in *input, p *policy.Policy) (rep report.Report, err error) {

@@ -16,22 +16,21 @@ import (
 	"categorizer/internal/source"
 )
 
-func exportCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "export",
-		Usage:     "write a question as the input of Storm, PRISM or Graphviz",
-		UsageText: "prism2cat export MODEL --to TARGET -o DIR -d X OBJECTIVE [flags]",
-		Flags: slices.Concat(modelFlags, stepFlags, command.MarginFlags, []cli.Flag{
-			command.Output.Value("to", "the `TARGET`: storm, drn, prism or dot"),
-			command.Output.Value("directory", "write the files into `DIR`", "o"),
-			command.InputFile(objectiveGroup.Value("hoa",
-				"for storm, ask how likely the automaton in `FILE` is to accept; it needs no discount or bins")),
-			objectiveGroup.Value("hoa-timing", "`WHEN` --hoa reads a reward: "+
-				"step, with the state that earns it, or entry, with the next (default: a guess, with a warning)"),
-			command.Output.Value("utility-as",
-				"for drn and prism, the `FORM` of the utilities: reachability (default) or reward"),
-		}, command.ReportFlags, command.LimitFlags, []cli.Flag{wholeFlag}),
-		Description: `
+var exportCommand = &cli.Command{
+	Name:      "export",
+	Usage:     "write a question as the input of Storm, PRISM or Graphviz",
+	UsageText: "prism2cat export MODEL --to TARGET -o DIR -d X OBJECTIVE [flags]",
+	Flags: slices.Concat(modelFlags, stepFlags, command.MarginFlags, []cli.Flag{
+		command.Output.Value("to", "the `TARGET`: storm, drn, prism or dot"),
+		command.Output.Value("directory", "write the files into `DIR`", "o"),
+		command.InputFile(objectiveGroup.Value("hoa",
+			"for storm, ask how likely the automaton in `FILE` is to accept; it needs no discount or bins")),
+		objectiveGroup.Value("hoa-timing", "`WHEN` --hoa reads a reward: "+
+			"step, with the state that earns it, or entry, with the next (default: a guess, with a warning)"),
+		command.Output.Value("utility-as",
+			"for drn and prism, the `FORM` of the utilities: reachability (default) or reward"),
+	}, command.ReportFlags, command.LimitFlags, []cli.Flag{wholeFlag}),
+	Description: `
 The objective is --threshold, or bins with --values; a dtmc with bins alone
 gives its distribution. The command that checks the files goes to standard output.
 
@@ -56,8 +55,7 @@ Examples:
   ltl2tgba -D -G 'G !lost' -o safe.hoa
   autfilt invest/automaton.hoa --product=safe.hoa -o both.hoa
   prism2cat export corpus:invest --hoa both.hoa --hoa-timing entry --to storm -o both`,
-		Action: command.Action(exportQuestion),
-	}
+	Action: command.Action(exportQuestion),
 }
 
 var targets = []string{"storm", "drn", "prism", "dot"}

@@ -11,22 +11,20 @@ import (
 	"categorizer/solver"
 )
 
-func infoCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "info",
-		Usage:     "build and check the whole model, and print its size and rewards",
-		UsageText: "prism2cat info MODEL [flags]",
-		Flags: slices.Concat(modelFlags, []cli.Flag{command.DiscountFlag, csvFlag},
-			command.OutputFlags, command.LimitFlags),
-		Description: `
+var infoCommand = &cli.Command{
+	Name:      "info",
+	Usage:     "build and check the whole model, and print its size and rewards",
+	UsageText: "prism2cat info MODEL [flags]",
+	Flags: slices.Concat(modelFlags, []cli.Flag{command.DiscountFlag, csvFlag},
+		command.OutputFlags, command.LimitFlags),
+	Description: `
 Give --discount to see the least and the greatest payoff, between which bins
 are worth placing.
 
 Examples:
   prism2cat info corpus:machine --const LIFE=6 -d 0.9
   prism2cat info corpus:ring --const N=10:10:40,TOP=5`,
-		Action: command.Action(func(r *command.Run) error { return runExperiment(r, report.InfoColumns, info) }),
-	}
+	Action: command.Action(func(r *command.Run) error { return runExperiment(r, report.InfoColumns, info) }),
 }
 
 func info(r *command.Run, in *input) (rep report.Report, err error) {

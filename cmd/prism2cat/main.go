@@ -14,26 +14,25 @@ import (
 	"categorizer/cmd/internal/command"
 )
 
-func main() { os.Exit(command.Main(app(), os.Args)) }
+func main() { os.Exit(command.Main(app, os.Args)) }
 
-func app() *cli.App {
-	return &cli.App{
-		Name:      "prism2cat",
-		Usage:     "exact answers on the discounted payoff of an MDP",
-		UsageText: "prism2cat [COMMAND] MODEL [flags]",
-		Flags:     catFlags,
-		Action:    command.Action(writeCat),
-		Commands: []*cli.Command{
-			infoCommand(),
-			solveCommand(),
-			evaluateCommand(),
-			curveCommand(),
-			simulateCommand(),
-			exportCommand(),
-			crosscheckCommand(),
-			corpusCommand(),
-		},
-		Description: `
+var app = &cli.App{
+	Name:      "prism2cat",
+	Usage:     "exact answers on the discounted payoff of an MDP",
+	UsageText: "prism2cat [COMMAND] MODEL [flags]",
+	Flags:     catFlags,
+	Action:    command.Action(writeCat),
+	Commands: []*cli.Command{
+		infoCommand,
+		solveCommand,
+		evaluateCommand,
+		curveCommand,
+		simulateCommand,
+		exportCommand,
+		crosscheckCommand,
+		corpusCommand,
+	},
+	Description: `
 MODEL is a PRISM mdp or dtmc, a .csv or .tsv table of transitions, corpus:NAME
 for a built-in example, or - for standard input. Step i earns the state's reward
 plus the transition's, divided by d^i. These add up to the payoff.
@@ -49,5 +48,4 @@ Examples:
 
   # The automaton for a model's rewards, as a picture
   prism2cat corpus:invest -d 2 --cuts 0,3 | cat2hoa -o invest.svg`,
-	}
 }

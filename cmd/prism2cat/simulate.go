@@ -12,20 +12,20 @@ import (
 	"categorizer/cmd/internal/simulate"
 )
 
-func simulateCommand() *cli.Command {
-	const simulation command.Group = "Simulation"
-	return &cli.Command{
-		Name:      "simulate",
-		Usage:     "play a policy at random, and estimate its payoff",
-		UsageText: "prism2cat simulate MODEL --policy FILE [--runs N] [--seed S] [BINS] [flags]",
-		Flags: slices.Concat(modelFlags, policyFlags, []cli.Flag{
-			simulation.Value("runs", "play `N` times (default: 10000, or 1 with --trace)"),
-			simulation.Value("seed", "the same whole number `S` gives the same plays (default: 1)"),
-			simulation.Switch("trace", "print the first play, step by step"),
-			simulation.Value("values", "also estimate the expected utility, for a `LIST` of one value for each bin"),
-			command.DiscountFlag,
-		}, command.BinFlags, command.OutputFlags, command.LimitFlags),
-		Description: `
+const playGroup command.Group = "Simulation"
+
+var simulateCommand = &cli.Command{
+	Name:      "simulate",
+	Usage:     "play a policy at random, and estimate its payoff",
+	UsageText: "prism2cat simulate MODEL --policy FILE [--runs N] [--seed S] [BINS] [flags]",
+	Flags: slices.Concat(modelFlags, policyFlags, []cli.Flag{
+		playGroup.Value("runs", "play `N` times (default: 10000, or 1 with --trace)"),
+		playGroup.Value("seed", "the same whole number `S` gives the same plays (default: 1)"),
+		playGroup.Switch("trace", "print the first play, step by step"),
+		playGroup.Value("values", "also estimate the expected utility, for a `LIST` of one value for each bin"),
+		command.DiscountFlag,
+	}, command.BinFlags, command.OutputFlags, command.LimitFlags),
+	Description: `
 Only the states that the plays visit are built, and --max-states counts those.
 Each estimate has a 95% confidence interval: Wilson's for a frequency, and the
 normal one for a mean. For exact answers and proven bounds, use evaluate.
@@ -34,8 +34,7 @@ Examples:
   prism2cat solve corpus:invest -d 2 --threshold '>=3' --export-policy policy.json
   prism2cat simulate corpus:invest --policy policy.json --runs 1e5 --cuts 0,3
   prism2cat simulate corpus:invest --policy policy.json --trace --seed 7`,
-		Action: command.Action(runSimulation),
-	}
+	Action: command.Action(runSimulation),
 }
 
 func runSimulation(r *command.Run) error {

@@ -12,7 +12,6 @@ import (
 
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/density"
-	"categorizer/cmd/internal/plot"
 	"categorizer/cmd/internal/report"
 	"categorizer/internal/draw"
 	"categorizer/policy"
@@ -26,13 +25,12 @@ var answerFlags = slices.Concat([]cli.Flag{
 	csvFlag,
 }, command.OutputFlags, command.LimitFlags, command.ToolFlags)
 
-func solveCommand() *cli.Command {
-	return &cli.Command{
-		Name:      "solve",
-		Usage:     "find the best policy for an objective, and its value",
-		UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
-		Flags:     slices.Concat(modelFlags, questionFlags(), []cli.Flag{exportPolicyFlag}, answerFlags),
-		Description: `
+var solveCommand = &cli.Command{
+	Name:      "solve",
+	Usage:     "find the best policy for an objective, and its value",
+	UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
+	Flags:     slices.Concat(modelFlags, questionFlags(), []cli.Flag{exportPolicyFlag}, answerFlags),
+	Description: `
 The objective is maximised, or with --min minimised. For an integer d, a
 threshold, --values and --points are exact; --expectation is exact for any
 discount. Other answers are proven bounds, --epsilon apart.
@@ -49,8 +47,7 @@ Examples:
 
   # One answer for each value of a constant
   prism2cat solve corpus:machine --const LIFE=2:2:8 -d 0.9 --expectation`,
-		Action: command.Action(func(r *command.Run) error { return runExperiment(r, answerColumns(r), solve) }),
-	}
+	Action: command.Action(func(r *command.Run) error { return runExperiment(r, answerColumns(r), solve) }),
 }
 
 // answerColumns goes by the flags alone, since the header is printed before any model is read.
@@ -131,6 +128,5 @@ func (in *input) plot(r *command.Run, a report.Answer, p *policy.Policy) error {
 		return command.FlagError("plot", err)
 	}
 	path := r.Flags.String("plot")
-	format := plot.Format(command.Extension(path))
-	return r.WriteFile(path, func(w io.Writer) error { return a.Histogram(d).Write(w, format) })
+	return r.WriteFile(path, func(w io.Writer) error { return a.Histogram(d).Write(w, command.Extension(path)) })
 }

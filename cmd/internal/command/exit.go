@@ -14,14 +14,13 @@ import (
 )
 
 // An Exit is an exit code. Returned as an error, it ends the command with that
-// code and no message, for when the result has said everything.
+// code and no message, for when the result has said everything. A signal gives 128 plus its number.
 type Exit int
 
 const (
-	No          Exit = 1 // a check disagrees, or a requirement fails
-	BadInput    Exit = 2
-	Limit       Exit = 3
-	Interrupted Exit = 130
+	No       Exit = 1 // a check disagrees, or a requirement fails
+	BadInput Exit = 2
+	Limit    Exit = 3
 )
 
 func (e Exit) Error() string { return fmt.Sprint("exit status ", int(e)) }

@@ -25,7 +25,7 @@ type Series struct {
 }
 
 // Write draws each curve as the band in which it is known to lie.
-func (s Curves) Write(w io.Writer, format Format) error {
+func (s Curves) Write(w io.Writer, format string) error {
 	lo, hi := s.Targets[0], s.Targets[len(s.Targets)-1]
 	if max(-lo, hi) > 1e100 {
 		return errors.New("the targets are too large to plot")

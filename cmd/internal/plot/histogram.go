@@ -59,7 +59,7 @@ func (h Histogram) layOut() layout {
 
 // Write draws bars, and a stem for each payoff that has much probability by itself.
 // The part of a bar or a stem that is in the tail is at its foot.
-func (h Histogram) Write(w io.Writer, format Format) error {
+func (h Histogram) Write(w io.Writer, format string) error {
 	l := h.layOut()
 	top := 0.0
 	for _, c := range slices.Concat(l.bars, l.stems) {

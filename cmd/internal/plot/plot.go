@@ -1,6 +1,6 @@
 // Package plot draws curves of probabilities and histograms of the payoff, with gonum/plot.
 //
-// Curves and Histogram each fill in a figure, which this file lays out and writes as SVG, PNG or PDF.
+// Curves and Histogram each fill in a figure, which this file lays out and writes in the format svg, png or pdf.
 package plot
 
 import (
@@ -27,9 +27,6 @@ import (
 
 	"categorizer/internal/source"
 )
-
-// A Format is svg, png or pdf.
-type Format string
 
 // The size fills the width of a one-column paper.
 const width, height, margin, lineHeight = 6 * vg.Inch, 4.2 * vg.Inch, 8, 13
@@ -159,7 +156,7 @@ func (f *figure) draw(c draw.Canvas) {
 	f.under.Draw(lower)
 }
 
-func (f *figure) write(w io.Writer, format Format) error {
+func (f *figure) write(w io.Writer, format string) error {
 	var c vg.CanvasWriterTo
 	switch format {
 	case "png":
