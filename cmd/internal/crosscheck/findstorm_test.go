@@ -89,6 +89,7 @@ func TestOldStormpyHidesNothing(t *testing.T) {
 		t.Fatal(err)
 	}
 	old := install(t, "python3", "PYTHONPATH='"+site+"' exec '"+python+"' \"$@\"")
+	current := install(t, "python3", "unset PYTHONPATH; exec '"+python+"' \"$@\"")
 	program := install(t, "storm", "echo Storm 1.14.0")
 	r := &run{ctx: t.Context(), Check: Check{Dir: t.TempDir()}}
 
@@ -101,7 +102,6 @@ func TestOldStormpyHidesNothing(t *testing.T) {
 		t.Errorf("before the program, it gives %q and %v", r.Version, err)
 	}
 	// An exported check.py looks for a newer one by itself.
-	current := install(t, "python3", "unset PYTHONPATH; exec '"+python+"' \"$@\"")
 	t.Setenv("PATH", old+string(filepath.ListSeparator)+current)
 	out, err := r.call(filepath.Join(old, "python3"), Script.Name, "--version")
 	if version := first(stormVersion, out); err != nil || older(version, "2") {
