@@ -3,6 +3,7 @@
 //
 // steps.go solves for a utility with one value on each bin, polyline.go for one made of lines,
 // and plan.go turns both solutions into plans. Other engines that solve products use them too.
+// Among equally good choices, ranking.go finds the best for the mean, and choices.go makes sure that they progress.
 package exact
 
 import (
@@ -49,7 +50,14 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 		return nil, err
 	}
 	answer := s.Answer()
-	probabilities, err := s.distribution()
+	rising := prefersHighMean(p.Form)
+	answer.Plan = func(m *meter.Meter) (plan.Plan, error) {
+		if err := s.preferMean(m, rising); err != nil {
+			return plan.Plan{}, err
+		}
+		return s.plan(m)
+	}
+	probabilities, err := s.distribution(m.Within(0), rising)
 	if err != nil {
 		return nil, err
 	}
@@ -105,6 +113,6 @@ func answerPolyline(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
 	if p.Kind == query.Expectation && p.Arena.Monitored == nil {
 		found.Value = func(node int32) rat.Rat { return s.valueAt(node, s.start).Mul(p.Lines[0].Slope) }
 	}
-	answer.Plan = func(*meter.Meter) (plan.Plan, error) { return found, nil }
+	answer.Plan = func(m *meter.Meter) (plan.Plan, error) { return found, s.preferMean(m, prefersHighMean(p.Form)) }
 	return answer, nil
 }

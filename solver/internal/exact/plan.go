@@ -30,12 +30,8 @@ func (s *Solution) plan(*meter.Meter) (plan.Plan, error) {
 // Choose returns the position of the choice to take in a node that is no
 // terminal. turn and next are the memory of omega.Strategy.
 func (s *Solution) Choose(i, turn int32) (position, next int32) {
-	exit := func(class int32) int32 { return s.origin[s.optimum.Choice[len(s.values)+int(class)]] }
-	if s.choices == nil {
-		s.choices = s.quotient.Lift(exit)
-	}
-	choice := s.choices[i]
-	if s.comply != nil && exit(s.quotient.Class[i]) == graph.None { // it stays, and must visit the accepting sets
+	choice := s.chosen().of[i]
+	if s.comply != nil && s.staysIn(i) { // it must visit the accepting sets
 		choice, next = s.comply.Choose(i, turn)
 	}
 	return choice - s.Product.First[i], next
@@ -54,7 +50,9 @@ func (p *polyline) plan() plan.Plan {
 		}
 		i := p.pairs.FindPair(node, phase)
 		choice, turn := p.solution.Choice[i], int32(0)
-		if p.comply != nil {
+		if p.preferred != nil && p.preferred.Wins[i] {
+			choice, turn = p.preferred.Choose(i, now.Turn)
+		} else if p.comply != nil {
 			choice, turn = p.comply.Choose(i, now.Turn)
 		}
 		d := plan.Decision{Position: choice - p.problem.First[i], Next: plan.Memory{Phase: phase, Turn: turn}}

@@ -32,7 +32,11 @@ type polyline struct {
 	problem  *optimum.Problem
 	pairs    *explore.Set
 	solution *optimum.Solution
-	comply   *omega.Strategy
+	ranked   bool // preferMean has run
+
+	// Under a requirement, comply meets it by optimal choices. preferred does so by those
+	// that are also best for the mean, from the states where they suffice.
+	comply, preferred *omega.Strategy
 }
 
 // solvePolyline maximises the utility that has one of the lines on each bin.
@@ -163,24 +167,38 @@ func (p *polyline) follow(memory, reward, to int32) (next int32, weight, earned 
 	return next, weight, earned.Add(rise.Mul(p.arena.Discount.Pow(int(from.Depth))))
 }
 
+// optimalChoices tells which choices are exactly optimal.
+func (p *polyline) optimalChoices() []bool {
+	optimal := make([]bool, p.problem.Choices())
+	for i := range p.problem.States() {
+		for c := p.problem.First[i]; c < p.problem.First[i+1]; c++ {
+			optimal[c] = p.solution.Optimal(i, c)
+		}
+	}
+	return optimal
+}
+
+// node returns the arena's node for a state of the problem, or None once the utility is settled.
+func (p *polyline) node(i int32) int32 {
+	node, _ := p.pairs.Pair(i)
+	return node
+}
+
+// game returns that of meeting the requirement.
+func (p *polyline) game() omega.Game {
+	settled := func(i int32) bool { return p.node(i) == graph.None }
+	marks := func(i int32) omega.Marks {
+		if settled(i) {
+			return 0
+		}
+		return p.arena.Node(p.node(i)).Marks
+	}
+	return omega.Game{Reverse: p.problem.Reversed(), Acceptance: p.arena.Monitored.Acceptance, Free: settled, Marks: marks}
+}
+
 // attain looks for a policy that meets the requirement by optimal choices alone.
 func (p *polyline) attain(m *meter.Meter) error {
-	optimal := make([]bool, p.problem.Choices())
-	reverse := p.problem.Reversed()
-	for c, i := range reverse.Owner {
-		optimal[c] = p.solution.Optimal(i, int32(c))
-	}
-	free := func(i int32) bool {
-		_, memory := p.pairs.Pair(i)
-		return memory == plan.Settled
-	}
-	game := omega.Game{Reverse: reverse, Acceptance: p.arena.Monitored.Acceptance, Free: free, Marks: func(i int32) omega.Marks {
-		if node, _ := p.pairs.Pair(i); node != graph.None {
-			return p.arena.Node(node).Marks
-		}
-		return 0
-	}}
-	strategy, err := game.Win(m, optimal)
+	strategy, err := p.game().Win(m, p.optimalChoices())
 	if err != nil {
 		return err
 	}
@@ -189,6 +207,28 @@ func (p *polyline) attain(m *meter.Meter) error {
 		p.comply = strategy
 	}
 	return nil
+}
+
+// preferMean picks, among the optimal choices, those that are best for the mean: the highest if rising,
+// or else the lowest. The problem is discounted, so any optimal choices are optimal together.
+// With no kink they all have the same mean, and on a lazy arena the means are not known.
+func (p *polyline) preferMean(m *meter.Meter, rising bool) (err error) {
+	if p.ranked || p.tracker == nil || !p.arena.Space.Complete() {
+		return nil
+	}
+	r := &ranking{MDP: &p.problem.MDP, optimal: p.optimalChoices(), arena: p.arena, node: p.node}
+	if !r.hasTies() {
+		return nil
+	}
+	if err := r.rank(m, rising); err != nil {
+		return err
+	}
+	r.improve(p.solution.Choice)
+	if p.comply != nil {
+		p.preferred, err = p.game().Win(m, r.nearBest())
+	}
+	p.ranked = err == nil
+	return err
 }
 
 // valueAt returns the greatest expected payoff from a node for plan.Rising, and that of its negation for plan.Falling.

@@ -19,8 +19,9 @@ type Solution struct {
 	quotient *graph.Quotient
 	comply   *omega.Strategy // under a requirement, how to stay in a component and meet it
 	origin   []int32         // the product's choice for each of the problem's, or None for staying
+	problem  *optimum.Problem
 	optimum  *optimum.Solution
-	choices  []int32 // by node, once a plan has asked
+	choices  *choices // once a plan or a distribution has asked
 }
 
 // Explore builds the product from the roots, within m's budget, and solves it.
@@ -51,7 +52,8 @@ func Solve(m *meter.Meter, p *product.Product, values []rat.Rat) (_ *Solution, e
 			return nil, err
 		}
 	}
-	s.optimum, err = optimum.Solve(m, s.problem())
+	s.problem = s.collapsed()
+	s.optimum, err = optimum.Solve(m, s.problem)
 	return s, err
 }
 
@@ -63,7 +65,8 @@ func (s *Solution) state(i int32) int32 {
 	return int32(len(s.values)) + s.quotient.Class[i]
 }
 
-func (s *Solution) problem() *optimum.Problem {
+// collapsed returns the problem on the quotient, and notes the origin of each of its choices.
+func (s *Solution) collapsed() *optimum.Problem {
 	p, q, problem := s.Product, s.quotient, optimum.NewProblem(false)
 	problem.Payoffs = s.values
 	problem.Expect(int(p.Choices()+q.Count)+2*len(s.values), len(p.To)+int(q.Count)+len(s.values))
@@ -102,21 +105,54 @@ func (s *Solution) Answer() *engine.Answer {
 	return &engine.Answer{Bounds: engine.Exactly(s.Value(0)), Size: engine.SizeOf(&s.Product.MDP), Plan: s.plan}
 }
 
-// distribution returns the probability of each bin under the policy.
-func (s *Solution) distribution() ([]rat.Rat, error) {
+// distribution returns the probability of each bin, under the policy that prefers a high mean if rising.
+func (s *Solution) distribution(m *meter.Meter, rising bool) ([]rat.Rat, error) {
 	if v := s.values; len(v) == 2 && !v[0].Equal(v[1]) { // the value says it all
 		second := s.Value(0).Sub(v[0]).Quo(v[1].Sub(v[0]))
 		return []rat.Rat{number.One.Sub(second), second}, nil
 	}
-	visits, err := s.optimum.Visits(s.state(s.Product.Roots[0]))
+	if err := s.preferMean(m, rising); err != nil {
+		return nil, err
+	}
+	bins := int32(len(s.values))
+	visits, err := optimum.Visits(m, s.chain(), bins)
 	if err != nil {
 		return nil, err
 	}
-	distribution := make([]rat.Rat, len(s.values))
+	distribution := make([]rat.Rat, bins)
 	for bin := range distribution {
 		distribution[bin] = visits[bin].Rat()
 	}
 	return distribution, nil
+}
+
+// chain returns the Markov chain of the policy. The bins come first, then the first root, and then what that reaches.
+func (s *Solution) chain() *optimum.Problem {
+	p, chain := s.Product, optimum.NewProblem(false)
+	for range s.values {
+		chain.EndChoice(rat.Rat{})
+		chain.EndState()
+	}
+	nodes := []int32{p.Roots[0]}
+	state := graph.Filled(p.States(), graph.None)
+	state[p.Roots[0]] = int32(len(s.values))
+	for k := 0; k < len(nodes); k++ {
+		if i := nodes[k]; p.Terminal(i) || s.staysIn(i) {
+			chain.Add(p.Bin[i], number.One)
+		} else {
+			c := s.chosen().of[i]
+			for t := p.Start[c]; t < p.Start[c+1]; t++ {
+				if to := p.To[t]; state[to] == graph.None {
+					state[to] = int32(len(s.values) + len(nodes))
+					nodes = append(nodes, to)
+				}
+				chain.Add(state[p.To[t]], p.Outcome(t).Probability)
+			}
+		}
+		chain.EndChoice(rat.Rat{})
+		chain.EndState()
+	}
+	return chain
 }
 
 // Chance returns the greatest probability with which a monitored model meets an

@@ -3,7 +3,6 @@ package optimum
 import (
 	"math"
 
-	"categorizer/internal/number"
 	"categorizer/solver/internal/linear"
 )
 
@@ -78,9 +77,7 @@ func (s *Solution) improve(members []int32, advantages []linear.Size) (changed b
 		for c := p.First[state]; c < p.First[state+1]; c++ {
 			var advantage linear.Size
 			if c != current {
-				s.gather(c, func(int32) bool { return true })
-				s.terms = append(s.terms, linear.Term{Factor: number.One.Neg(), Value: s.Value[state]})
-				advantage = s.weigh()
+				advantage = s.advantage(state, c)
 			}
 			if advantage.Fraction > 0 && advantage.Exceeds(best) {
 				best, s.Choice[state], changed = advantage, c, true

@@ -141,35 +141,32 @@ func (s *Solution) solveState(state int32) {
 
 // Optimal reports whether choice c of the state is as good as the one found.
 func (s *Solution) Optimal(state, c int32) bool {
-	return c == s.Choice[state] || s.calc.Cmp(s.worth(c, func(int32) bool { return true }), s.Value[state]) == 0
+	return c == s.Choice[state] || s.advantage(state, c).Fraction == 0
 }
 
-// Visits returns the expected number of visits to each state, in a play from
-// start under the choices found. The weights must be probabilities.
-func (s *Solution) Visits(start int32) ([]linear.Value, error) {
-	p := s.problem
-	reached, source := make([]bool, p.States()), make([]int32, len(p.To))
-	order := []int32{start}
-	reached[start] = true
-	for i := 0; i < len(order); i++ {
-		c := s.Choice[order[i]]
-		for t := p.Start[c]; t < p.Start[c+1]; t++ {
-			if source[t] = order[i]; !reached[p.To[t]] {
-				reached[p.To[t]], order = true, append(order, p.To[t])
-			}
-		}
-	}
-	into := graph.Group(p.States(), func(add func(group, item int32)) {
-		for _, state := range order {
-			for t := p.Start[s.Choice[state]]; t < p.Start[s.Choice[state]+1]; t++ {
-				add(p.To[t], t)
+// advantage returns how much better choice c is than the state's value. Its sign is exact.
+func (s *Solution) advantage(state, c int32) linear.Size {
+	s.gather(c, func(int32) bool { return true })
+	s.terms = append(s.terms, linear.Term{Factor: number.One.Neg(), Value: s.Value[state]})
+	return s.weigh()
+}
+
+// Visits returns the expected number of visits to each state, in a play from start.
+// The problem must be a Markov chain: each state has one choice, and the weights are probabilities.
+func Visits(m *meter.Meter, chain *Problem, start int32) ([]linear.Value, error) {
+	source := make([]int32, len(chain.To))
+	into := graph.Group(chain.States(), func(add func(group, item int32)) {
+		for state := range chain.States() {
+			for t := chain.Start[state]; t < chain.Start[state+1]; t++ {
+				source[t] = state
+				add(chain.To[t], t)
 			}
 		}
 	})
 	var flow linear.System
-	for state := range p.States() {
+	for state := range chain.States() {
 		for _, t := range into.At(state) {
-			flow.Add(source[t], p.Weight(t))
+			flow.Add(source[t], chain.Weight(t))
 		}
 		if state == start {
 			flow.EndRow(linear.Of(number.One))
@@ -177,5 +174,5 @@ func (s *Solution) Visits(start int32) ([]linear.Value, error) {
 			flow.EndRow(linear.Value{})
 		}
 	}
-	return s.calc.Solve(s.meter, &flow)
+	return new(linear.Calculator).Solve(m, &flow)
 }
