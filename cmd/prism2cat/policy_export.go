@@ -14,7 +14,7 @@ import (
 	"categorizer/rat"
 )
 
-var exportPolicyFlag = command.OutputFile(command.Output.Values("export-policy",
+var exportPolicyFlag = command.OutputFiles(command.Output.Values("export-policy",
 	"write the policy to `FILE`: .json, .csv, .pm, or as a picture .dot, .svg, .png or .pdf; may be repeated"))
 
 func policyFormat(path string) string {

@@ -225,11 +225,8 @@ func takesValue(f cli.Flag) bool {
 
 // repeats reports whether a flag collects its values, and so may be given more than once.
 func repeats(f cli.Flag) bool {
-	if file, ok := f.(*fileFlag); ok {
-		f = file.ValueFlag
-	}
-	_, ok := f.(*cli.StringSliceFlag)
-	return ok
+	list, ok := f.(cli.DocGenerationSliceFlag)
+	return ok && list.IsSliceFlag()
 }
 
 func dashed(name string) string {

@@ -94,7 +94,7 @@ func demo() *cli.App {
 	return &cli.App{Name: "demo", Flags: common(), Action: Action(echo), Commands: []*cli.Command{
 		{Name: "echo", Flags: common(&cli.StringFlag{Name: "values"}, &cli.StringSliceFlag{Name: "const"}), Action: Action(echo)},
 		{Name: "copy", Action: Action(copyFile), Flags: common(
-			InputFile(&cli.StringFlag{Name: "with"}), OutputFile(&cli.StringSliceFlag{Name: "also"}),
+			InputFile(&cli.StringFlag{Name: "with"}), OutputFiles(&cli.StringSliceFlag{Name: "also"}),
 			&cli.StringSliceFlag{Name: "claim"}, &cli.StringSliceFlag{Name: "unclaimed"})},
 		{Name: "pieces", Flags: common(), Action: Action(pieces)},
 		{Name: "fail", Flags: common(), Action: midWrite(func(*Run) error { return No.With(errors.New("it disagrees")) })},

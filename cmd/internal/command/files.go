@@ -1,7 +1,7 @@
 package command
 
 // This file keeps the outputs of a run from overwriting its inputs or each other.
-// A flag that names a file is declared with InputFile or OutputFile, and is checked
+// A flag that names a file is declared with InputFile, OutputFile or OutputFiles, and is checked
 // before the action starts. A file whose name only the action knows goes through
 // Run.Open, Run.Claim or Run.ClaimDirectory.
 
@@ -16,23 +16,26 @@ import (
 	"categorizer/internal/source"
 )
 
-// A ValueFlag is a *cli.StringFlag or a *cli.StringSliceFlag.
-type ValueFlag interface {
-	cli.DocGenerationFlag
-	cli.CategorizableFlag
-}
-
-type fileFlag struct {
-	ValueFlag
-	written bool
-}
+// Each of these embeds a flag of its concrete type. Behind an interface, it would hide from urfave/cli
+// the method by which a list is told not to split its values at commas.
+type (
+	inputFlag   struct{ *cli.StringFlag }
+	outputFlag  struct{ *cli.StringFlag }
+	outputsFlag struct{ *cli.StringSliceFlag }
+)
 
 // InputFile declares that the flag names a file to read, or standard input by "-".
-func InputFile(f ValueFlag) cli.Flag { return &fileFlag{f, false} }
+func InputFile(f *cli.StringFlag) cli.Flag { return inputFlag{f} }
 
 // OutputFile declares that the flag names a file to write, or standard output by "-".
 // The action does not start if the file cannot be written, or is another file of the run.
-func OutputFile(f ValueFlag) cli.Flag { return &fileFlag{f, true} }
+func OutputFile(f *cli.StringFlag) cli.Flag { return outputFlag{f} }
+
+// OutputFiles is OutputFile for a flag that may be repeated.
+func OutputFiles(f *cli.StringSliceFlag) cli.Flag {
+	f.KeepSpace = true
+	return outputsFlag{f}
+}
 
 // An access is what a run does to a file.
 type access int
@@ -66,17 +69,15 @@ func (r *Run) claimFlags() error {
 		}
 	}
 	for _, f := range r.Flags.Command.Flags {
-		file, ok := f.(*fileFlag)
-		if !ok {
-			continue
-		}
-		name := f.Names()[0]
-		paths := []string{r.Flags.String(name)}
-		if repeats(f) {
-			paths = r.Flags.StringSlice(name)
+		var paths []string
+		switch f.(type) {
+		case inputFlag, outputFlag:
+			paths = []string{r.Flags.String(f.Names()[0])}
+		case outputsFlag:
+			paths = r.Flags.StringSlice(f.Names()[0])
 		}
 		for _, path := range paths {
-			if err := r.claimFlag(file, path); err != nil {
+			if err := r.claimFlag(f, path); err != nil {
 				return err
 			}
 		}
@@ -84,12 +85,12 @@ func (r *Run) claimFlags() error {
 	return nil
 }
 
-func (r *Run) claimFlag(f *fileFlag, path string) error {
-	role := "the file of " + dashed(f.Names()[len(f.Names())-1])
-	switch {
-	case path == "":
+func (r *Run) claimFlag(f cli.Flag, path string) error {
+	if path == "" {
 		return nil
-	case !f.written:
+	}
+	role := "the file of " + dashed(f.Names()[len(f.Names())-1])
+	if _, ok := f.(inputFlag); ok {
 		return r.record(reading(role, path))
 	}
 	if err := r.Claim(role, path); err != nil {
