@@ -89,7 +89,8 @@ func (v Variable) Format(value int64) string {
 	return strconv.FormatInt(value, 10)
 }
 
-// An Action identifies a choice in the model's source.
+// An Action identifies a choice in the model's source. With no Commands, the names "(stop)" and "(end)"
+// are reserved for the only choice at the goal of Until, and after the end of an episode.
 type Action struct {
 	Name     string    `json:"name"`               // empty for an unlabelled command
 	Commands []Command `json:"commands,omitempty"` // one for each module that moves

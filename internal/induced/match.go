@@ -99,7 +99,10 @@ func label(actions []mdp.Action, position int) string {
 func located(a mdp.Action) string {
 	places := make([]string, len(a.Commands))
 	for i, c := range a.Commands {
-		places[i] = fmt.Sprintf(" %s #%d (line %d)", c.Module, c.Index, c.Line)
+		places[i] = fmt.Sprintf(" %s #%d", c.Module, c.Index)
+		if c.Line > 0 {
+			places[i] += fmt.Sprintf(" (line %d)", c.Line)
+		}
 	}
 	return "[" + a.Name + "]" + strings.Join(places, " +")
 }

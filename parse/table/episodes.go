@@ -12,6 +12,9 @@ import (
 // The word of a copy is that of its state, with endedBit set.
 const endedBit = 1 << 32
 
+// endAction names the only action of a copy.
+const endAction = "(end)"
+
 // unpack returns the position of s among the table's states, and whether s is the copy.
 func unpack(s mdp.State) (state int32, ended bool) {
 	return int32(s[0] &^ endedBit), s[0]&endedBit != 0

@@ -29,9 +29,12 @@ func (b *builder) forbids(in row) bool {
 // infiniteGain returns the error for an infinity that is on the good side.
 func (b *builder) infiniteGain(in row) error {
 	text := source.Printable(b.numbers.texts[in.cell[rewardColumn]])
-	return b.fault(in, rewardColumn, fmt.Sprintf(
-		"a %s of %.40s is an infinite gain; what forbids an action is a reward of -inf, or a cost of inf",
-		b.reward, text))
+	cause := fmt.Sprintf("a %s of %.40s is an infinite gain; "+
+		"what forbids an action is a reward of -inf, or a cost of inf", b.reward, text)
+	if b.reward == "reward" {
+		cause += `; a column of costs needs the heading "cost"`
+	}
+	return b.fault(in, rewardColumn, cause)
 }
 
 // forbiddingRow finds a row that forbids the choice. One that cannot happen counts only if no

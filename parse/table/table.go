@@ -155,12 +155,16 @@ func (x expander) Expand(s mdp.State, out *mdp.Moves) error {
 func (x expander) Actions(s mdp.State) ([]mdp.Action, error) {
 	state, ended := unpack(s)
 	if ended {
-		return []mdp.Action{{Name: "(end)"}}, nil
+		return []mdp.Action{{Name: endAction}}, nil
 	}
 	own := x.action[x.first[state]:x.first[state+1]]
 	actions := make([]mdp.Action, max(1, len(own)))
 	for i, a := range own {
-		actions[i].Name = x.actions.texts[a]
+		name := x.actions.texts[a]
+		actions[i].Name = name
+		if name == endAction || name == "(stop)" { // with no command, it would pass for the built-in action
+			actions[i].Commands = []mdp.Command{{Module: "table", Index: i + 1}}
+		}
 	}
 	return actions, nil
 }
