@@ -39,7 +39,7 @@ func info(r *command.Run, in *input) (rep report.Report, err error) {
 	}
 	var payoffs *report.Payoffs
 	if r.Flags.IsSet("discount") {
-		b, exact, err := solver.PayoffRange(r.Context, in.model, in.Discount, r.Limits)
+		b, exact, err := solver.PayoffRange(r.Context, space.Built(), in.Discount, r.Limits)
 		if err != nil {
 			return rep, err
 		}

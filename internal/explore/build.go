@@ -13,7 +13,21 @@ import (
 func Build(m *meter.Meter, model mdp.Model) (*Space, error) { return build(m, model, true) }
 
 // BuildAll is Build for a model with any number of initial states.
-func BuildAll(m *meter.Meter, model mdp.Model) (*Space, error) { return build(m, model, false) }
+func BuildAll(m *meter.Meter, model mdp.Model) (*Space, error) {
+	if b, ok := model.(built); ok {
+		return b.space, nil
+	}
+	return build(m, model, false)
+}
+
+// Built returns the model of a complete space, for which BuildAll returns that very space.
+// It saves a second build in a function of the library, which takes a model and no space.
+func (s *Space) Built() mdp.Model { return built{s.Model, s} }
+
+type built struct {
+	mdp.Model
+	space *Space
+}
 
 func build(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 	s, err := newSpace(m, model, onlyOne)

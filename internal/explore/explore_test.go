@@ -160,3 +160,20 @@ func TestSetAgreesWithMap(t *testing.T) {
 		}
 	})
 }
+
+func TestBuiltModelIsNotBuiltAgain(t *testing.T) {
+	model := read(t, "mdp module m x : [0..9]; [] x<9 -> (x'=x+1); endmodule")
+	space, err := explore.BuildAll(threads(1), model)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if again, err := explore.BuildAll(threads(1), space.Built()); err != nil || again != space {
+		t.Errorf("the model was built again, with the error %v", err)
+	}
+	// A model that wraps it may have other states.
+	atThree := func(s mdp.State) (bool, error) { return model.Values(s)[0] == 3, nil }
+	cut, err := explore.BuildAll(threads(1), mdp.Until(space.Built(), mdp.Goal{Reached: atThree}))
+	if err != nil || cut.States() != 4 {
+		t.Errorf("the wrapped model does not have 4 states; the error is %v", err)
+	}
+}
