@@ -89,7 +89,7 @@ func crosscheckAnswer(r *command.Run) error {
 	if opt.Dir == "" {
 		opt.Dir, err = r.TempDir()
 	} else {
-		err = command.FlagError("keep", os.MkdirAll(opt.Dir, 0o777))
+		err = command.FlagError("keep", r.MakeDirectory(opt.Dir))
 	}
 	if err != nil {
 		return err

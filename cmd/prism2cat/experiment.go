@@ -37,8 +37,7 @@ func runExperiment(r *command.Run, columns []string, do work) (err error) {
 	if _, err := r.OneOf("json", "csv"); err != nil {
 		return err
 	}
-	table := report.Table{Constants: e.points.ranged, Columns: columns, JSON: r.Flags.Bool("json")}
-	table.CSV = r.Flags.Bool("csv") || !table.JSON && command.Extension(r.Flags.String("output")) == "csv"
+	table := report.Table{Constants: e.points.ranged, Columns: columns, JSON: r.Wants("json"), CSV: r.Wants("csv")}
 	if e.points.ranged == nil && !table.CSV {
 		rep, err := e.at(r, 0)
 		if err != nil {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -14,7 +13,7 @@ import (
 
 // writeFiles writes all the files or none, and returns their paths.
 func writeFiles(r *command.Run, dir string, files []export.File) (paths []string, err error) {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+	if err := r.MakeDirectory(dir); err != nil {
 		return nil, command.FlagError("directory", err)
 	}
 	for _, f := range files {

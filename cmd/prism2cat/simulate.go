@@ -24,6 +24,7 @@ var simulateCommand = &cli.Command{
 		playGroup.Switch("trace", "print the first play, step by step"),
 		playGroup.Value("values", "also estimate the expected utility, for a `LIST` of one value for each bin"),
 		command.DiscountFlag,
+		command.Output.Switch("csv", "print a row for each estimate, or each step of --trace (implied by -o FILE.csv)"),
 	}, command.BinFlags, command.OutputFlags, command.LimitFlags),
 	Description: `
 Only the states that the plays visit are built, and --max-states counts those.
@@ -38,6 +39,9 @@ Examples:
 }
 
 func runSimulation(r *command.Run) error {
+	if _, err := r.OneOf("json", "csv"); err != nil {
+		return err
+	}
 	in, err := load(r, true)
 	if err != nil {
 		return err

@@ -2,8 +2,6 @@ package command
 
 import (
 	"bufio"
-	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -11,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 )
 
 // Output writes the result to the file of -o, or to standard output.
@@ -33,6 +30,15 @@ func Text(text string) func(io.Writer) error {
 // Extension returns that of a path, in lower case and without its dot.
 func Extension(path string) string {
 	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+}
+
+// Wants reports whether the result is to have that form, "json" or "csv":
+// by the flag of that name, or with neither flag by the extension of -o.
+func (r *Run) Wants(form string) bool {
+	if r.Flags.Bool("json") || r.Flags.Bool("csv") {
+		return r.Flags.Bool(form)
+	}
+	return Extension(r.Flags.String("output")) == form
 }
 
 // WriteFile makes a file appear whole or not at all. A device or a pipe is
@@ -178,53 +184,4 @@ func buffered(d *destination, write func(io.Writer) error) error {
 		return err
 	}
 	return w.Flush()
-}
-
-// drafts are the temporary files and directories of a run. None outlives it,
-// even if the work is abandoned.
-type drafts struct {
-	sync.Mutex
-	paths []string
-	over  bool
-}
-
-func (d *drafts) create(dir string) (f *os.File, err error) {
-	err = d.add(func() (string, error) {
-		// os.CreateTemp would ignore the user's umask.
-		path := filepath.Join(dir, ".draft-"+rand.Text())
-		f, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-		return path, err
-	})
-	return f, err
-}
-
-// TempDir returns a new directory, which is removed when the run ends in any way.
-func (r *Run) TempDir() (dir string, err error) {
-	err = r.drafts.add(func() (string, error) {
-		dir, err = os.MkdirTemp("", r.console.program)
-		return dir, err
-	})
-	return dir, err
-}
-
-func (d *drafts) add(create func() (path string, err error)) error {
-	d.Lock()
-	defer d.Unlock()
-	if d.over {
-		return context.Canceled
-	}
-	path, err := create()
-	if err == nil {
-		d.paths = append(d.paths, path)
-	}
-	return err
-}
-
-func (d *drafts) discard() {
-	d.Lock()
-	defer d.Unlock()
-	d.over = true
-	for _, path := range d.paths {
-		_ = os.RemoveAll(path) // most have been renamed
-	}
 }

@@ -26,16 +26,23 @@ import (
 // A Report is one result, in each of the forms that it can be printed in.
 type Report struct {
 	Text, JSON string
-	Exit       error // how the command ends, once the report is out
+	CSV        string // empty unless the result is a table of its own, and no row of a Table
+	Exit       error  // how the command ends, once the report is out
 	rows       [][]cell
 }
 
-// Print writes the text, or with --json the JSON, and returns the error with which the command ends.
+// Print writes the form that is asked for, and returns the error with which the command ends.
 func (rep Report) Print(r *command.Run) error {
-	if r.Flags.Bool("json") {
-		rep.Text = rep.JSON
+	text := rep.Text
+	switch {
+	case r.Wants("json"):
+		text = rep.JSON
+	case r.Wants("csv") && rep.CSV != "":
+		text = rep.CSV
+	case r.Wants("csv"):
+		r.Warn("this result has no CSV, so the file of -o gets text; a program can read --json")
 	}
-	if err := r.Print(rep.Text); err != nil {
+	if err := r.Print(text); err != nil {
 		return err
 	}
 	return rep.Exit

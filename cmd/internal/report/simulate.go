@@ -1,10 +1,12 @@
 package report
 
 import (
+	"encoding/csv"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"categorizer/automaton"
 	"categorizer/cmd/internal/controller"
@@ -108,8 +110,52 @@ func (s Simulation) Report() Report {
 		state := controller.State(s.Policy.Variables, step.State)
 		j.Trace = append(j.Trace, stepJSON{state, step.Memory, step.Register, step.Action, step.Reward, step.Payoff})
 	}
-	return Report{Text: s.traceText(j.Trace) + s.text(j), JSON: jsonLine(j)}
+	return Report{Text: s.traceText(j.Trace) + s.text(j), JSON: jsonLine(j), CSV: j.csv()}
 }
+
+// csv has a row for each step of the trace, or with no trace for each estimate.
+func (j simulationJSON) csv() string {
+	var rows [][]string
+	if j.Trace != nil {
+		rows = append(rows, []string{"step", "state", "memory", "register", "action", "reward", "payoff"})
+	} else {
+		rows = j.estimateRows()
+	}
+	for i, step := range j.Trace {
+		register := ""
+		if step.Register != nil {
+			register = floatText(*step.Register)
+		}
+		rows = append(rows, []string{
+			strconv.Itoa(i), step.State, strconv.Itoa(step.Memory), register,
+			step.Action, step.Reward.String(), floatText(step.Payoff),
+		})
+	}
+	var text strings.Builder
+	_ = csv.NewWriter(&text).WriteAll(rows) // a strings.Builder cannot fail
+	return text.String()
+}
+
+func (j simulationJSON) estimateRows() [][]string {
+	rows := [][]string{{"quantity", "bin", "interval", "estimate", "lower", "upper"}}
+	add := func(quantity, bin, interval string, estimate float64, ends []float64) {
+		row := []string{quantity, bin, interval, floatText(estimate), "", ""}
+		for i, end := range ends {
+			row[4+i] = floatText(end)
+		}
+		rows = append(rows, row)
+	}
+	if j.Estimate != nil {
+		add("objective", "", "", *j.Estimate, j.Interval)
+	}
+	add("mean", "", "", j.Mean, j.MeanInterval)
+	for _, f := range j.Distribution {
+		add("frequency", strconv.Itoa(f.Bin), f.Interval.String(), f.Frequency, []float64{f.Lower, f.Upper})
+	}
+	return rows
+}
+
+func floatText(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
 func approximately(x float64) string { return number.Rounded(x, 6, 0) }
 
