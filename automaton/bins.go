@@ -36,7 +36,9 @@ func (b *Bins) add(t rat.Rat, o owner) {
 	if o != upperBin {
 		above++
 	}
-	b.endpoints, b.at, b.above = append(b.endpoints, t), append(b.at, at), append(b.above, above)
+	b.endpoints = append(b.endpoints, t)
+	b.at = append(b.at, at)
+	b.above = append(b.above, above)
 }
 
 // Cuts returns the bins (-inf,a) [a,b) ... [z,inf) for increasing cuts.

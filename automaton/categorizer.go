@@ -119,7 +119,8 @@ func (c *Categorizer) settle(s State) State {
 		endpoints := c.spec.Bins.endpoints
 		s.Gap = s.Gap.Add(endpoints[first].Sub(endpoints[s.First]).Mul(c.power(s.Depth)))
 	}
-	if s.First, s.End = first, end; end-first == 1 {
+	s.First, s.End = first, end
+	if end-first == 1 {
 		s.Depth = 0
 	}
 	return s

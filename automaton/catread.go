@@ -85,7 +85,8 @@ func (c *catReader) version(*Spec) error {
 		return c.file.At(0, "the input is empty; expected a .cat file, which prism2cat writes")
 	}
 	if text[0] != '{' {
-		return c.file.At(c.top.offset, "this is not a .cat file, which is a JSON object; prism2cat writes one from a model")
+		return c.file.At(c.top.offset,
+			"this is not a .cat file, which is a JSON object; prism2cat writes one from a model")
 	}
 	if bad, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(text), new(struct{}))); ok {
 		return c.file.At(c.top.offset+int(bad.Offset)-1, "malformed JSON: "+bad.Error())
@@ -104,7 +105,8 @@ func (c *catReader) version(*Spec) error {
 		return c.file.At(max(v.offset, c.top.offset), `this is not a .cat file: it lacks "format": "`+catFormat+`"`)
 	}
 	if v, ok := c.fields["version"]; ok && v.text() != strconv.Itoa(catVersion) {
-		return c.fault(v, fmt.Errorf("this program reads version %d of the format, not version %.20s", catVersion, source.Printable(v.raw)))
+		return c.fault(v, fmt.Errorf("this program reads version %d of the format, not version %.20s",
+			catVersion, source.Printable(v.raw)))
 	}
 	return nil
 }
@@ -163,7 +165,8 @@ func (c *catReader) letters(s *Spec) (err error) {
 			return c.fault(v, err)
 		}
 	}
-	if err = errNoLetters; len(items) > 0 {
+	err = errNoLetters
+	if len(items) > 0 {
 		s.Letters, err = ParseLetters(strings.Join(texts, ","))
 	}
 	if err != nil {

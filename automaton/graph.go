@@ -85,7 +85,8 @@ func (g *Graph) Split() iter.Seq[*Graph] {
 	return func(yield func(*Graph) bool) {
 		for bin := 0; !g.binless && bin < g.c.spec.Bins.Len(); bin++ {
 			one := *g
-			if one.accept = []int{bin}; !yield(&one) {
+			one.accept = []int{bin}
+			if !yield(&one) {
 				return
 			}
 		}
@@ -127,7 +128,8 @@ func (g *Graph) walk(s State, row []int32, number func(State) int, yield func(Ed
 			}
 			last, to = first, int(*entry)-1
 		}
-		if to = g.classOf(to); first == 0 {
+		to = g.classOf(to)
+		if first == 0 {
 			edge.To = to
 		} else if to != edge.To {
 			if !yield(edge) {

@@ -38,7 +38,8 @@ func (c *Categorizer) List(ctx context.Context, opt limit.Options) (*Graph, erro
 			return l.err == nil
 		})
 	}
-	if l.check(); l.err != nil {
+	l.check()
+	if l.err != nil {
 		return nil, l.err
 	}
 	return g, nil

@@ -33,7 +33,8 @@ func (g *Graph) Minimize(ctx context.Context, opt limit.Options) (*Graph, error)
 		if err != nil {
 			return nil, err
 		}
-		if class = finer; n == count {
+		class = finer
+		if n == count {
 			return g.quotient(t, class, n, recurrent), nil
 		}
 		count = n
@@ -63,7 +64,9 @@ func (g *Graph) tabulate(m *meter.Meter) (*table, error) {
 			t.to, t.last = append(t.to, int32(e.To)), append(t.last, e.Last)
 		}
 		t.start = append(t.start, int32(len(t.to)))
-		m.Report(func() string { return fmt.Sprintf("minimising: %d%% of the edges read", 100*int64(len(t.to))/g.edges) })
+		m.Report(func() string {
+			return fmt.Sprintf("minimising: %d%% of the edges read", 100*int64(len(t.to))/g.edges)
+		})
 		if err := m.Check(); err != nil {
 			return nil, err
 		}

@@ -68,7 +68,8 @@ func ParseDiscount(text string) (rat.Rat, error) {
 	case err != nil:
 		return x, err
 	case x.Sign() <= 0 || x.Equal(number.One):
-		return x, fmt.Errorf("a discount cannot be %s; give a divisor above 1, such as 2, or a factor between 0 and 1, such as 0.9", number.Short(x))
+		return x, fmt.Errorf("a discount cannot be %s; "+
+			"give a divisor above 1, such as 2, or a factor between 0 and 1, such as 0.9", number.Short(x))
 	case x.Cmp(number.One) < 0:
 		return x.Inv(), nil
 	}
@@ -80,7 +81,8 @@ func (s Spec) Finite() error {
 	if s.Discount.IsInt() || s.Margin.Sign() > 0 {
 		return nil
 	}
-	return fmt.Errorf("the discount d = %s (gamma = %s) is not an integer, so in general no finite automaton tells the bins apart exactly; "+
+	return fmt.Errorf("the discount d = %s (gamma = %s) is not an integer, "+
+		"so in general no finite automaton tells the bins apart exactly; "+
 		"add Spec.Margin E for one that can err only on sums within E of an endpoint",
 		number.Short(s.Discount), number.Decimal(s.Discount.Inv()))
 }

@@ -16,7 +16,8 @@ type Word struct {
 	Prefix, Cycle []rat.Rat
 }
 
-var errNoCycle = errors.New("a word is a prefix and then a cycle in brackets, as in '1 0 (2 -1)'; end a finite word with (0)")
+var errNoCycle = errors.New("a word is a prefix and then a cycle in brackets, as in '1 0 (2 -1)'; " +
+	"end a finite word with (0)")
 
 // ParseWord reads a word such as "1 0 (2 -1)". Commas may stand for spaces.
 func ParseWord(text string) (w Word, err error) {

@@ -45,5 +45,6 @@ func Get(name string) (Example, error) {
 		}
 		names = append(names, example.Name)
 	}
-	return Example{}, fmt.Errorf("the corpus has no example %.40q, only %s%s", name, source.List(names), source.Suggest(name, names))
+	return Example{}, fmt.Errorf("the corpus has no example %.40q, only %s%s",
+		name, source.List(names), source.Suggest(name, names))
 }

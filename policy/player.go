@@ -27,6 +27,11 @@ func key(values []int64) []uint64 {
 	return words
 }
 
+func (p *Policy) handoverFits() bool {
+	h := p.Handover
+	return h.Step >= 1 && h.Step <= maxHandover && len(h.Memory) == len(p.Memory) && p.areMemories(h.Memory...)
+}
+
 // Index checks that the policy is well formed, and indexes it.
 func (p *Policy) Index() (*Index, error) {
 	x := &Index{Policy: p, states: explore.NewSet(len(p.Variables)), pairs: explore.NewSet(1)}
@@ -37,12 +42,13 @@ func (p *Policy) Index() (*Index, error) {
 		return nil, errors.New("it has no memory 0 to start in")
 	case p.Register != nil && p.Register.Kind != Remaining && p.Register.Kind != Earned:
 		return nil, fmt.Errorf("its register has the unknown kind %.20q", p.Register.Kind)
-	case p.Handover != nil && (p.Handover.Step < 1 || p.Handover.Step > maxHandover || len(p.Handover.Memory) != len(p.Memory) || !p.areMemories(p.Handover.Memory...)):
+	case p.Handover != nil && !p.handoverFits():
 		return nil, fmt.Errorf("its handover needs a step from 1 to %d, and a memory for each memory", maxHandover)
 	}
 	for i, values := range p.States {
 		if len(values) != len(p.Variables) || int(x.states.Add(key(values))) != i {
-			return nil, &itemError{"states", i, fmt.Errorf("state %d is a repeat, or has not one value for each variable", i)}
+			err := fmt.Errorf("state %d is a repeat, or has not one value for each variable", i)
+			return nil, &itemError{"states", i, err}
 		}
 		for j, v := range p.Variables {
 			if values[j] < v.Min || values[j] > v.Max {
@@ -82,7 +88,8 @@ func (p *Policy) areMemories(list ...int) bool {
 
 func (x *Index) add(i int) error {
 	r := &x.Rules[i]
-	known := r.State >= 0 && r.State < len(x.States) && r.Action >= 0 && r.Action < len(x.Actions) && x.areMemories(r.Memory, r.Next)
+	known := r.State >= 0 && r.State < len(x.States) && r.Action >= 0 && r.Action < len(x.Actions) &&
+		x.areMemories(r.Memory, r.Next)
 	for _, step := range r.On {
 		known = known && x.areMemories(step.Memory)
 	}
@@ -125,7 +132,8 @@ func (x *Index) Find(values []int64, memory int) ([]Rule, error) {
 	}
 	i := x.pairs.FindPair(x.states.Find(key(values)), int32(memory))
 	if i < 0 {
-		return nil, fmt.Errorf("the policy has no rule for the state (%s) with the memory %q", source.Printable(source.Valuation(x.Variables, values)), x.Memory[memory].Name)
+		return nil, fmt.Errorf("the policy has no rule for the state (%s) with the memory %q",
+			source.Printable(source.Valuation(x.Variables, values)), x.Memory[memory].Name)
 	}
 	return x.Rules[x.bounds[i]:x.bounds[i+1]], nil
 }
@@ -150,7 +158,8 @@ func (x *Index) Play() *Player {
 // Choose returns the action for the state with those values. It returns nil if any action will do.
 func (p *Player) Choose(values []int64) (*mdp.Action, error) {
 	rules, err := p.index.Find(values, p.memory)
-	if p.rule = nil; len(rules) == 0 {
+	p.rule = nil
+	if len(rules) == 0 {
 		return nil, err
 	}
 	p.rule = &rules[sort.Search(len(rules), func(i int) bool { return p.index.Register.Covers(&rules[i], p.register) })]
@@ -168,7 +177,8 @@ func (p *Player) Observe(reward rat.Rat) error {
 	}
 	x := p.index
 	if x.Register != nil {
-		if p.register = x.Register.After(p.register, reward, p.weight, x.Discount); x.Register.Kind == Earned {
+		p.register = x.Register.After(p.register, reward, p.weight, x.Discount)
+		if x.Register.Kind == Earned {
 			p.weight = p.weight.Quo(x.Discount)
 		}
 	}

@@ -32,7 +32,8 @@ func Read(name string, r io.Reader) (*Policy, error) {
 	case header.Format != format:
 		return nil, f.At(0, fmt.Sprintf(`this is not a policy file, which would have "format": %q`, format))
 	case header.Version != version:
-		return nil, f.At(0, fmt.Sprintf("this policy file has version %d, and this program reads version %d", header.Version, version))
+		return nil, f.At(0, fmt.Sprintf("this policy file has version %d, and this program reads version %d",
+			header.Version, version))
 	}
 	p, err := decode(data)
 	if err == nil {
@@ -101,12 +102,16 @@ func decode(data []byte) (*Policy, error) {
 	p.Rules = make([]Rule, len(file.Rules))
 	for i, r := range file.Rules {
 		if r.State == nil || r.Memory == nil || r.Action == nil || r.Next == nil {
-			return nil, &itemError{"rules", i, fmt.Errorf(`rule %d needs a "state", a "memory", an "action" and a "next"`, i)}
+			err := fmt.Errorf(`rule %d needs a "state", a "memory", an "action" and a "next"`, i)
+			return nil, &itemError{"rules", i, err}
 		}
-		p.Rules[i] = Rule{State: *r.State, Memory: *r.Memory, UpTo: r.UpTo, Action: *r.Action, Next: *r.Next, Value: r.Value}
+		p.Rules[i] = Rule{
+			State: *r.State, Memory: *r.Memory, UpTo: r.UpTo, Action: *r.Action, Next: *r.Next, Value: r.Value,
+		}
 		for _, step := range r.On {
 			if step.Reward == nil || step.Memory == nil {
-				return nil, &itemError{"rules", i, fmt.Errorf(`rule %d needs a "reward" and a "memory" in each item of "on"`, i)}
+				err := fmt.Errorf(`rule %d needs a "reward" and a "memory" in each item of "on"`, i)
+				return nil, &itemError{"rules", i, err}
 			}
 			p.Rules[i].On = append(p.Rules[i].On, Step{*step.Reward, *step.Memory})
 		}

@@ -36,7 +36,8 @@ func (p *Policy) Write(w io.Writer) error {
 	if p.Handover != nil {
 		err = errors.Join(err, field(b, "handover", *p.Handover))
 	}
-	err = errors.Join(err, list(b, "states", p.States), list(b, "actions", p.Actions), list(b, "memory", p.Memory), list(b, "rules", withShortValues(p.Rules)))
+	err = errors.Join(err, list(b, "states", p.States), list(b, "actions", p.Actions), list(b, "memory", p.Memory),
+		list(b, "rules", withShortValues(p.Rules)))
 	b.WriteString("}\n")
 	return errors.Join(err, b.Flush())
 }

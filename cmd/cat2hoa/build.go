@@ -24,7 +24,8 @@ func build(r *command.Run, c *automaton.Categorizer, split bool, use func(*autom
 		return err
 	}
 	opt := r.Limits
-	opt.MaxEdges, opt.MaxStates = int64(cmp.Or(maxEdges, defaultMaxEdges)), cmp.Or(opt.MaxStates, defaultMaxStates)
+	opt.MaxEdges = int64(cmp.Or(maxEdges, defaultMaxEdges))
+	opt.MaxStates = cmp.Or(opt.MaxStates, defaultMaxStates)
 	g, err := c.List(r.Context, opt)
 	if err != nil {
 		return err

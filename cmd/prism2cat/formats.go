@@ -91,7 +91,8 @@ func readTable(in *input, r *command.Run) (fileModel, error) {
 	if name := r.Flags.String("reward"); name != "" && (m.Reward() == "" || name != m.Reward() && name != "1") {
 		return nil, errors.New("--reward is for PRISM models; a table has one column of rewards")
 	}
-	if v := m.Header().Variables[0]; opt.Initial == "" && r.Flags.Command.Name != "info" {
+	if opt.Initial == "" && r.Flags.Command.Name != "info" {
+		v := m.Header().Variables[0]
 		return nil, fmt.Errorf("a table does not say where a play starts; name a state with --initial, such as %.60q",
 			v.Format(v.Min))
 	}

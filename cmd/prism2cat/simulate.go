@@ -85,7 +85,8 @@ func (in *input) readSimulation(r *command.Run) (opt simulate.Options, err error
 		opt.Runs = 10_000
 	}
 	opt.Runs, opt.Seed = max(opt.Runs, 1), 1
-	if seed := r.Flags.String("seed"); r.Flags.IsSet("seed") {
+	if r.Flags.IsSet("seed") {
+		seed := r.Flags.String("seed")
 		if opt.Seed, err = strconv.ParseUint(seed, 10, 64); err != nil {
 			return opt, fmt.Errorf("--seed must be a whole number from 0 to 2^64-1, not %.40q", seed)
 		}

@@ -48,12 +48,14 @@ func (p picture) node(q int) string {
 	}
 	switch open := s.End - s.First; {
 	case open == 0:
-		if label = p.Describe(q); p.Bin(q) >= 0 {
+		label = p.Describe(q)
+		if p.Bin(q) >= 0 {
 			label = p.interval(p.Bin(q))
 		}
 		attributes = `, shape=box, style="filled,rounded", margin="0.1,0.03"`
 	case open > 1:
-		label += beneath(fmt.Sprintf("for %s … %s<br/>step %d", show(endpoints[s.First]), show(endpoints[s.End-1]), s.Depth))
+		first, last := show(endpoints[s.First]), show(endpoints[s.End-1])
+		label += beneath(fmt.Sprintf("for %s … %s<br/>step %d", first, last, s.Depth))
 	case len(endpoints) > 1:
 		label += beneath("for " + show(endpoints[s.First]))
 	}
@@ -82,7 +84,8 @@ func (p picture) edges(q int) string {
 	var text strings.Builder
 	var ranges []string
 	for i, e := range edges {
-		if ranges = append(ranges, p.letters(e)); i+1 == len(edges) || edges[i+1].To != e.To {
+		ranges = append(ranges, p.letters(e))
+		if i+1 == len(edges) || edges[i+1].To != e.To {
 			fmt.Fprintf(&text, "  %d -> %d [label=%s]\n", q, e.To, draw.Quote(strings.Join(ranges, ", ")))
 			ranges = ranges[:0]
 		}

@@ -15,7 +15,8 @@ const (
 
 func (p picture) legend() string {
 	s := p.spec
-	lines := []string{fmt.Sprintf("Rewards %s, discounted by d = %s (γ = %s).", p.alphabet(), show(s.Discount), show(s.Discount.Inv()))}
+	lines := []string{fmt.Sprintf("Rewards %s, discounted by d = %s (γ = %s).",
+		p.alphabet(), show(s.Discount), show(s.Discount.Inv()))}
 	if s.Source.Model != "" {
 		lines[0] += " From " + s.Source.Model
 		if s.Source.Reward != "" {
@@ -26,7 +27,8 @@ func (p picture) legend() string {
 	switch start, endpoints := p.State(0), s.Bins.Endpoints(); {
 	case start.First == start.End:
 	case len(endpoints) == 1:
-		lines = append(lines, "A round state shows its gap: what the rest must sum to for a total of "+show(endpoints[0])+".")
+		lines = append(lines,
+			"A round state shows its gap: what the rest must sum to for a total of "+show(endpoints[0])+".")
 	default:
 		lines = append(lines, "A round state shows its gap: what the rest must sum to for the total under it.")
 		if start.End-start.First > 1 {
@@ -39,7 +41,8 @@ func (p picture) legend() string {
 		lines = append(lines, "A run is accepted if it stays in states with a double border.")
 	}
 	if s.Margin.Sign() > 0 {
-		lines = append(lines, fmt.Sprintf("Gaps are rounded: within %s of an endpoint, the bin may be too %v.", show(s.Margin), s.Bias))
+		lines = append(lines, fmt.Sprintf("Gaps are rounded: within %s of an endpoint, the bin may be too %v.",
+			show(s.Margin), s.Bias))
 	}
 	return draw.Legend(p.swatches(), lines...)
 }
@@ -64,7 +67,8 @@ func (p picture) swatches() (swatches []draw.Swatch) {
 	shown := min(n, maxSwatches)
 	for i := range shown {
 		bin := i * (n - 1) / max(1, shown-1)
-		swatches = append(swatches, draw.Swatch{Colour: draw.Colour(bin, n), Text: fmt.Sprintf("bin %d: %s", bin, p.interval(bin))})
+		text := fmt.Sprintf("bin %d: %s", bin, p.interval(bin))
+		swatches = append(swatches, draw.Swatch{Colour: draw.Colour(bin, n), Text: text})
 	}
 	return swatches
 }
@@ -72,7 +76,8 @@ func (p picture) swatches() (swatches []draw.Swatch) {
 func (p picture) alphabet() string {
 	letters := p.spec.Letters
 	if n := letters.Len(); n > maxLetters {
-		return fmt.Sprintf("%s, %s, …, %s (%d in all)", show(letters.At(0)), show(letters.At(1)), show(letters.At(n-1)), n)
+		return fmt.Sprintf("%s, %s, …, %s (%d in all)",
+			show(letters.At(0)), show(letters.At(1)), show(letters.At(n-1)), n)
 	}
 	texts := make([]string, letters.Len())
 	for i := range texts {

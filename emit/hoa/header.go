@@ -42,7 +42,8 @@ func header(spec automaton.Spec, states int, opt Options) ([]byte, error) {
 		b = appendItem(b, "categorizer-margin:", spec.Margin.String())
 		b = appendItem(b, "categorizer-bias:", spec.Bias.String())
 		b = appendItem(b, "categorizer-guarantee:", fmt.Sprintf(
-			"the bin is right if the sum is more than %v from every endpoint; otherwise it can only be too %v", spec.Margin, spec.Bias))
+			"the bin is right if the sum is more than %v from every endpoint; otherwise it can only be too %v",
+			spec.Margin, spec.Bias))
 	}
 	if spec.Source != (automaton.Source{}) {
 		// Storm 2.0 refuses a whole file for one escaped character in a string.

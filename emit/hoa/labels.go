@@ -119,7 +119,8 @@ func (l *labeller) appendExplicit(b []byte, e automaton.Edge) []byte {
 		b = append(b, *known...)
 	} else {
 		start := len(b)
-		if b = append(l.appendLabel(append(b, '['), e.First, e.Last), "] "...); known != nil {
+		b = append(l.appendLabel(append(b, '['), e.First, e.Last), "] "...)
+		if known != nil {
 			*known = string(b[start:])
 		}
 	}
@@ -154,7 +155,8 @@ func (l *labeller) appendFormula(b []byte, first, last int) []byte {
 	case l.encoding == Binary:
 		return l.appendCubes(b, first, last+1)
 	case l.letters > maxSpelled:
-		if b = appendInt(append(b, "@from"...), first); !toEnd {
+		b = appendInt(append(b, "@from"...), first)
+		if !toEnd {
 			b = appendInt(append(b, "&!@from"...), last+1)
 		}
 		return b
@@ -186,7 +188,9 @@ func (l *labeller) appendCubes(b []byte, first, end int) []byte {
 			}
 			b = append(appendInt(b, p), '&')
 		}
-		if b, first = b[:len(b)-1], first+1<<free; first == end {
+		b = b[:len(b)-1]
+		first += 1 << free
+		if first == end {
 			return b
 		}
 		b = append(b, " | "...)

@@ -35,7 +35,8 @@ func CheckSize(what string, states int, edges int64, advice string) error {
 		return nil
 	}
 	return &limit.Error{
-		Cause:  fmt.Sprintf("%s is too large to draw: it has %d states and %d edges, and the limits are %d and %d", what, states, edges, maxStates, maxEdges),
+		Cause: fmt.Sprintf("%s is too large to draw: it has %d states and %d edges, and the limits are %d and %d",
+			what, states, edges, maxStates, maxEdges),
 		Advice: advice,
 	}
 }

@@ -19,7 +19,8 @@ const Boxes = `  node [shape=box, style="filled,rounded", margin="0.1,0.05"]` + 
 // Preamble opens a directed graph. The name "start" is taken: an edge from it marks the initial state.
 const Preamble = `digraph {
   graph [rankdir=LR, fontname="Helvetica", fontsize=11, nodesep=0.3, ranksep=0.35, pad=0.15, labelloc=b, tooltip=" "]
-  node [fontname="Helvetica", fontsize=12, style=filled, fillcolor=white, color="#333333", width=0.45, height=0.45, margin="0.04,0.03"]
+  node [fontname="Helvetica", fontsize=12, style=filled, fillcolor=white, color="#333333", ` +
+	`width=0.45, height=0.45, margin="0.04,0.03"]
   edge [fontname="Helvetica", fontsize=10, color="#666666", arrowsize=0.7, arrowhead=vee]
   start [shape=none, label="", width=0, height=0]
 `
@@ -76,7 +77,8 @@ type Swatch struct {
 func Legend(swatches []Swatch, lines ...string) string {
 	const perRow = 4
 	var b strings.Builder
-	b.WriteString("  label=<<table border=\"0\" cellspacing=\"0\" cellpadding=\"1\">\n    <tr><td height=\"10\"></td></tr>\n")
+	b.WriteString(`  label=<<table border="0" cellspacing="0" cellpadding="1">` + "\n")
+	b.WriteString(`    <tr><td height="10"></td></tr>` + "\n")
 	if len(swatches) > 0 {
 		b.WriteString(`    <tr><td><table border="0" cellspacing="4" cellpadding="3"><tr>`)
 		for i, s := range swatches {

@@ -21,7 +21,8 @@ type Set struct {
 
 // NewSet returns an empty set of keys of that many words.
 func NewSet(words int) *Set {
-	return &Set{words: words, shift: uint(max(0, pageBits-bits.Len(uint(words)))), pages: [][]uint64{nil}, slots: make([]uint32, 64)}
+	shift := uint(max(0, pageBits-bits.Len(uint(words))))
+	return &Set{words: words, shift: shift, pages: [][]uint64{nil}, slots: make([]uint32, 64)}
 }
 
 // A page has up to 2^pageBits elements.

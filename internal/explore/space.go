@@ -44,7 +44,8 @@ type Space struct {
 }
 
 func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
-	s := &Space{Graph: Graph{MDP: graph.New(), Numbers: NewNumbers()}, Model: model, states: NewSet(model.Header().Words)}
+	s := &Space{Model: model, states: NewSet(model.Header().Words)}
+	s.Graph = Graph{MDP: graph.New(), Numbers: NewNumbers()}
 	check := &checker{header: model.Header()}
 	err := model.Initial(m.Context(), func(state mdp.State) error {
 		if s.states.Len() == 0 || len(state) != check.header.Words {
@@ -58,7 +59,8 @@ func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 			}
 		}
 		if s.states.Add(state) > 0 && onlyOne {
-			return fmt.Errorf("the model has several initial states, such as (%.500s) and (%.500s); choose one with Options.Initial",
+			return fmt.Errorf("the model has several initial states, such as (%.500s) and (%.500s); "+
+				"choose one with Options.Initial",
 				s.Describe(0), s.Describe(1))
 		}
 		return m.States("the model", int(s.states.Len()))
@@ -136,7 +138,8 @@ func (s *Space) Warnings() []string {
 		if s.Deadlocks > 1 {
 			which = fmt.Sprintf("%d states are deadlocks, such as (%.500s)", s.Deadlocks, s.Describe(s.firstDeadlock))
 		}
-		warnings = append(warnings, which+"; a play that reaches a deadlock stays there, and goes on earning that state's reward")
+		warnings = append(warnings,
+			which+"; a play that reaches a deadlock stays there, and goes on earning that state's reward")
 	}
 	return warnings
 }

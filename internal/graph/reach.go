@@ -137,14 +137,16 @@ func (r *Reverse) Avoid(bad func(s int32) bool) (safe []bool) {
 	ways := make([]int32, r.States())
 	var lost []int32
 	for s := range r.States() {
-		if ways[s] = r.First[s+1] - r.First[s]; bad(s) {
+		ways[s] = r.First[s+1] - r.First[s]
+		if bad(s) {
 			clear(safe[r.First[s]:r.First[s+1]])
 			lost = append(lost, s)
 		}
 	}
 	for i := 0; i < len(lost); i++ {
 		for _, c := range r.into.At(lost[i]) {
-			if s := r.Owner[c]; safe[c] {
+			if safe[c] {
+				s := r.Owner[c]
 				safe[c] = false
 				if ways[s]--; ways[s] == 0 {
 					lost = append(lost, s)

@@ -34,7 +34,8 @@ func Bind(model mdp.Model, p *policy.Policy) (*Model, error) {
 		return nil, m.foreign(err)
 	}
 	m.header.Chain, m.header.Words = p.Register == nil, m.words+1
-	m.header.Variables = append(slices.Clip(m.header.Variables), mdp.Variable{Name: "_memory", Max: int64(len(p.Memory) - 1)})
+	memory := mdp.Variable{Name: "_memory", Max: int64(len(p.Memory) - 1)}
+	m.header.Variables = append(slices.Clip(m.header.Variables), memory)
 	return m, nil
 }
 
@@ -124,7 +125,8 @@ func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, e
 	if ended || IsStop(actions[0]) { // the policy may have been made for another goal, or for none
 		rules = slices.Clone(rules)
 		for i := range rules {
-			if rules[i].On = nil; !isIdle(x.Policy.Actions[rules[i].Action]) {
+			rules[i].On = nil
+			if !isIdle(x.Policy.Actions[rules[i].Action]) {
 				rules[i].Next = memory
 			}
 		}
@@ -133,14 +135,16 @@ func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, e
 	for i, rule := range rules {
 		want := x.Policy.Actions[rule.Action]
 		if positions[i] = match(actions, want); positions[i] < 0 {
-			return nil, nil, x.foreign(fmt.Errorf("its action %s is not enabled in the state (%s)", source.Printable(located(want)), x.describe(s)))
+			return nil, nil, x.foreign(fmt.Errorf("its action %s is not enabled in the state (%s)",
+				source.Printable(located(want)), x.describe(s)))
 		}
 	}
 	return rules, positions, nil
 }
 
 func (x *expander) broken(s mdp.State) error {
-	return fmt.Errorf("the model is wrong in the state (%s): its actions, choices and successors do not match", x.describe(s))
+	return fmt.Errorf("the model is wrong in the state (%s): its actions, choices and successors do not match",
+		x.describe(s))
 }
 
 func (x *expander) describe(s mdp.State) string {
@@ -165,7 +169,8 @@ func (x *expander) Actions(s mdp.State) ([]mdp.Action, error) {
 
 func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 	rules, positions, err := x.choices(s)
-	if x.moves.Reset(); err == nil {
+	x.moves.Reset()
+	if err == nil {
 		err = x.inner.Expand(s[:x.words], &x.moves)
 	}
 	if err != nil {
@@ -197,7 +202,8 @@ func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 func (x *expander) update(s mdp.State, rule *policy.Rule, reward rat.Rat) error {
 	memory, ok := rule.After(reward)
 	if !ok {
-		return x.foreign(fmt.Errorf("it remembers rewards, and does not expect the reward %s in the state (%s)", number.Short(reward), x.describe(s)))
+		return x.foreign(fmt.Errorf("it remembers rewards, and does not expect the reward %s in the state (%s)",
+			number.Short(reward), x.describe(s)))
 	}
 	_, step := x.memory(s)
 	if h := x.Policy.Handover; h != nil && step < h.Step {

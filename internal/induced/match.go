@@ -45,11 +45,13 @@ func sameVariables(theirs, ours []mdp.Variable) error {
 			return fmt.Errorf("it has the variable %s, so it needs its mdp.Until and its Goal.Reward",
 				source.Printable(a[len(a)-1]))
 		}
-		return fmt.Errorf("its variables are %s, and this model's are %s", source.Printable(source.List(a)), source.List(b))
+		return fmt.Errorf("its variables are %s, and this model's are %s",
+			source.Printable(source.List(a)), source.List(b))
 	}
 	for i, v := range theirs {
 		if !slices.Equal(v.Names, ours[i].Names) {
-			return fmt.Errorf("its states are %s, and this model's are %s", source.Printable(source.List(v.Names)), source.Printable(source.List(ours[i].Names)))
+			return fmt.Errorf("its states are %s, and this model's are %s",
+				source.Printable(source.List(v.Names)), source.Printable(source.List(ours[i].Names)))
 		}
 	}
 	return nil
@@ -58,7 +60,8 @@ func sameVariables(theirs, ours []mdp.Variable) error {
 func declared(variables []mdp.Variable) []string {
 	texts := make([]string, len(variables))
 	for i, v := range variables {
-		if texts[i] = fmt.Sprintf("%s : [%d..%d]", v.Name, v.Min, v.Max); v.Bool {
+		texts[i] = fmt.Sprintf("%s : [%d..%d]", v.Name, v.Min, v.Max)
+		if v.Bool {
 			texts[i] = v.Name + " : bool"
 		}
 	}
@@ -73,7 +76,8 @@ func match(actions []mdp.Action, want mdp.Action) int {
 		if a.Name != want.Name {
 			continue
 		}
-		if slices.EqualFunc(a.Commands, want.Commands, func(c, d mdp.Command) bool { return c.Module == d.Module && c.Index == d.Index }) {
+		same := func(c, d mdp.Command) bool { return c.Module == d.Module && c.Index == d.Index }
+		if slices.EqualFunc(a.Commands, want.Commands, same) {
 			return i
 		}
 		named, count = i, count+1

@@ -98,7 +98,8 @@ func (w *Walker) Expand(n *Node) error {
 	}
 	s := n.state()
 	rules, err := w.x.Rules(s)
-	if w.moves.Reset(); err == nil {
+	w.moves.Reset()
+	if err == nil {
 		err = w.x.Expand(s, &w.moves)
 	}
 	if err != nil {
@@ -113,8 +114,11 @@ func (w *Walker) Expand(n *Node) error {
 			below += o.Probability.Float64()
 			edges[t] = Edge{below, o.Reward.Float64(), w.node(w.moves.Targets[t*len(s):][:len(s)]), o}
 		}
-		if c.Edges, from = edges[from:end], end; len(rules) > 0 {
-			if c.Rule = &rules[i]; c.Rule.UpTo != nil {
+		c.Edges = edges[from:end]
+		from = end
+		if len(rules) > 0 {
+			c.Rule = &rules[i]
+			if c.Rule.UpTo != nil {
 				c.UpTo = c.Rule.UpTo.Float64()
 			}
 		}

@@ -58,7 +58,8 @@ func ParseRange(text string) (Range, error) {
 		step = parts[1]
 	}
 	if step.Sign() <= 0 || from.Cmp(to) > 0 {
-		return Range{}, fmt.Errorf("the range %.40q is empty; write from:step:to, with a positive step and from at most to", text)
+		return Range{}, fmt.Errorf("the range %.40q is empty; "+
+			"write from:step:to, with a positive step and from at most to", text)
 	}
 	return Range{from, step, to.Sub(from).Quo(step).Floor().Add(One)}, nil
 }

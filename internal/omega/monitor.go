@@ -34,7 +34,8 @@ func (a *Automaton) Monitor(m *meter.Meter, space *explore.Space) (*Monitored, e
 			return nil, err
 		}
 	}
-	p := &Monitored{Graph: explore.Graph{MDP: graph.New(), Numbers: space.Numbers}, Acceptance: slices.Clone(a.Acceptance)}
+	p := &Monitored{Acceptance: slices.Clone(a.Acceptance)}
+	p.Graph = explore.Graph{MDP: graph.New(), Numbers: space.Numbers}
 	for i := range p.Acceptance {
 		p.Acceptance[i].Fin |= rejected
 	}
@@ -60,7 +61,9 @@ func (a *Automaton) Monitor(m *meter.Meter, space *explore.Space) (*Monitored, e
 }
 
 // explore adds the pairs that the first reaches in g. visit returns a pair's node.
-func (p *Monitored) explore(m *meter.Meter, g *explore.Graph, start int32, visit func(state, memory int32) (Node, error)) error {
+func (p *Monitored) explore(
+	m *meter.Meter, g *explore.Graph, start int32, visit func(state, memory int32) (Node, error),
+) error {
 	pairs := explore.NewSet(1)
 	pairs.AddPair(0, start)
 	for i := int32(0); i < pairs.Len(); i++ {
@@ -87,7 +90,8 @@ func (p *Monitored) explore(m *meter.Meter, g *explore.Graph, start int32, visit
 
 // Win finds where, and how, the acceptance condition can be met with probability 1.
 func (p *Monitored) Win(m *meter.Meter, acceptance Acceptance) (*Strategy, error) {
-	game := Game{Reverse: p.Reversed(), Acceptance: acceptance, Marks: func(node int32) Marks { return p.Nodes[node].Marks }}
+	marks := func(node int32) Marks { return p.Nodes[node].Marks }
+	game := Game{Reverse: p.Reversed(), Acceptance: acceptance, Marks: marks}
 	return game.Win(m, graph.Filled(p.Choices(), true))
 }
 

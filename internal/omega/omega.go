@@ -73,7 +73,8 @@ func (a Acceptance) simplified() (Acceptance, error) {
 	})
 	var kept Acceptance
 	for _, t := range a {
-		if t.Fin&t.Inf == 0 && !slices.ContainsFunc(kept, func(k Term) bool { return k.Fin&^t.Fin == 0 && k.Inf&^t.Inf == 0 }) {
+		weaker := func(k Term) bool { return k.Fin&^t.Fin == 0 && k.Inf&^t.Inf == 0 }
+		if t.Fin&t.Inf == 0 && !slices.ContainsFunc(kept, weaker) {
 			if kept = append(kept, t); len(kept) > MaxTerms {
 				return nil, tooManyTerms()
 			}

@@ -68,7 +68,8 @@ func (s *Strategy) addTerm(g Game, k int32, term Term, allowed []bool) {
 		if turn == len(s.tour) {
 			s.tour = append(s.tour, make([]int32, g.States()))
 		}
-		_, towards := g.Attract(func(state int32) bool { return accepting(state) && g.Marks(state)&set == set }, found.Inside)
+		marked := func(state int32) bool { return accepting(state) && g.Marks(state)&set == set }
+		_, towards := g.Attract(marked, found.Inside)
 		for state, c := range towards {
 			if accepting(int32(state)) && (s.term[state] == graph.None || s.term[state] == k) {
 				if c == graph.None {
@@ -87,7 +88,8 @@ func (s *Strategy) Choose(state, turn int32) (choice, next int32) {
 	}
 	sets := s.sets[s.term[state]]
 	turn %= int32(len(sets))
-	if next = turn; s.marks(state)&sets[turn] != 0 {
+	next = turn
+	if s.marks(state)&sets[turn] != 0 {
 		next = (turn + 1) % int32(len(sets))
 	}
 	return s.tour[turn][state], next

@@ -60,7 +60,8 @@ func (t *Tracker) likeliest(m *meter.Meter, pairs int32) (*explore.Set, error) {
 			}
 			for e := a.Start[a.First[p.node]]; e < a.Start[a.First[p.node+1]]; e++ {
 				o := a.Outcome(e)
-				next := path{a.To[e], t.Next(p.memory, o.Reward), min(rarest, p.surprise-math.Log2(o.Probability.Float64()))}
+				surprise := min(rarest, p.surprise-math.Log2(o.Probability.Float64()))
+				next := path{a.To[e], t.Next(p.memory, o.Reward), surprise}
 				queues[int(next.surprise)] = append(queues[int(next.surprise)], next)
 				seen.AddPair(next.node, next.memory)
 			}
@@ -182,8 +183,10 @@ func (c *Truncated) memory(tracked, step int32) int32 {
 func (c *Truncated) addLeaf(node, pair, memory, step int32) {
 	t := c.Tracker
 	first, end := t.OpenAt(node, memory)
-	leaf := Leaf{Node: node, Pair: pair, Step: step, FirstBin: t.Bins.Below(int(first)), LastBin: t.Bins.Below(int(end))}
-	if state := t.States[memory]; step != Uncounted {
+	leaf := Leaf{Node: node, Pair: pair, Step: step}
+	leaf.FirstBin, leaf.LastBin = t.Bins.Below(int(first)), t.Bins.Below(int(end))
+	if step != Uncounted {
+		state := t.States[memory]
 		leaf.Earned = t.Bins.Endpoints()[state.First].Sub(state.Gap.Mul(t.Arena.Gamma.Pow(int(step))))
 	}
 	c.endNode(int32(t.Bins.Len() + len(c.Leaves)))

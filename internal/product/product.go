@@ -59,7 +59,8 @@ func begin(m *meter.Meter, t *Tracker, memories ...int32) (*Product, error) {
 }
 
 func newProduct(t *Tracker) *Product {
-	return &Product{Graph: explore.Graph{MDP: graph.New(), Numbers: t.Arena.Numbers}, Tracker: t, pairs: explore.NewSet(1)}
+	empty := explore.Graph{MDP: graph.New(), Numbers: t.Arena.Numbers}
+	return &Product{Graph: empty, Tracker: t, pairs: explore.NewSet(1)}
 }
 
 // expand adds the choices of node i, which must be the first node that has none yet.

@@ -94,7 +94,8 @@ func (t *Tracker) settled(node, memory int32) (bin int, ok bool) {
 		// A gap at an end of the range rules one side out, and the tie may share the other's bin.
 		low, high := t.Arena.Range(node)
 		tie := t.Bins.OfEndpoint(int(first))
-		if (s.Gap.Equal(low) || t.Bins.Below(int(first)) == tie) && (s.Gap.Equal(high) || t.Bins.Below(int(end)) == tie) {
+		if (s.Gap.Equal(low) || t.Bins.Below(int(first)) == tie) &&
+			(s.Gap.Equal(high) || t.Bins.Below(int(end)) == tie) {
 			return tie, true
 		}
 	}

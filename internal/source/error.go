@@ -80,7 +80,8 @@ func Suggest(name string, known []string) string {
 		if len(k) > len(name)+least {
 			continue
 		}
-		if d := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(k)); d < least || d == least && k < best {
+		d := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(k))
+		if d < least || d == least && k < best {
 			best, least = k, d
 		}
 	}

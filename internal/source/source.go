@@ -56,7 +56,8 @@ func Read(name string, r io.Reader) (*File, error) {
 		return nil, unreadable(name, err)
 	}
 	if len(data) > MaxSize {
-		return nil, &limit.Error{Cause: fmt.Sprintf("%s is past the limit of %s on a file's size", name, humanize.IBytes(MaxSize))}
+		cause := fmt.Sprintf("%s is past the limit of %s on a file's size", name, humanize.IBytes(MaxSize))
+		return nil, &limit.Error{Cause: cause}
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	if e := sniff(data); e != nil {
@@ -68,7 +69,8 @@ func Read(name string, r io.Reader) (*File, error) {
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\r\n", "\n"), "\r\n", "\n")
 	f := &File{name, strings.ReplaceAll(text, "\r", "\n")}
 	if at := strings.IndexByte(f.Text, 0); at >= 0 {
-		return nil, &Error{Place: f.Place(at), Cause: "this is a binary file, with a NUL byte here; unpack it, or save it as plain text"}
+		cause := "this is a binary file, with a NUL byte here; unpack it, or save it as plain text"
+		return nil, &Error{Place: f.Place(at), Cause: cause}
 	}
 	return f, nil
 }

@@ -14,8 +14,10 @@ func DrawTable(t *rapid.T) string {
 	for s := range n {
 		for _, action := range []string{"a", "b"} {
 			first := rapid.IntRange(0, n-1).Draw(t, "to")
-			for i, p := range rapid.SampledFrom([][]string{{"1/2", "1/2"}, {"1"}, {"1/4", "3/4"}}).Draw(t, "probabilities") {
-				text += fmt.Sprintf("%d,%s,%d,%s,%d\n", s, action, (first+i)%n, p, rapid.IntRange(-1, 2).Draw(t, "reward"))
+			distributions := [][]string{{"1/2", "1/2"}, {"1"}, {"1/4", "3/4"}}
+			for i, p := range rapid.SampledFrom(distributions).Draw(t, "probabilities") {
+				reward := rapid.IntRange(-1, 2).Draw(t, "reward")
+				text += fmt.Sprintf("%d,%s,%d,%s,%d\n", s, action, (first+i)%n, p, reward)
 			}
 		}
 	}

@@ -55,7 +55,8 @@ func updating() bool { return os.Getenv("UPDATE_SCRIPTS") == "1" }
 func Commands(t testing.TB) string {
 	t.Helper()
 	bin := t.TempDir()
-	if out, err := exec.Command("go", "build", "-o", bin+string(os.PathSeparator), "categorizer/cmd/...").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-o", bin+string(os.PathSeparator), "categorizer/cmd/...")
+	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
 	return bin

@@ -40,7 +40,8 @@ func suiteOf(name string) (suite, error) {
 		}
 		names = append(names, s.name)
 	}
-	return suite{}, fmt.Errorf("unknown tool %.40q; the tools are %s%s", name, source.List(names), source.Suggest(name, names))
+	return suite{}, fmt.Errorf("unknown tool %.40q; the tools are %s%s",
+		name, source.List(names), source.Suggest(name, names))
 }
 
 // Paths say where programs are, by the name of a program or of its suite.
@@ -87,7 +88,8 @@ func (p Paths) Find(program string) (string, error) {
 			if _, err := exec.LookPath(path); err != nil {
 				path = filepath.Join(given, "bin", program)
 			}
-		} else if _, err := exec.LookPath(given); err == nil && name != program && base != program && len(s.programs) > 1 {
+		} else if _, err := exec.LookPath(given); err == nil &&
+			name != program && base != program && len(s.programs) > 1 {
 			dir, _ := filepath.Split(given)
 			path = dir + program
 		}
@@ -99,7 +101,8 @@ func (p Paths) Find(program string) (string, error) {
 	}
 	path, err := exec.LookPath(program)
 	if err != nil {
-		return "", &MissingError{fmt.Sprintf("this needs %s, but %s is not on the PATH; %s, or give Options.Tools %s=PATH",
+		return "", &MissingError{fmt.Sprintf("this needs %s, but %s is not on the PATH; "+
+			"%s, or give Options.Tools %s=PATH",
 			s.title, program, s.install, s.name)}
 	}
 	return path, nil
@@ -157,7 +160,8 @@ func (c Call) Run(ctx context.Context) ([]byte, error) {
 	name := filepath.Base(c.Path)
 	if c.Timeout > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, c.Timeout, &limit.Error{Cause: fmt.Sprintf("%s did not finish within %v", name, c.Timeout)})
+		late := &limit.Error{Cause: fmt.Sprintf("%s did not finish within %v", name, c.Timeout)}
+		ctx, cancel = context.WithTimeoutCause(ctx, c.Timeout, late)
 		defer cancel()
 	}
 	var stdout, stderr bytes.Buffer

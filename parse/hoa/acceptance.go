@@ -38,12 +38,15 @@ func (p *parser) acceptanceAnd() omega.Acceptance {
 	return a
 }
 
-func (p *parser) combine(offset int, op func(a, b omega.Acceptance) (omega.Acceptance, error), a, b omega.Acceptance) omega.Acceptance {
+func (p *parser) combine(
+	offset int, op func(a, b omega.Acceptance) (omega.Acceptance, error), a, b omega.Acceptance,
+) omega.Acceptance {
 	both, err := op(a, b)
 	if err != nil {
 		p.exceed(offset, err.Error())
 	} else if p.comparisons += int64(len(a)*max(1, len(b))) * int64(len(both)); p.comparisons > maxComparisons {
-		p.exceed(offset, "this acceptance condition is past the limit on the work of putting it in disjunctive form; convert the automaton with autfilt -D -P")
+		p.exceed(offset, "this acceptance condition is past the limit on the work of putting it in disjunctive form; "+
+			"convert the automaton with autfilt -D -P")
 	}
 	if p.err != nil {
 		return nil

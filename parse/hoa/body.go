@@ -17,7 +17,8 @@ func (p *parser) body() {
 	if !p.take("--END--") {
 		p.expected("an edge, State: or --END--")
 	} else if p.next.text == "HOA:" {
-		p.fail(p.next.offset, "a second automaton starts here; a requirement is one automaton, and autfilt --product joins two")
+		p.fail(p.next.offset, "a second automaton starts here; "+
+			"a requirement is one automaton, and autfilt --product joins two")
 	} else if p.next.kind != endOfFile {
 		p.expected("nothing after --END--")
 	}
@@ -96,7 +97,8 @@ func (p *parser) labelImplicitly(name token, edges []listedEdge) {
 	if n := len(p.propositions); n > maxImplicit {
 		p.exceed(name.offset, fmt.Sprintf("edges without labels are limited to %d propositions", maxImplicit))
 	} else if len(edges) != 1<<n {
-		p.fail(name.offset, fmt.Sprintf("without labels, state %s needs one edge for each of the %d letters, but it has %d", name.text, 1<<n, len(edges)))
+		p.fail(name.offset, fmt.Sprintf("without labels, state %s needs one edge for each of the %d letters, "+
+			"but it has %d", name.text, 1<<n, len(edges)))
 	}
 	for i := 0; i < len(edges) && p.err == nil; i++ {
 		edges[i].label = p.implicitLabel(name.offset, i)
@@ -120,7 +122,8 @@ func (p *parser) deterministic(name token, listed []listedEdge) (edges []edge) {
 			p.reportClash(name, e, listed[:k])
 		}
 		edges[i].label, covered = p.or(edges[i].label, e.label), p.or(covered, e.label)
-		if p.checkEffort(); p.err != nil {
+		p.checkEffort()
+		if p.err != nil {
 			break
 		}
 	}
@@ -129,9 +132,12 @@ func (p *parser) deterministic(name token, listed []listedEdge) (edges []edge) {
 
 func (p *parser) reportClash(name token, e listedEdge, earlier []listedEdge) {
 	for _, other := range earlier {
-		if both := p.and(e.label, other.label); both != never && !p.exhausted() && (e.to != other.to || e.marks != other.marks) {
+		both := p.and(e.label, other.label)
+		if both != never && !p.exhausted() && (e.to != other.to || e.marks != other.marks) {
 			line, _ := p.file.Position(other.offset)
-			p.fail(e.offset, fmt.Sprintf("state %s is nondeterministic: this edge and the one on line %d both take %s%s", name.text, line, p.example(both), determinise))
+			p.fail(e.offset, fmt.Sprintf("state %s is nondeterministic: "+
+				"this edge and the one on line %d both take %s%s",
+				name.text, line, p.example(both), determinise))
 			return
 		}
 	}

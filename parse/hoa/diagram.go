@@ -29,7 +29,8 @@ func (b branches) split(n node) (variable uint8, low, high node) {
 func (b branches) holds(n node, letter uint64) bool {
 	for n > always {
 		variable, low, high := b.split(n)
-		if n = low; letter>>variable&1 != 0 {
+		n = low
+		if letter>>variable&1 != 0 {
 			n = high
 		}
 	}
@@ -50,7 +51,9 @@ type conjunction struct{ a, b, both node }
 
 // newDiagrams allows a fraction of a second of work, and more for a large file.
 func newDiagrams(fileSize int) *diagrams {
-	return &diagrams{nodes: branches{{}}, unique: map[branch]node{}, recent: make([]conjunction, 1<<10), steps: 1<<20 + 8*fileSize}
+	return &diagrams{
+		nodes: branches{{}}, unique: map[branch]node{}, recent: make([]conjunction, 1<<10), steps: 1<<20 + 8*fileSize,
+	}
 }
 
 // exhausted says that results are no longer right.
@@ -65,7 +68,8 @@ func (d *diagrams) branch(variable uint8, low, high node) node {
 	n, ok := d.unique[b]
 	if !ok {
 		n, d.nodes = node(len(d.nodes)<<1), append(d.nodes, b)
-		if d.unique[b] = n; len(d.nodes) > len(d.recent) {
+		d.unique[b] = n
+		if len(d.nodes) > len(d.recent) {
 			d.recent = make([]conjunction, 2*len(d.recent))
 		}
 	}

@@ -35,13 +35,16 @@ func (p *parser) header() {
 			p.readPropositions(item)
 			seen = append(seen, item.text)
 		case "Acceptance:":
-			p.declaredSets, seen = p.number("the number of acceptance sets"), append(seen, item.text)
+			p.declaredSets = p.number("the number of acceptance sets")
+			seen = append(seen, item.text)
 			p.acceptance = p.acceptanceOr()
 		default:
 			if item.text == "Start:" || item.text == "Alias:" {
 				postponed = append(postponed, at)
 			} else if unicode.IsUpper(rune(item.text[0])) { // the format says that such an item affects the meaning
-				p.fail(item.offset, fmt.Sprintf("unknown header item %.40s%s", item.text, source.Suggest(item.text, []string{"States:", "Start:", "AP:", "Alias:", "Acceptance:"})))
+				known := []string{"States:", "Start:", "AP:", "Alias:", "Acceptance:"}
+				hint := source.Suggest(item.text, known)
+				p.fail(item.offset, fmt.Sprintf("unknown header item %.40s%s", item.text, hint))
 			}
 			for !p.atItemEnd() {
 				p.advance()

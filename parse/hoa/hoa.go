@@ -28,13 +28,15 @@ func Read(name string, r io.Reader, model mdp.Model) (*omega.Sealed, error) {
 		return nil, err
 	}
 	p := &parser{
-		scanner: scanner{file: f}, diagrams: newDiagrams(len(f.Text)), declaredStates: undeclared, declaredSets: undeclared, start: noState,
+		scanner: scanner{file: f}, diagrams: newDiagrams(len(f.Text)),
+		declaredStates: undeclared, declaredSets: undeclared, start: noState,
 		aliases: map[string]node{}, labels: map[string]node{}, numbered: map[int]int32{},
 	}
 	p.advance()
 	p.header()
 	p.body()
-	a := &omega.Automaton{Name: name, Start: p.start, Acceptance: p.acceptance, Step: (&machine{p.nodes, p.states}).step}
+	a := &omega.Automaton{Name: name, Start: p.start, Acceptance: p.acceptance}
+	a.Step = (&machine{p.nodes, p.states}).step
 	for _, i := range p.atoms {
 		a.Atoms = append(a.Atoms, p.condition(p.propositions[i], model))
 	}
@@ -104,7 +106,8 @@ func (p *parser) condition(proposition token, model mdp.Model) string {
 		return name
 	}
 	var err error
-	if label := `"` + name + `"`; !strings.ContainsAny(name, "\"\n") {
+	if !strings.ContainsAny(name, "\"\n") {
+		label := `"` + name + `"`
 		if _, err = model.Condition(p.file.Name, label); err == nil {
 			return label
 		}

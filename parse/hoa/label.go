@@ -49,14 +49,16 @@ func (p *parser) labelAnd() node {
 
 func (p *parser) checkEffort() {
 	if p.exhausted() {
-		p.exceed(p.next.offset, "the labels up to here are past the limit on the work of comparing them; simplify the automaton with autfilt --small")
+		p.exceed(p.next.offset, "the labels up to here are past the limit on the work of comparing them; "+
+			"simplify the automaton with autfilt --small")
 	}
 }
 
 func (p *parser) labelOperand() (n node) {
 	p.descend()
 	defer p.ascend()
-	switch offset := p.next.offset; {
+	offset := p.next.offset
+	switch {
 	case p.take("t"):
 		n = always
 	case p.take("f"):
@@ -111,7 +113,8 @@ func (p *parser) example(n node) string {
 	for n != always {
 		variable, low, high := p.nodes.split(n)
 		literal := source.Printable(fmt.Sprintf("%.40s", p.propositions[p.atoms[variable]].text))
-		if n = high; high == never {
+		n = high
+		if high == never {
 			n, literal = low, "!"+literal
 		}
 		literals = append(literals, literal)

@@ -111,7 +111,8 @@ func (s *scanner) index(what, header string, count int) int {
 // advance returns the next token, and finds the one after.
 func (s *scanner) advance() token {
 	current := s.next
-	if s.skipBlanks(); s.err != nil {
+	s.skipBlanks()
+	if s.err != nil {
 		return current
 	}
 	rest := s.file.Text[s.at:]

@@ -21,8 +21,14 @@ const (
 
 // These give the pattern of p within G p and within F p, from the pattern around those.
 var (
-	withinG = [patterns]pattern{initially: always, always: always, eventually: persistently, recurrently: persistently, persistently: persistently}
-	withinF = [patterns]pattern{initially: eventually, always: recurrently, eventually: eventually, recurrently: recurrently, persistently: recurrently}
+	withinG = [patterns]pattern{
+		initially: always, always: always,
+		eventually: persistently, recurrently: persistently, persistently: persistently,
+	}
+	withinF = [patterns]pattern{
+		initially: eventually, always: recurrently,
+		eventually: eventually, recurrently: recurrently, persistently: recurrently,
+	}
 )
 
 type literal struct {
@@ -47,7 +53,8 @@ func builtIn(f *formula) *omega.Automaton {
 		return nil
 	}
 	const atStart = 1 << maxEventual
-	a := &omega.Automaton{Start: 1<<len(c[eventually]) - 1, Acceptance: omega.Acceptance{{Fin: 1, Inf: (1<<len(c[recurrently]) - 1) << 1}}}
+	recurrent := omega.Marks(1<<len(c[recurrently])-1) << 1
+	a := &omega.Automaton{Start: 1<<len(c[eventually]) - 1, Acceptance: omega.Acceptance{{Fin: 1, Inf: recurrent}}}
 	if c[initially] != nil {
 		a.Start |= atStart
 	}
@@ -55,7 +62,8 @@ func builtIn(f *formula) *omega.Automaton {
 		if c.failing(always, letter) != 0 || state&atStart != 0 && c.failing(initially, letter) != 0 {
 			return -1, 0
 		}
-		open, marks := state&int32(c.failing(eventually, letter)), a.Acceptance[0].Inf&^omega.Marks(c.failing(recurrently, letter)<<1)
+		open := state & int32(c.failing(eventually, letter))
+		marks := recurrent &^ omega.Marks(c.failing(recurrently, letter)<<1)
 		if open != 0 || c.failing(persistently, letter) != 0 {
 			marks |= 1
 		}

@@ -48,7 +48,8 @@ func (r *reader) temporal(e *syntax.Expr) (f *formula, err error) {
 		return nil, nil
 	}
 	if !e.Op.Temporal() && e.Op != syntax.Not && !isConnective(e.Op) {
-		return nil, r.file.At(int(e.Offset), fmt.Sprintf("%s takes no temporal formula; those are joined by !, &, |, => and <=>", e.Op.String()+e.Text))
+		return nil, r.file.At(int(e.Offset), fmt.Sprintf("%s takes no temporal formula; "+
+			"those are joined by !, &, |, => and <=>", e.Op.String()+e.Text))
 	}
 	for i, arg := range e.Args {
 		if f.args[i] == nil {
@@ -71,7 +72,8 @@ func (r *reader) atom(e *syntax.Expr) (*formula, error) {
 	text := e.String()
 	if !slices.Contains(r.atoms, text) {
 		if len(r.atoms) == omega.MaxAtoms {
-			return nil, r.file.LimitAt(e.Start(), fmt.Sprintf("the formula is past the limit of %d different conditions", omega.MaxAtoms))
+			return nil, r.file.LimitAt(e.Start(),
+				fmt.Sprintf("the formula is past the limit of %d different conditions", omega.MaxAtoms))
 		}
 		if _, err := r.model.Condition(r.file.Name, text); err != nil {
 			return nil, r.relocate(err, e, text)
@@ -88,8 +90,10 @@ func (r *reader) relocate(err error, e *syntax.Expr, text string) error {
 		return err
 	}
 	offset, column := e.Start(), 0
-	_, _ = fmt.Sscanf(strings.TrimPrefix(mistake.Place, r.file.Name), ":1:%d", &column) // or else the atom's start will do
-	if printed, err := syntax.ParseFile(&source.File{Text: text}, false); err == nil && column > 0 && column <= len([]rune(text)) {
+	// If the place has no column, the atom's start will do.
+	_, _ = fmt.Sscanf(strings.TrimPrefix(mistake.Place, r.file.Name), ":1:%d", &column)
+	printed, parseErr := syntax.ParseFile(&source.File{Text: text}, false)
+	if parseErr == nil && column > 0 && column <= len([]rune(text)) {
 		if twin := twinAt(len(string([]rune(text)[:column-1])), printed, e); twin != nil {
 			offset = int(twin.Offset)
 		}
@@ -117,8 +121,10 @@ func twinAt(offset int, printed, original *syntax.Expr) *syntax.Expr {
 // otherwise. There, temporal operators bind tighter than connectives, and <=> no tighter than =>.
 func (r *reader) grouping(e *syntax.Expr) string {
 	for i, arg := range e.Args {
-		if !arg.Bracketed && (e.Op.Temporal() && isConnective(arg.Op) || e.Op == syntax.Implies && i == 0 && arg.Op == syntax.Iff) {
-			return fmt.Sprintf("%s: as in PRISM, %s takes all of (%s); in Spot it would stop at the %s. Brackets say which you mean",
+		differs := e.Op.Temporal() && isConnective(arg.Op) || e.Op == syntax.Implies && i == 0 && arg.Op == syntax.Iff
+		if differs && !arg.Bracketed {
+			return fmt.Sprintf("%s: as in PRISM, %s takes all of (%s); "+
+				"in Spot it would stop at the %s. Brackets say which you mean",
 				r.file.Place(int(e.Offset)), e.Op, source.Printable(arg.Brief()), arg.Op)
 		}
 		if warning := r.grouping(arg); warning != "" {

@@ -70,12 +70,15 @@ func (r *reader) advise(err error) error {
 		case '"':
 		case 'G', 'F', 'X':
 			if _, unknown := r.model.Condition(r.file.Name, text+"="+text); unknown != nil {
-				return r.file.At(at[0], fmt.Sprintf("operators stand apart in PRISM's syntax; write %.40s", strings.Join(strings.Split(text, ""), " ")))
+				apart := strings.Join(strings.Split(text, ""), " ")
+				return r.file.At(at[0], fmt.Sprintf("operators stand apart in PRISM's syntax; write %.40s", apart))
 			}
 		case '[', '<', '-':
-			return r.file.At(at[0], fmt.Sprintf("PRISM writes %s, not %s", map[string]string{"[]": "G", "<>": "F", "->": "=>", "<->": "<=>"}[text], text))
+			inPRISM := map[string]string{"[]": "G", "<>": "F", "->": "=>", "<->": "<=>"}
+			return r.file.At(at[0], fmt.Sprintf("PRISM writes %s, not %s", inPRISM[text], text))
 		default:
-			return r.file.At(at[0], "give only the formula between the square brackets; it must hold with probability 1")
+			return r.file.At(at[0],
+				"give only the formula between the square brackets; it must hold with probability 1")
 		}
 	}
 	return err

@@ -17,7 +17,8 @@ var spotNotation = notation{
 }
 
 var coreNotation = notation{
-	syntax.Not: "!a", syntax.And: "a & b", syntax.Or: "a | b", syntax.Implies: "(!a) | b", syntax.Iff: "(a & b) | ((!a) & (!b))",
+	syntax.Not: "!a", syntax.And: "a & b", syntax.Or: "a | b",
+	syntax.Implies: "(!a) | b", syntax.Iff: "(a & b) | ((!a) & (!b))",
 	syntax.Next: "X a", syntax.Finally: "F a", syntax.Globally: "G a",
 	syntax.Until: "a U b", syntax.WeakUntil: "(a U b) | (G a)", syntax.Release: "!((!a) U (!b))",
 }
@@ -45,7 +46,8 @@ func (f *formula) print(b *strings.Builder, n notation) {
 // core returns f as omega.Automaton.Formula has it.
 func (f *formula) core() string {
 	var b strings.Builder
-	if f.print(&b, coreNotation); b.Len() > maxPrinted {
+	f.print(&b, coreNotation)
+	if b.Len() > maxPrinted {
 		return ""
 	}
 	return b.String()

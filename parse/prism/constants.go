@@ -17,7 +17,8 @@ func (m *Model) bindConstants(d *declarations) error {
 	top, given := m.scope, d.options.Constants
 	var open, missing []string
 	for _, c := range d.constants {
-		if name := c.Name.Text; c.Value == nil {
+		if c.Value == nil {
+			name := c.Name.Text
 			open = append(open, name)
 			if _, ok := given[name]; !ok {
 				missing = append(missing, name)

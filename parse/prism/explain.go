@@ -67,7 +67,8 @@ func mistakeAt(t *lexer.Token, cause string) error {
 var firstWord = regexp.MustCompile(`"[^"]+"|<\w+>|\w+`)
 
 var plainWords = map[string]string{
-	"NameNode": "a name", "FormulaNode": "a name", "VariableNode": "a name", "ModuleNode": "a name", "CopyNode": "a name",
+	"NameNode": "a name", "FormulaNode": "a name", "VariableNode": "a name",
+	"ModuleNode": "a name", "CopyNode": "a name",
 	"RenameNode": "a renaming such as x=y", "RelabelNode": "a renaming such as a<-b",
 	"LabelNode":   `a name in quotes, such as "goal"`,
 	"ProcessNode": "a module", "OperandNode": "a module", "SystemNode": "a module",
@@ -101,11 +102,14 @@ func unsupported(what string) string {
 
 const propertiesFile = "this is a properties file, not a model; give the file that has the modules"
 
-var property = regexp.MustCompile(`(?m)=\s*\?|\b[PRS]\s*(\{[^}]*\}\s*)?[<>]=?[^\n\[]*\[|\b(filter|multi)\s*\(|\b[EA]\s*\[`)
+var property = regexp.MustCompile(
+	`(?m)=\s*\?|\b[PRS]\s*(\{[^}]*\}\s*)?[<>]=?[^\n\[]*\[|\b(filter|multi)\s*\(|\b[EA]\s*\[`)
 
 func hasProperties(f *source.File) bool {
 	ext := filepath.Ext(f.Name)
-	return !strings.Contains(f.Text, "endmodule") && (ext == ".props" || ext == ".pctl" || ext == ".csl" || property.MatchString(f.Text[:min(len(f.Text), 1<<16)]))
+	named := ext == ".props" || ext == ".pctl" || ext == ".csl"
+	start := f.Text[:min(len(f.Text), 1<<16)]
+	return !strings.Contains(f.Text, "endmodule") && (named || property.MatchString(start))
 }
 
 // strayItem explains a token that starts no declaration.
@@ -120,7 +124,8 @@ func (p *parser) strayItem(found, next *lexer.Token) error {
 		found.Type == syntax.StringToken && next.Value == ":":
 		mistake.Cause = "this is a property, and a model file has none; remove it"
 	case found.Value == "[":
-		mistake.Cause = "a command stands between module and endmodule, and a reward item between rewards and endrewards"
+		mistake.Cause = "a command stands between module and endmodule, " +
+			"and a reward item between rewards and endrewards"
 	case found.Value == ";":
 		mistake.Cause = "this semicolon is not needed"
 	case found.Type != syntax.IdentToken:
@@ -129,7 +134,8 @@ func (p *parser) strayItem(found, next *lexer.Token) error {
 	case next.Value == "," || next.Value == ";":
 		mistake.Cause += "; if this is a table of transitions, read it with table.Read"
 	default:
-		mistake.Cause += source.Suggest(found.Value, []string{"mdp", "dtmc", "const", "formula", "label", "global", "module", "rewards"})
+		keywords := []string{"mdp", "dtmc", "const", "formula", "label", "global", "module", "rewards"}
+		mistake.Cause += source.Suggest(found.Value, keywords)
 	}
 	return mistake
 }
@@ -153,7 +159,8 @@ func strayInModule(name string, ahead lexer.PeekingLexer) error {
 		return syntax.Expected(found, "endmodule, to close module "+name)
 	}
 	mistake := syntax.Expected(found, "a variable, a command such as [] x=0 -> (x'=1), or endmodule")
-	if mistake.Cause += source.Suggest(found.Value, []string{"endmodule"}); found.Value == "end" {
+	mistake.Cause += source.Suggest(found.Value, []string{"endmodule"})
+	if found.Value == "end" {
 		mistake.Cause += "; endmodule is one word"
 	}
 	return mistake

@@ -14,7 +14,8 @@ func (f *fileNode) String() string {
 	for _, item := range f.Items {
 		switch {
 		case item.Constant != nil:
-			fmt.Fprintf(b, "const %s %s%s;\n", item.Constant.kind(), item.Constant.Name.Text, optional(" = ", item.Constant.Value))
+			c := item.Constant
+			fmt.Fprintf(b, "const %s %s%s;\n", c.kind(), c.Name.Text, optional(" = ", c.Value))
 		case item.Formula != nil:
 			fmt.Fprintf(b, "formula %s = %s;\n", item.Formula.Name.Text, item.Formula.Value)
 		case item.Label != nil:
@@ -26,7 +27,8 @@ func (f *fileNode) String() string {
 		case item.Rewards != nil:
 			fmt.Fprintf(b, "rewards %s\n", item.Rewards.Name)
 			for _, r := range item.Rewards.Items {
-				if b.WriteString("  "); r.OnAction {
+				b.WriteString("  ")
+				if r.OnAction {
 					fmt.Fprintf(b, "[%s] ", r.Action)
 				}
 				fmt.Fprintf(b, "(%s) : %s;\n", r.Guard, r.Value)
@@ -60,7 +62,9 @@ func (v *variableNode) String() string {
 	return v.Name.Text + " : " + domain + optional(" init ", v.Init) + ";"
 }
 
-func joined[T *renameNode | *relabelNode | *nameNode | assignmentNode](items []T, separator string, text func(T) string) string {
+func joined[T *renameNode | *relabelNode | *nameNode | assignmentNode](
+	items []T, separator string, text func(T) string,
+) string {
 	parts := make([]string, len(items))
 	for i, item := range items {
 		parts[i] = text(item)
@@ -90,7 +94,8 @@ func (m *moduleNode) print(b *strings.Builder) {
 			if len(u.Assignments) == 0 {
 				b.WriteString("true")
 			}
-			b.WriteString(joined(u.Assignments, " & ", func(a assignmentNode) string { return "(" + a.Variable + "'=" + a.Value.String() + ")" }))
+			assignment := func(a assignmentNode) string { return "(" + a.Variable + "'=" + a.Value.String() + ")" }
+			b.WriteString(joined(u.Assignments, " & ", assignment))
 		}
 		b.WriteString(";\n")
 	}
@@ -117,7 +122,8 @@ func (p *processNode) print(b *strings.Builder) {
 }
 
 func (o *operandNode) print(b *strings.Builder) {
-	if b.WriteString(o.Module + o.Reference); o.Group != nil {
+	b.WriteString(o.Module + o.Reference)
+	if o.Group != nil {
 		b.WriteByte('(')
 		o.Group.print(b)
 		b.WriteByte(')')
@@ -126,7 +132,8 @@ func (o *operandNode) print(b *strings.Builder) {
 		if change.Hide != nil {
 			b.WriteString(" / {" + names(change.Hide) + "}")
 		} else {
-			b.WriteString(" {" + joined(change.Relabel, ",", func(r *relabelNode) string { return r.From.Text + "<-" + r.To.Text }) + "}")
+			renaming := func(r *relabelNode) string { return r.From.Text + "<-" + r.To.Text }
+			b.WriteString(" {" + joined(change.Relabel, ",", renaming) + "}")
 		}
 	}
 }

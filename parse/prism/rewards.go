@@ -57,7 +57,8 @@ func (m *Model) compileRewards(d *declarations) error {
 	}
 	var items []checkedItem
 	for i, node := range d.rewards {
-		if checked := m.checkItems(top, node.Items); i == chosen {
+		checked := m.checkItems(top, node.Items) // a mistake counts in any structure
+		if i == chosen {
 			items, r.chosen = checked, r.names[i]
 		}
 	}
@@ -144,7 +145,8 @@ func (m *Model) boundRewards(items []checkedItem) {
 	for _, sum := range sums[1:] {
 		least, most = number.Min(least, sum.Lo), number.Max(most, sum.Hi)
 	}
-	m.header.Bounded, m.header.MinReward, m.header.MaxReward = true, sums[0].Lo.Add(least), sums[0].Hi.Add(most)
+	m.header.Bounded = true
+	m.header.MinReward, m.header.MaxReward = sums[0].Lo.Add(least), sums[0].Hi.Add(most)
 }
 
 // coarse rounds a bound whose denominator has grown long, as that of a sum of many fractions does.

@@ -39,7 +39,8 @@ func parseExpression(tokens *lexer.PeekingLexer) (syntax.Tree, error) {
 
 func parseUpdates(tokens *lexer.PeekingLexer) (updatesTree, error) {
 	p := &syntax.Parser{PeekingLexer: tokens}
-	if first := p.Peek(); startsAssignment(*tokens) {
+	if startsAssignment(*tokens) {
+		first := p.Peek()
 		only := updateNode{nil, parseAssignments(p)}
 		if next := p.Peek().Value; next == "+" || next == ":" {
 			p.Fail(first, needsProbability)

@@ -33,7 +33,8 @@ func (m *Model) build(s *sheet, costs bool) error {
 	var state, action []int32
 	m.states, state = s.states.names()
 	m.actions, action = s.actions.names()
-	b := builder{Model: m, reckoner: newReckoner(s), percent: strings.Contains(s.titles[s.column[probabilityColumn]], "%")}
+	b := builder{Model: m, reckoner: newReckoner(s)}
+	b.percent = strings.Contains(s.titles[s.column[probabilityColumn]], "%")
 	b.costs = costs || m.reward == "cost"
 	for i := range s.rows {
 		c := &s.rows[i].cell
@@ -45,7 +46,9 @@ func (m *Model) build(s *sheet, costs bool) error {
 	slices.SortFunc(s.rows, func(x, y row) int {
 		return cmp.Or(slices.Compare(x.cell[:toColumn+1], y.cell[:toColumn+1]), cmp.Compare(x.offset, y.offset))
 	})
-	m.start, m.targets, m.outcomes = []int32{0}, make([]uint64, 0, len(s.rows)), make([]mdp.Outcome, 0, len(s.rows))
+	m.start = []int32{0}
+	m.targets = make([]uint64, 0, len(s.rows))
+	m.outcomes = make([]mdp.Outcome, 0, len(s.rows))
 	rows := s.rows
 	for from := range int32(len(m.states.texts)) {
 		n := 0
@@ -99,7 +102,8 @@ func (b *builder) outcome(in row) (o mdp.Outcome, err error) {
 	case p.Sign() < 0:
 		return o, b.fault(in, probabilityColumn, fmt.Sprintf("%.40s is negative", source.Printable(text)))
 	case p.Cmp(number.One) > 0 && p.Sub(number.One).Cmp(tolerance) > 0:
-		return o, b.fault(in, probabilityColumn, fmt.Sprintf("%.40s is above 1; a percentage needs its %% sign, in the cell or in the header", source.Printable(text)))
+		return o, b.fault(in, probabilityColumn, fmt.Sprintf("%.40s is above 1; "+
+			"a percentage needs its %% sign, in the cell or in the header", source.Printable(text)))
 	case p.Sign() == 0, b.column[rewardColumn] == absent, b.forbids(in):
 	case b.infinite[in.cell[rewardColumn]] != 0:
 		return o, b.infiniteGain(in)
@@ -130,7 +134,9 @@ func (b *builder) addChoice(rows []row) error {
 			list, sum = append(list, transition{in.target(), o}), sum.Add(o.Probability)
 		}
 		if number.Bits(sum) > maxSumBits {
-			return b.file.LimitAt(int(in.offset), fmt.Sprintf("the probabilities of %s have a sum past the limit of %d bits", b.choiceName(in), maxSumBits))
+			cause := fmt.Sprintf("the probabilities of %s have a sum past the limit of %d bits",
+				b.choiceName(in), maxSumBits)
+			return b.file.LimitAt(int(in.offset), cause)
 		}
 	}
 	if err := b.checkSum(rows, top, sum); err != nil || len(list) == 0 {
@@ -154,7 +160,8 @@ func (b *builder) addChoice(rows []row) error {
 			b.targets, b.outcomes = append(b.targets, t.to), append(b.outcomes, t.Outcome)
 		}
 	}
-	b.action, b.start = append(b.action, top.cell[actionColumn]), append(b.start, int32(len(b.outcomes)))
+	b.action = append(b.action, top.cell[actionColumn])
+	b.start = append(b.start, int32(len(b.outcomes)))
 	return nil
 }
 
@@ -165,11 +172,13 @@ func (b *builder) checkSum(rows []row, top row, sum rat.Rat) error {
 	switch off := number.Abs(sum.Sub(number.One)); {
 	case sum.Sign() == 0:
 		if !b.withdrawn {
-			b.warn(int(top.offset), fmt.Sprintf("the probabilities of %s are all 0, so it is left out, as are any others like it", b.choiceName(top)))
+			b.warn(int(top.offset), fmt.Sprintf("the probabilities of %s are all 0, "+
+				"so it is left out, as are any others like it", b.choiceName(top)))
 		}
 		b.withdrawn = true
 	case off.Cmp(tolerance) > 0:
-		cause := fmt.Sprintf("the probabilities of %s sum to %s, not 1%s", b.choiceName(top), number.Decimal(sum), b.lines(rows))
+		cause := fmt.Sprintf("the probabilities of %s sum to %s, not 1%s",
+			b.choiceName(top), number.Decimal(sum), b.lines(rows))
 		if reason := b.explainSum(rows); reason != "" && b.column[actionColumn] != absent {
 			cause += "; " + reason + "; keep one such set of rows, or weight the sets"
 		} else if reason != "" {
@@ -182,7 +191,8 @@ func (b *builder) checkSum(rows []row, top row, sum rat.Rat) error {
 		return b.fault(top, probabilityColumn, cause)
 	case off.Cmp(visible) >= 0 && !b.rescaled:
 		b.rescaled = true
-		b.warn(int(top.offset), fmt.Sprintf("the probabilities of %s sum to %s; they are rescaled to 1, as are any others like them", b.choiceName(top), number.Plain(sum)))
+		b.warn(int(top.offset), fmt.Sprintf("the probabilities of %s sum to %s; "+
+			"they are rescaled to 1, as are any others like them", b.choiceName(top), number.Plain(sum)))
 	}
 	return nil
 }
@@ -201,7 +211,8 @@ func (b *builder) lines(rows []row) string {
 		return ""
 	}
 	var lines []string
-	for _, in := range slices.SortedFunc(slices.Values(rows), func(x, y row) int { return cmp.Compare(x.offset, y.offset) }) {
+	byOffset := func(x, y row) int { return cmp.Compare(x.offset, y.offset) }
+	for _, in := range slices.SortedFunc(slices.Values(rows), byOffset) {
 		line, _ := b.file.Position(int(in.offset))
 		lines = append(lines, fmt.Sprint(line))
 	}

@@ -121,10 +121,12 @@ func (s *sheet) findHeader() error {
 		}
 		if s.known >= 2 {
 			r, _ := s.missing()
-			return s.file.At(s.offset, fmt.Sprintf("the header has no column %q; its columns are %s", roleNames[r], quoted(s.titles)))
+			return s.file.At(s.offset,
+				fmt.Sprintf("the header has no column %q; its columns are %s", roleNames[r], quoted(s.titles)))
 		}
 	}
-	return s.file.At(0, "found no header; a table starts with a row such as: state,action,next state,probability,reward")
+	return s.file.At(0, "found no header; "+
+		"a table starts with a row such as: state,action,next state,probability,reward")
 }
 
 func (s *sheet) checkHeader() error {
@@ -134,9 +136,11 @@ func (s *sheet) checkHeader() error {
 			s.ignored = append(s.ignored, ignoredColumn{position: i})
 		case s.column[r] != i:
 			return s.file.At(s.cellOffset(s.offset, i),
-				fmt.Sprintf("the columns %.40q and %.40q both give the %s; remove or rename one", s.titles[s.column[r]], title, roleNames[r]))
+				fmt.Sprintf("the columns %.40q and %.40q both give the %s; remove or rename one",
+					s.titles[s.column[r]], title, roleNames[r]))
 		case r == rewardColumn:
-			if s.rewardKind = "reward"; strings.HasPrefix(heading(title), "cost") {
+			s.rewardKind = "reward"
+			if strings.HasPrefix(heading(title), "cost") {
 				s.rewardKind = "cost"
 			}
 		}

@@ -81,7 +81,9 @@ func (d *dictionary) sorted() (n names, place []int32) {
 	}
 	place = make([]int32, len(entries))
 	for i, e := range entries {
-		if place[e.index], n.texts = int32(i), append(n.texts, d.texts[e.index]); numbered {
+		place[e.index] = int32(i)
+		n.texts = append(n.texts, d.texts[e.index])
+		if numbered {
 			n.ids = append(n.ids, e.id)
 		}
 	}

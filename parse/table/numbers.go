@@ -22,7 +22,8 @@ type numeral struct {
 var (
 	dashes = strings.NewReplacer("−", "-", "–", "-")
 	// Thousands are set apart by one of these marks, and never start with 0.
-	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((?:,\d{3})+|(?:,\d\d)+,\d{3}|(?:\.\d{3})+|(?:[ '’\x{a0}\x{202f}\x{2009}]\d{3})+)([.,]\d*)?$`)
+	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}` +
+		`((?:,\d{3})+|(?:,\d\d)+,\d{3}|(?:\.\d{3})+|(?:[ '’\x{a0}\x{202f}\x{2009}]\d{3})+)([.,]\d*)?$`)
 )
 
 func newNumeral(text string) (n numeral) {
@@ -84,9 +85,11 @@ func (n numeral) value(decimal marks) (x rat.Rat, thousands bool, err error) {
 	}
 	isGap := func(r rune) bool { return strings.ContainsRune(".,' ’\u00a0\u202f\u2009", r) && r != rune(mark[0]) }
 	if whole, _, _ := strings.Cut(text, mark); strings.ContainsFunc(whole, isGap) && grouped.MatchString(text) {
-		text, thousands = strings.Join(strings.FieldsFunc(whole, isGap), "")+text[len(whole):], strings.ContainsAny(whole, ".,")
+		text = strings.Join(strings.FieldsFunc(whole, isGap), "") + text[len(whole):]
+		thousands = strings.ContainsAny(whole, ".,")
 	}
-	if x, err = rat.Parse(strings.Replace(text, mark, ".", 1)); n.negative {
+	x, err = rat.Parse(strings.Replace(text, mark, ".", 1))
+	if n.negative {
 		x = x.Neg()
 	}
 	if n.percent {
@@ -136,7 +139,9 @@ func (k *reckoner) number(in row, r role) (rat.Rat, error) {
 		}
 		if thousands && !k.warned {
 			k.warned = true
-			k.warn(k.cellOffset(int(in.offset), k.column[r]), fmt.Sprintf("%.40q is read as %s, and others like it in the same way", k.numbers.texts[i], number.Plain(x)))
+			k.warn(k.cellOffset(int(in.offset), k.column[r]),
+				fmt.Sprintf("%.40q is read as %s, and others like it in the same way",
+					k.numbers.texts[i], number.Plain(x)))
 		}
 		k.values[i], k.done[i] = x, true
 	}
@@ -151,14 +156,16 @@ func (k *reckoner) parse(text string) (x rat.Rat, thousands bool, err error) {
 	decimal := n.marks()
 	if decimal == point|comma {
 		switch {
-		case !strings.ContainsAny(n.digits, ".,"), k.decimal == 0 && k.separator != ';' && !strings.Contains(n.digits, ","):
+		case !strings.ContainsAny(n.digits, ".,"),
+			k.decimal == 0 && k.separator != ';' && !strings.Contains(n.digits, ","):
 			decimal = point
 		case k.decimal == point, k.decimal == comma:
 			decimal = k.decimal
 		default:
 			asPoint, _, _ := n.value(point)
 			asComma, _, _ := n.value(comma)
-			return x, false, fmt.Errorf("%q may be %s or %s, and the other numbers do not say which; write it without a mark for thousands, or add a 0 to its decimals",
+			return x, false, fmt.Errorf("%q may be %s or %s, and the other numbers do not say which; "+
+				"write it without a mark for thousands, or add a 0 to its decimals",
 				text, number.Plain(asPoint), number.Plain(asComma))
 		}
 	}

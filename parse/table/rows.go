@@ -53,7 +53,8 @@ func (d *dictionary) add(text string) int32 {
 
 // clean trims what cannot be seen.
 func clean(cell string) string {
-	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r) })
+	invisible := func(r rune) bool { return unicode.IsSpace(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r) }
+	return strings.TrimFunc(cell, invisible)
 }
 
 func (s *sheet) readRows() error {
@@ -99,14 +100,16 @@ func filled(cell string) bool { return cell != "" }
 
 // isComment includes a Markdown fence, and leaves "#1" to be the name of a state.
 func isComment(text string) bool {
-	return strings.HasPrefix(text, "# ") || strings.HasPrefix(text, "#\n") || strings.HasPrefix(text, "##") || strings.HasPrefix(text, "```")
+	return strings.HasPrefix(text, "# ") || strings.HasPrefix(text, "#\n") ||
+		strings.HasPrefix(text, "##") || strings.HasPrefix(text, "```")
 }
 
 func (s *sheet) misquoted(offset int, err error) error {
 	if mistake, ok := errors.AsType[*csv.ParseError](err); ok && mistake.Line == mistake.StartLine {
 		offset += mistake.Column - 1
 	}
-	return s.file.At(offset, `a quotation mark is not closed, or is out of place; a cell with one is written as in "5"" pipe"`)
+	return s.file.At(offset,
+		`a quotation mark is not closed, or is out of place; a cell with one is written as in "5"" pipe"`)
 }
 
 func (s *sheet) cell(cells []string, r role) string {
@@ -126,7 +129,8 @@ func (s *sheet) repeatsHeader(cells []string) bool {
 func (s *sheet) isNote(cells []string) bool {
 	i := slices.IndexFunc(cells, filled)
 	from, to := s.cell(cells, fromColumn), s.cell(cells, toColumn)
-	if len(s.rows) == 0 && strings.Trim(from+to, "-–[]()") == "" && !strings.ContainsFunc(strings.Join(cells, ""), unicode.IsDigit) {
+	if len(s.rows) == 0 && strings.Trim(from+to, "-–[]()") == "" &&
+		!strings.ContainsFunc(strings.Join(cells, ""), unicode.IsDigit) {
 		return true
 	} else if from != "" && to != "" {
 		return false
@@ -146,7 +150,8 @@ func (s *sheet) addRow(offset int, cells []string) error {
 		if s.separator == ',' {
 			advice = "a number needs a decimal point, and a name with a comma needs quotes"
 		}
-		return s.file.At(s.cellOffset(offset, len(s.titles)), fmt.Sprintf("this row has %d cells, and the header has %d; %s", len(cells), len(s.titles), advice))
+		return s.file.At(s.cellOffset(offset, len(s.titles)),
+			fmt.Sprintf("this row has %d cells, and the header has %d; %s", len(cells), len(s.titles), advice))
 	}
 	next := row{offset: int32(offset)}
 	for r := range roles {
@@ -200,7 +205,8 @@ func (s *sheet) cellOffset(offset, column int) int {
 
 // fault returns the error for a cell.
 func (s *sheet) fault(in row, r role, cause string) error {
-	return s.file.At(s.cellOffset(int(in.offset), s.column[r]), fmt.Sprintf("in the column %.40q, %s", clean(s.titles[s.column[r]]), cause))
+	offset := s.cellOffset(int(in.offset), s.column[r])
+	return s.file.At(offset, fmt.Sprintf("in the column %.40q, %s", clean(s.titles[s.column[r]]), cause))
 }
 
 func (s *sheet) warn(offset int, text string) {

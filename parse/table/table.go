@@ -119,7 +119,8 @@ func (m *Model) Initial(_ context.Context, visit func(mdp.State) error) error {
 // Values implements mdp.Model.
 func (m *Model) Values(s mdp.State) []int64 {
 	state, ended := unpack(s)
-	switch value := m.states.value(state); {
+	value := m.states.value(state)
+	switch {
 	case ended:
 		return []int64{value, 1}
 	case m.header.Ended != nil:

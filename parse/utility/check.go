@@ -49,11 +49,13 @@ func (f *function) check(e *syntax.Expr) (*term, error) {
 			return nil, err
 		}
 	}
-	if t.boolean = e.Op == syntax.Boolean || syntax.Implies <= e.Op && e.Op <= syntax.AtLeast; e.Op == syntax.If {
+	t.boolean = e.Op == syntax.Boolean || syntax.Implies <= e.Op && e.Op <= syntax.AtLeast
+	if e.Op == syntax.If {
 		t.boolean = t.args[1].boolean
 	}
 	if e.Op == syntax.Power && e.Args[0].Op == syntax.Negate && !e.Args[0].Bracketed {
-		f.warnings = append(f.warnings, f.file.Place(e.Start())+": as in PRISM, -a^b means (-a)^b; write that, or else -(a^b)")
+		f.warnings = append(f.warnings,
+			f.file.Place(e.Start())+": as in PRISM, -a^b means (-a)^b; write that, or else -(a^b)")
 	}
 	f.analyse(t)
 	return t, nil
@@ -67,7 +69,8 @@ func (t *term) resolve() error {
 		t.fixed = new(constant(exactly(x)))
 		return err
 	case syntax.Boolean:
-		if t.fixed = &no; t.Text == "true" {
+		t.fixed = &no
+		if t.Text == "true" {
 			t.fixed = &yes
 		}
 	case syntax.Name, syntax.Label:
@@ -81,11 +84,13 @@ func (t *term) resolve() error {
 		switch arity, known := arities[t.Text]; {
 		case !known:
 			names := slices.Sorted(maps.Keys(arities))
-			return fmt.Errorf("unknown function %.40q; the functions are %s%s", t.Text, source.List(names), source.Suggest(t.Text, names))
+			return fmt.Errorf("unknown function %.40q; the functions are %s%s",
+				t.Text, source.List(names), source.Suggest(t.Text, names))
 		case t.Text == "log" && len(t.Args) == 1:
 			return fmt.Errorf("%s needs a base, as in log(x, 2); the natural logarithm is ln(x)", t.Text)
 		case arity == 0 && len(t.Args) < 2, arity > 0 && len(t.Args) != arity:
-			return fmt.Errorf("%s takes %s, not %d", t.Text, [...]string{"two arguments or more", "one argument", "two arguments"}[arity], len(t.Args))
+			counts := [...]string{"two arguments or more", "one argument", "two arguments"}
+			return fmt.Errorf("%s takes %s, not %d", t.Text, counts[arity], len(t.Args))
 		}
 	}
 	return nil

@@ -129,7 +129,9 @@ func (p precision) product(a, b enclosure) enclosure {
 	case b.hi <= 0 && b.lo < 0:
 		return p.product(a, b.neg()).neg()
 	}
-	return between(min(productDown(a.lo, b.hi), productDown(a.hi, b.lo)), -min(productDown(-a.lo, b.lo), productDown(-a.hi, b.hi)))
+	lo := min(productDown(a.lo, b.hi), productDown(a.hi, b.lo))
+	hi := -min(productDown(-a.lo, b.lo), productDown(-a.hi, b.hi))
+	return between(lo, hi)
 }
 
 func productDown(a, b float64) float64 {
@@ -184,7 +186,8 @@ func (p precision) power(a, b enclosure) enclosure {
 			a, den = exactly(root), 1
 		}
 	}
-	if a.lo = max(a.lo, 0); short && den == 2 {
+	a.lo = max(a.lo, 0)
+	if short && den == 2 {
 		a, den = between(max(0, number.Below(math.Sqrt(a.lo))), number.Above(math.Sqrt(a.hi))), 1
 	}
 	if !short || den > 1 {
@@ -198,7 +201,8 @@ func (p precision) power(a, b enclosure) enclosure {
 	}
 	result := a
 	for num /= 2; num > 0; num /= 2 {
-		if a = p.product(a, a); num%2 == 1 {
+		a = p.product(a, a)
+		if num%2 == 1 {
 			result = p.product(result, a)
 		}
 	}
@@ -208,7 +212,8 @@ func (p precision) power(a, b enclosure) enclosure {
 // logarithm narrows an estimate of a's logarithm to a simple fraction, if it is one.
 func (p precision) logarithm(a, base, estimate enclosure) enclosure {
 	if p == thorough && a.exact && base.exact && !estimate.exact && estimate.hi-estimate.lo < 1e-3 {
-		guess := exactly(number.Simplest(number.FromFloat(number.Below(estimate.lo)), number.FromFloat(number.Above(estimate.hi))))
+		lo, hi := number.FromFloat(number.Below(estimate.lo)), number.FromFloat(number.Above(estimate.hi))
+		guess := exactly(number.Simplest(lo, hi))
 		if back := p.power(base, guess); back.exact && back.x.Equal(a.x) {
 			return guess
 		}

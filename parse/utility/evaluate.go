@@ -141,7 +141,9 @@ func avoidsZero(s span) bool { return zero.below(s.lo.enclosure) || s.hi.below(z
 func (e *evaluator) compare(op syntax.Op, u, v value) value {
 	d := e.add(u, v.negated())
 	holds, fails := false, false
-	for i, possible := range [...]bool{!d.notNegative(), !d.positive() && !d.flip().positive(), !d.flip().notNegative()} {
+	// Whether the difference can be negative, zero and positive
+	signs := [...]bool{!d.notNegative(), !d.positive() && !d.flip().positive(), !d.flip().notNegative()}
+	for i, possible := range signs {
 		holds, fails = holds || possible && op.Holds(i-1), fails || possible && !op.Holds(i-1)
 	}
 	switch {

@@ -46,7 +46,8 @@ func read(name, text string, bins automaton.Bins) (*function, error) {
 	case n > 1 && bins.Len() == 1:
 		return nil, f.file.At(exprs[1].Start(), "several expressions need as many bins; give them with automaton.Bins")
 	case n > 1 && n != bins.Len():
-		return nil, f.file.At(0, fmt.Sprintf("there are %d expressions for %d bins; give one for all, or one for each of %.200s", n, bins.Len(), bins))
+		return nil, f.file.At(0, fmt.Sprintf("there are %d expressions for %d bins; "+
+			"give one for all, or one for each of %.200s", n, bins.Len(), bins))
 	}
 	for _, e := range exprs {
 		t, err := f.check(e)
@@ -101,7 +102,8 @@ func (f *function) On(lo, hi rat.Rat) (envelope.Range, error) {
 	r := envelope.Range{Jump: e.jump}
 	switch {
 	case fault != nil:
-		return r, f.file.At(int(fault.at.Offset), fmt.Sprintf("in %s, the %s %s can be %s", fault.at.Brief(), fault.role, fault.operand.Brief(), fault.flaw))
+		return r, f.file.At(int(fault.at.Offset), fmt.Sprintf("in %s, the %s %s can be %s",
+			fault.at.Brief(), fault.role, fault.operand.Brief(), fault.flaw))
 	case !v.lo.finite() || !v.hi.finite():
 		return r, f.file.At(int(e.overflow.Offset), e.overflow.Brief()+" overflows: it can be past 1e300 in size")
 	}

@@ -62,7 +62,8 @@ func (e *evaluator) narrow(v value, s span) value {
 	reach := e.product(v.slope, e.sum(e.x.right, e.x.left.neg()).hull(zero))
 	fromLeft, fromRight := e.sum(v.left, reach), e.sum(v.right, reach.neg())
 	lo, hi := max(fromLeft.lo, fromRight.lo), min(fromLeft.hi, fromRight.hi)
-	switch v.span = s; {
+	v.span = s
+	switch {
 	case v.slope.lo >= 0:
 		v.span = s.meet(closed(v.left, v.right))
 	case v.slope.hi <= 0:
@@ -83,7 +84,8 @@ func ends(u, v *value, f func(a, b enclosure) enclosure) (w value) {
 
 func (e *evaluator) add(u, v value) value {
 	w := ends(&u, &v, e.sum)
-	if w.slope = e.sum(u.slope, v.slope); w.fromEnds() {
+	w.slope = e.sum(u.slope, v.slope)
+	if w.fromEnds() {
 		return w
 	}
 	return e.narrow(w, e.spanSum(u.span, v.span))
@@ -91,7 +93,8 @@ func (e *evaluator) add(u, v value) value {
 
 func (e *evaluator) multiply(u, v value) value {
 	w := ends(&u, &v, e.product)
-	if w.slope = e.sum(e.product(u.slope, v.all()), e.product(v.slope, u.all())); w.fromEnds() {
+	w.slope = e.sum(e.product(u.slope, v.all()), e.product(v.slope, u.all()))
+	if w.fromEnds() {
 		return w
 	}
 	return e.narrow(w, e.spanProduct(u.span, v.span))
@@ -128,7 +131,8 @@ func (e *evaluator) ln(u value) value {
 
 // inverse requires that u keeps away from zero.
 func (e *evaluator) inverse(u value) value {
-	w := e.rising(u, func(a enclosure) enclosure { return a.inv().neg() }, func(result enclosure) enclosure { return e.product(result, result) })
+	minusInverse := func(a enclosure) enclosure { return a.inv().neg() }
+	w := e.rising(u, minusInverse, func(result enclosure) enclosure { return e.product(result, result) })
 	return w.negated()
 }
 

@@ -109,7 +109,8 @@ func (l commandLine) overridden(app *cli.App) (warnings []string) {
 	for _, s := range l.flags {
 		f := lookup(flagsOf(app, l.command), s.name)
 		name := f.Names()[0]
-		if tool, _, _ := strings.Cut(s.value, "="); name == "tool" {
+		if name == "tool" {
+			tool, _, _ := strings.Cut(s.value, "=")
 			name += " " + source.Printable(strings.ToLower(tool)) // each tool has one path
 		} else if repeats(f) {
 			continue

@@ -135,7 +135,8 @@ func (r *Run) readLimits() (timeout time.Duration, err error) {
 		r.Limits.Threads = min(r.Limits.Threads, maxThreads)
 	}
 	r.available = int64(min(availableMemory(), 1<<60))
-	if text := r.Flags.String("max-memory"); r.Flags.IsSet("max-memory") {
+	if r.Flags.IsSet("max-memory") {
+		text := r.Flags.String("max-memory")
 		bytes, err := humanize.ParseBytes(text)
 		if err != nil || bytes == 0 || !strings.ContainsAny(text, "bBkKmMgGtT") && bytes < 1<<20 {
 			return 0, fmt.Errorf("--max-memory: %.40q is not a size; write it like 500MB or 4GiB", text)
@@ -144,7 +145,8 @@ func (r *Run) readLimits() (timeout time.Duration, err error) {
 	} else {
 		r.Limits.MaxMemory = r.available / 4 * 3
 	}
-	if text := r.Flags.String("timeout"); r.Flags.IsSet("timeout") {
+	if r.Flags.IsSet("timeout") {
+		text := r.Flags.String("timeout")
 		unit := ""
 		if _, err := strconv.ParseFloat(text, 64); err == nil {
 			unit = "s"

@@ -69,7 +69,8 @@ func (r *Run) draft(path string, write func(io.Writer) error) (move, error) {
 		return move{}, unwritable(path, err)
 	}
 	err = buffered(&destination{f, path, r.console}, write)
-	if closeErr := f.Close(); err == nil {
+	closeErr := f.Close()
+	if err == nil {
 		err = unwritable(path, closeErr)
 	}
 	if target == "" {

@@ -71,7 +71,8 @@ func (r *Run) Bins(spec *automaton.Spec, findLetters func(*Run, *automaton.Spec)
 	}
 	var cuts []rat.Rat
 	spec.Accept = nil
-	switch text := r.Flags.String(name); name {
+	text := r.Flags.String(name)
+	switch name {
 	case "bins":
 		spec.Bins, err = automaton.ParseBins(text)
 	case "threshold":

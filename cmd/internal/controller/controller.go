@@ -54,7 +54,8 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy) (*Controller, error)
 // State describes a state as "x=4, done=false", or a table's by its name.
 func State(variables []mdp.Variable, values []int64) string {
 	suffix := ""
-	if last := len(variables) - 1; induced.EndsInStopped(variables) {
+	if induced.EndsInStopped(variables) {
+		last := len(variables) - 1
 		variables = variables[:last]
 		if values[last] != 0 {
 			suffix = " (stopped)"

@@ -35,7 +35,8 @@ func (q *Question) DrawProduct() (*Bundle, error) {
 		"A gap is what the rest of the play must earn for the payoff to equal that endpoint. " +
 			"A coloured box is a settled bin.")}
 	p.node = func(i int32) (int32, string) {
-		if bin := int(product.Bin[i]); product.Terminal(i) {
+		if product.Terminal(i) {
+			bin := int(product.Bin[i])
 			lines := []string{draw.Typeset(bins.At(bin).String())}
 			if q.Values != nil {
 				lines = append(lines, "utility "+show(q.Values[bin]))

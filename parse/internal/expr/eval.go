@@ -113,7 +113,8 @@ func conditional[T int64 | Value](test func(*Env) bool, a, b func(*Env) T) func(
 
 func (t *Term) integerOperator() func(*Env) int64 {
 	if n, ok := t.args[1].Int64(); ok && t.args[0].op == variableOp {
-		switch v := t.args[0].index; t.op {
+		v := t.args[0].index
+		switch t.op {
 		case syntax.Add:
 			return func(e *Env) int64 { return e.Values[v] + n }
 		case syntax.Subtract:

@@ -29,5 +29,6 @@ func Accepts(a *omega.Automaton, prefix, cycle []uint64) bool {
 	for _, marks := range rounds[slices.Index(starts, state):] {
 		seen |= marks
 	}
-	return state >= 0 && slices.ContainsFunc(a.Acceptance, func(t omega.Term) bool { return seen&t.Fin == 0 && seen&t.Inf == t.Inf })
+	met := func(t omega.Term) bool { return seen&t.Fin == 0 && seen&t.Inf == t.Inf }
+	return state >= 0 && slices.ContainsFunc(a.Acceptance, met)
 }
