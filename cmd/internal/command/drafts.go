@@ -44,7 +44,8 @@ func (r *Run) MakeDirectory(dir string) error {
 	if d.over {
 		return context.Canceled
 	}
-	for path := filepath.Clean(dir); path != filepath.Dir(path); path = filepath.Dir(path) {
+	dir = filepath.Clean(dir) // as filepath.Join spells the paths of its files
+	for path := dir; path != filepath.Dir(path); path = filepath.Dir(path) {
 		if _, err := os.Lstat(path); err == nil {
 			break
 		}
