@@ -196,8 +196,12 @@ func (a Answer) distribution() string {
 	f := facts{{"", "bin", "payoff", "utility", "probability", " "}}
 	for i, b := range a.Distribution {
 		if b.Upper.Sign() > 0 || len(a.Distribution) <= manyBins {
-			f.add("", strconv.Itoa(i), form.Bins.At(i).String(), number.Short(form.Values[i]),
-				showBounds(b.Lower, b.Upper), bar(b.Lower))
+			probability := showBounds(b.Lower, b.Upper)
+			if isExact(b) && !a.Exact() {
+				probability += exactMark
+			}
+			utility := number.Short(form.Values[i])
+			f.add("", strconv.Itoa(i), form.Bins.At(i).String(), utility, probability, bar(b.Lower))
 		}
 	}
 	if form.Kind != query.Steps {
@@ -208,8 +212,8 @@ func (a Answer) distribution() string {
 
 // The columns of an Answer in a Table.
 var (
-	ValueColumns        = []string{"decimal", "lower", "upper", "value"}
-	DistributionColumns = []string{"bin", "interval", "decimal", "lower", "upper", "probability"}
+	ValueColumns        = []string{"decimal", "lower", "upper", "value", exactColumn}
+	DistributionColumns = []string{"bin", "interval", "decimal", "lower", "upper", "probability", exactColumn}
 )
 
 // rows returns one row for a value, or one for each bin of a distribution.
@@ -217,7 +221,7 @@ func (a Answer) rows() (rows [][]cell) {
 	status := string(a.Status)
 	switch {
 	case a.hasValue():
-		return [][]cell{append(plain(status), numberCells(a.Value, a.Lower, a.Upper)...)}
+		return [][]cell{slices.Concat(plain(status), numberCells(a.Value, a.Lower, a.Upper), exactCell(a.Exact()))}
 	case a.form().Kind != query.Distribution:
 		return statusOnly(status, ValueColumns)
 	case a.Distribution == nil:
@@ -225,10 +229,11 @@ func (a Answer) rows() (rows [][]cell) {
 	}
 	for i, b := range a.Distribution {
 		cells := numberCells(b.Lower.Add(b.Upper).Quo(rat.Int(2)), b.Lower, b.Upper)
-		if !b.Lower.Equal(b.Upper) {
+		if !isExact(b) {
 			cells[len(cells)-1] = cell{} // the probability is known only by its bounds
 		}
-		rows = append(rows, slices.Concat(plain(status, strconv.Itoa(i), a.form().Bins.At(i).String()), cells))
+		bin := plain(status, strconv.Itoa(i), a.form().Bins.At(i).String())
+		rows = append(rows, slices.Concat(bin, cells, exactCell(isExact(b))))
 	}
 	return rows
 }

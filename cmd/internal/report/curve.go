@@ -64,47 +64,49 @@ func (c *Curves) Text() string {
 	if c.Unmet != nil {
 		return infeasible(c.Unmet) + "\n"
 	}
-	table, precision := facts{{"target"}}, "exact"
+	table, precision, mark := facts{{"target"}}, "exact", ""
 	for _, s := range c.Series {
 		table[0] = append(table[0], s.Name)
+		if slices.ContainsFunc(s.Chances, func(b solver.Bounds) bool { return !isExact(b) }) {
+			precision, mark = "proven bounds", exactMark
+		}
 	}
 	for i, target := range c.Targets {
 		row := []string{number.Plain(target)}
 		for _, s := range c.Series {
-			b := s.Chances[i]
-			text := number.Plain(b.Lower)
-			if !b.Lower.Equal(b.Upper) {
-				text, precision = outwards(b, 6, " to "), "proven bounds"
-			} else if len(text) > 12 {
-				text = "≈ " + number.Decimal(b.Lower)
+			switch b := s.Chances[i]; {
+			case !isExact(b):
+				row = append(row, outwards(b, 6, " to "))
+			case len(number.Plain(b.Lower)) > 12:
+				row = append(row, "≈ "+number.Decimal(b.Lower)+mark)
+			default:
+				row = append(row, number.Plain(b.Lower)+mark)
 			}
-			row = append(row, text)
 		}
 		table.add(row...)
 	}
 	return fmt.Sprintf("%s  (%s)\n\n%s\n%s", c.objective(), precision, table, c.footer())
 }
 
-// outwards returns decimals of that many places at most, which still enclose the number.
-func outwards(b solver.Bounds, places int, separator string) string {
-	unit := rat.Int(10).Pow(-places)
-	show := func(x rat.Rat) string {
-		return strings.TrimSuffix(strings.TrimRight(x.Big().FloatString(places), "0"), ".")
-	}
-	return show(number.RoundDown(b.Lower, unit)) + separator + show(number.RoundUp(b.Upper, unit))
-}
-
 // CSV has decimals, which other programs can read. JSON has the fractions.
+// Rounding moves even equal bounds apart, so the last columns say which are exact.
 func (c *Curves) CSV() string {
 	var b strings.Builder
 	b.WriteString("target,lower,upper")
 	for _, s := range c.Series[1:] {
 		fmt.Fprintf(&b, ",%[1]s_lower,%[1]s_upper", s.Key)
 	}
+	b.WriteString("," + exactColumn)
+	for _, s := range c.Series[1:] {
+		b.WriteString("," + s.Key + "_" + exactColumn)
+	}
 	for i, target := range c.Targets {
 		fmt.Fprintf(&b, "\n%s", decimal(target))
 		for _, s := range c.Series {
 			b.WriteString("," + outwards(s.Chances[i], 15, ","))
+		}
+		for _, s := range c.Series {
+			fmt.Fprintf(&b, ",%t", isExact(s.Chances[i]))
 		}
 	}
 	return b.String() + "\n"

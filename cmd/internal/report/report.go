@@ -143,9 +143,9 @@ func jsonLine[T resultJSON](result T) string {
 	return line.String()
 }
 
-// decimal returns x as a JSON number, even where a float64 would overflow.
+// decimal returns x as a JSON number, even where a float64 would overflow, or underflow to 0.
 func decimal(x rat.Rat) json.Number {
-	if f := x.Float64(); !math.IsInf(f, 0) {
+	if f := x.Float64(); !math.IsInf(f, 0) && (f != 0 || x.Sign() == 0) {
 		return json.Number(strconv.FormatFloat(f, 'g', -1, 64))
 	}
 	return json.Number(new(big.Float).SetRat(x.Big()).Text('e', 16))

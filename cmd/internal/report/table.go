@@ -27,6 +27,17 @@ func plain(texts ...string) (cells []cell) {
 	return cells
 }
 
+// exactColumn says whether a row's number is exact, or known only by its bounds. It is the last column of CSV.
+// People see it after the status, since a long fraction would push it out of line.
+const exactColumn = "exact"
+
+func exactCell(exact bool) []cell {
+	if exact {
+		return []cell{{"true", "yes"}}
+	}
+	return []cell{{"false", "no"}}
+}
+
 // statusOnly returns one row, with a status and an empty cell for each column.
 func statusOnly(status string, columns []string) [][]cell {
 	return [][]cell{append(plain(status), make([]cell, len(columns))...)}
@@ -57,6 +68,10 @@ func (t Table) Lines(constants map[string]string, rep Report) string {
 }
 
 func (t Table) line(row []cell) string {
+	if !t.CSV && slices.Contains(t.Columns, exactColumn) {
+		afterStatus, last := len(t.Constants)+1, len(row)-1
+		row = slices.Concat(row[:afterStatus], row[last:], row[afterStatus:last])
+	}
 	var full []string
 	var line strings.Builder
 	for _, c := range row {

@@ -11,6 +11,7 @@ import (
 
 	"categorizer/internal/number"
 	"categorizer/rat"
+	"categorizer/solver"
 )
 
 // Of more bins than this, a report leaves out the empty ones.
@@ -66,6 +67,11 @@ func Percent(x rat.Rat) string {
 	return number.Short(x)
 }
 
+// exactMark follows an exact number in a table whose headline says that it has bounds.
+const exactMark = " (exact)"
+
+func isExact(b solver.Bounds) bool { return b.Lower.Equal(b.Upper) }
+
 func showBounds(lower, upper rat.Rat) string {
 	if lower.Equal(upper) {
 		return number.Show(lower)
@@ -79,6 +85,26 @@ func showBound(x rat.Rat) string {
 		return text
 	}
 	return number.Show(x)
+}
+
+// outwards returns the bounds on a probability as decimals of that many significant digits, which still enclose it.
+func outwards(b solver.Bounds, digits int, separator string) string {
+	return roundBound(b.Lower, digits, number.RoundDown) + separator + roundBound(b.Upper, digits, number.RoundUp)
+}
+
+// roundBound rounds a probability to significant digits, so only 0 comes out as 0. A tiny one gets an exponent.
+func roundBound(x rat.Rat, digits int, round func(x, unit rat.Rat) rat.Rat) string {
+	if x.Sign() == 0 {
+		return "0"
+	}
+	const mostZeros = 9
+	magnitude := number.PowerOfTen(x)
+	x = round(x, magnitude.Mul(rat.Int(10).Pow(1-digits)))
+	magnitude = number.PowerOfTen(x) // rounding up can reach the next power
+	if zeros := len(magnitude.Inv().String()) - 1; zeros > mostZeros {
+		return fmt.Sprintf("%se-%d", number.Plain(x.Quo(magnitude)), zeros)
+	}
+	return number.Plain(x)
 }
 
 // bar draws a probability, in eighths of a character. Only 0 gets no mark.
