@@ -1,9 +1,9 @@
 //go:build linux
 
-// Bench measures categorizer beside Storm, Spot and NumPy, in one run and on the
-// same inputs. It checks that the answers agree, and prints ratios as Markdown.
+// Bench measures categorizer beside Storm, Spot, NumPy and an earlier release, in one run and
+// on the same inputs. It checks that the answers agree, and prints ratios as Markdown.
 //
-//	go run ./bench [-cases DIR] [SECTION...]
+//	go run ./bench [FLAGS] [SECTION...]
 package main
 
 import (
@@ -22,23 +22,34 @@ var sections = []struct {
 	name string
 	run  func(*bench)
 }{
-	{"build", (*bench).build}, {"exact", (*bench).exact}, {"automaton", (*bench).automaton}, {"sweep", (*bench).sweep},
-	{"threads", (*bench).threads}, {"scale", (*bench).scale}, {"risk", (*bench).risk},
+	{"build", (*bench).build}, {"exact", (*bench).exact}, {"automaton", (*bench).automaton},
+	{"release", (*bench).release}, {"numpy", (*bench).numpy}, {"precision", (*bench).precision},
+	{"threads", (*bench).threads}, {"scale", (*bench).scale},
 }
 
 // A bench is one run.
 type bench struct {
-	cases   string // has benchmarks/, from the PRISM Benchmark Suite, and tables/
+	cases   string // has benchmarks/, from the PRISM Benchmark Suite, models/ and tables/
 	source  string // this directory
 	scratch string
 	idle    map[string]int64 // each command's memory when it does next to nothing
+
+	only                              string // these four are flags
+	coarser, patience, threadsEpsilon float64
 }
 
 func main() {
 	log.SetFlags(0)
 	b := &bench{}
-	flag.StringVar(&b.cases, "cases", "../shared/cases", "the `directory` that has benchmarks/ and tables/")
+	flag.StringVar(&b.cases, "cases", "../shared/cases", "the `directory` that has benchmarks/, models/ and tables/")
+	flag.StringVar(&b.only, "only", "", "ask only the questions about bounds whose names contain this `text`")
+	flag.Float64Var(&b.coarser, "coarser", 1, "multiply their epsilons by this `factor`, for a quick trial")
+	flag.Float64Var(&b.patience, "patience", 60, "the `seconds` that NumPy gets for one grid")
+	flag.Float64Var(&b.threadsEpsilon, "threads-epsilon", 3, "the `epsilon` of the CVaR in the section threads")
 	flag.Parse()
+	if b.questions() == nil {
+		log.Fatalf("no question has %q in its name", b.only)
+	}
 	var names []string
 	for _, s := range sections {
 		names = append(names, s.name)
@@ -74,7 +85,8 @@ func (b *bench) prepare() {
 		"cat2hoa":   b.once(b.scratch, 0, "cat2hoa", "--mu", "1", "-d", "2", "--cuts", "0").bytes,
 	}
 	versions := b.once(b.scratch, 0, "python3", "-c",
-		"import numpy, stormpy.info as s; print('Storm', s.storm_version() + ', NumPy', numpy.__version__)").out
+		"import numpy, scipy, stormpy.info as s; "+
+			"print(f'Storm {s.storm_version()}, NumPy {numpy.__version__}, SciPy {scipy.__version__}')").out
 	spot, _, _ := strings.Cut(b.once(b.scratch, 0, "autfilt", "--version").out, "\n")
 	fmt.Printf("%d cores, %s, %s, %s\n", runtime.NumCPU(), runtime.Version(), strings.TrimSpace(versions), spot)
 }
@@ -106,4 +118,9 @@ func times(ratio float64) string {
 	return fmt.Sprintf("%.2f×", ratio)
 }
 
-func seconds(s float64) string { return fmt.Sprintf("%.2f s", s) }
+func seconds(s float64) string {
+	if s < 0.1 {
+		return fmt.Sprintf("%.3f s", s)
+	}
+	return fmt.Sprintf("%.2f s", s)
+}

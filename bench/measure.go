@@ -5,7 +5,7 @@ package main
 import (
 	"context"
 	"encoding/json"
-	"log"
+	"fmt"
 	"math"
 	"os/exec"
 	"path/filepath"
@@ -19,10 +19,18 @@ type cost struct {
 	seconds float64 // infinite if it ran out of time
 	bytes   int64   // at the peak
 	out     string
+	points  int64 // of the grid, for NumPy
 }
 
-// once runs a command, for at most that many seconds if they are positive.
+// once is try for a command that must not fail.
 func (b *bench) once(dir string, patience float64, words ...string) cost {
+	c, err := b.try(dir, patience, words...)
+	check(err)
+	return c
+}
+
+// try runs a command, for at most that many seconds if they are positive.
+func (b *bench) try(dir string, patience float64, words ...string) (cost, error) {
 	ctx := context.Background()
 	if patience > 0 {
 		var cancel func()
@@ -34,11 +42,12 @@ func (b *bench) once(dir string, patience float64, words ...string) cost {
 	run.Dir, run.Stdout, run.Stderr = dir, &out, &complaints
 	began := time.Now()
 	if err := run.Run(); ctx.Err() != nil {
-		return cost{seconds: math.Inf(1)}
+		return cost{seconds: math.Inf(1)}, nil
 	} else if err != nil {
-		log.Fatalf("%s: %v\n%s", strings.Join(words, " "), err, complaints.String())
+		return cost{}, fmt.Errorf("%s: %w\n%s", strings.Join(words, " "), err, complaints.String())
 	}
-	return cost{time.Since(began).Seconds(), run.ProcessState.SysUsage().(*syscall.Rusage).Maxrss << 10, out.String()}
+	peak := run.ProcessState.SysUsage().(*syscall.Rusage).Maxrss << 10
+	return cost{seconds: time.Since(began).Seconds(), bytes: peak, out: out.String()}, nil
 }
 
 // best repeats a measurement up to three times while that is quick, and takes the fastest.
@@ -54,9 +63,24 @@ func best(measure func() cost) cost {
 
 // ours measures one of our commands, whose words have no spaces. Its time includes its start-up.
 func (b *bench) ours(line string) cost {
-	c := best(func() cost { return b.once(b.cases, 0, strings.Fields(line)...) })
-	c.bytes = max(c.bytes-b.idle[strings.Fields(line)[0]], 1<<20)
+	c, err := b.tryOurs(line)
+	check(err)
 	return c
+}
+
+// tryOurs is ours for a command that may fail.
+func (b *bench) tryOurs(line string) (cost, error) {
+	words := strings.Fields(line)
+	var failure error
+	c := best(func() cost {
+		c, err := b.try(b.cases, 0, words...)
+		if err != nil {
+			c.seconds, failure = math.Inf(1), err
+		}
+		return c
+	})
+	c.bytes = max(c.bytes-b.idle[words[0]], 1<<20)
+	return c, failure
 }
 
 // peer runs a Python script that measures itself, and returns its answer as the output.
@@ -70,9 +94,10 @@ func (b *bench) peer(dir string, patience float64, script string, args ...string
 			Value   string
 			Seconds float64
 			Bytes   int64
+			Points  int64
 		}
 		check(json.Unmarshal([]byte(c.out[strings.LastIndex(c.out, "{"):]), &report))
-		return cost{report.Seconds, report.Bytes, report.Value}
+		return cost{report.Seconds, report.Bytes, report.Value, report.Points}
 	})
 }
 

@@ -4,7 +4,6 @@ package main
 
 import (
 	"fmt"
-	"log"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -37,28 +36,4 @@ func (b *bench) automaton() {
 		row(fmt.Sprintf("±%d", mu), humanize.Comma(int64(states)), seconds(spot.seconds), seconds(ours.seconds),
 			times(spot.seconds/ours.seconds), times(float64(ours.bytes)/float64(spot.bytes)))
 	}
-}
-
-func (b *bench) sweep() {
-	table("Bounds on a threshold, beside NumPy on a uniform grid", "Table", "Gamma", "Width", "NumPy", "Ours", "Faster", "Faster on one thread")
-	for _, q := range []struct{ table, start, gamma, target, epsilon string }{
-		{"machine", "1", "0.9", "-3", "0.001"}, {"riverswim", "9", "0.9", "80", "0.0005"},
-		{"inventory1", "10", "0.9", "230", "0.02"}, {"machine", "1", "0.99", "-26", "0.05"},
-	} {
-		path := "tables/" + q.table + ".csv"
-		line := fmt.Sprintf("prism2cat solve --json %s --initial %s -d %s --threshold >=%s --epsilon %s", path, q.start, q.gamma, q.target, q.epsilon)
-		ours, alone := b.ours(line), b.ours(line+" --threads 1")
-		numpy := b.peer(b.cases, 0, "numpy_peer.py", path, q.start, q.gamma, "--", q.target, q.epsilon)
-		lower, upper, _ := strings.Cut(numpy.out, " ")
-		if a := ours.answer(); number(a.Lower).Cmp(number(upper)) > 0 || number(lower).Cmp(number(a.Upper)) > 0 {
-			log.Fatalf("%s: the bounds do not meet: [%s, %s] and [%s]", line, a.Lower, a.Upper, numpy.out)
-		}
-		row(q.table, q.gamma, q.epsilon, seconds(numpy.seconds), seconds(ours.seconds), times(numpy.seconds/ours.seconds), times(numpy.seconds/alone.seconds))
-	}
-}
-
-func number(text string) rat.Rat {
-	x, err := rat.Parse(text)
-	check(err)
-	return x
 }

@@ -2,15 +2,18 @@
 
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 func (b *bench) threads() {
 	table("Two threads beside one, with the same bytes out", "Work", "One", "Two", "Faster")
+	cvar := boundsQuestions[slices.IndexFunc(boundsQuestions, question.isCVaR)]
 	for _, work := range []string{
 		"info benchmarks/wlan6.nm --const COL=0",
 		"info benchmarks/nand.pm --const N=40,K=4",
-		"solve tables/inventory1.csv --initial 10 -d 0.9 --threshold >=230 --epsilon 0.001",
-		"solve corpus:machine --const LIFE=6 -d 0.99 --cvar 0.1 --epsilon 0.05",
+		"solve " + cvar.at(b.threadsEpsilon).words(),
 	} {
 		one, two := b.ours("prism2cat "+work+" --json --threads 1"), b.ours("prism2cat "+work+" --json --threads 2")
 		agree(work, one.out, two.out)
@@ -38,17 +41,5 @@ func (b *bench) scale() {
 		small, n := write(c[1])
 		large, m := write(c[2])
 		compare(c[0], "edges", small, large, n, m)
-	}
-}
-
-func (b *bench) risk() {
-	table("Risk measures on `corpus:ring`, at d = 2", "Work", "Beside", "Which takes", "Time")
-	const large = " --json -d 2 corpus:ring --const N=300,TOP=20 "
-	one, curve := b.ours("prism2cat solve"+large+"--threshold >=150/11"), b.ours("prism2cat curve"+large+"--cuts 100/11:1/11:199/11")
-	row("A curve of 100 targets, in elevenths", "one of them", seconds(one.seconds), times(curve.seconds/one.seconds))
-	for _, measure := range []string{"--quantile", "--cvar"} {
-		line := "prism2cat solve --json -d 2 corpus:ring --const N=40,TOP=10 " + measure + " 0.25 --epsilon "
-		coarse, fine := b.ours(line+"1e-4"), b.ours(line+"1e-5")
-		row("`"+measure+" 0.25` to 1e-5", "1e-4", seconds(coarse.seconds), times(fine.seconds/coarse.seconds))
 	}
 }

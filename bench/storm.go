@@ -4,7 +4,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -44,7 +43,7 @@ const stormPatience = 60
 
 func (b *bench) exact() {
 	table("The exact optimum at d = 2, beside Storm in fractions", "Question", "Product", "Storm", "Its best setting", "Ours", "Faster", "Memory")
-	logSum := 0.0
+	var faster []float64
 	for i, question := range exactQuestions {
 		ours := b.ours("prism2cat solve --json -d 2 " + question)
 		storm, setting := cost{seconds: stormPatience}, "none finished"
@@ -60,13 +59,14 @@ func (b *bench) exact() {
 			}
 		}
 		memory := ""
-		if logSum += math.Log(storm.seconds / ours.seconds); storm.bytes > 0 {
+		faster = append(faster, storm.seconds/ours.seconds)
+		if storm.bytes > 0 {
 			memory = times(float64(ours.bytes) / float64(storm.bytes))
 		}
 		row("`"+question+"`", humanize.Comma(int64(ours.answer().Product.States)), seconds(storm.seconds), setting, seconds(ours.seconds),
 			times(storm.seconds/ours.seconds), memory)
 	}
-	row("Geometric mean", "", "", "", "", times(math.Exp(logSum/float64(len(exactQuestions)))), "")
+	row("Geometric mean", "", "", "", "", times(geometricMean(faster)), "")
 	const lazy = "benchmarks/csma4_6.nm --threshold >0.0641"
 	c := b.ours("prism2cat solve --json -d 2 " + lazy)
 	row("`"+lazy+"`", humanize.Comma(int64(c.answer().Product.States)), "", "not tried: 39 billion states", seconds(c.seconds), "", "")
