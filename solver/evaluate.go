@@ -55,17 +55,19 @@ func openUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Questio
 	if err := a.Complete(j.meter); err != nil {
 		return j, err
 	}
-	a.Fixed = &arena.Fixed{Register: *p.Register}
+	rules := make([][]arena.Rule, a.States())
 	for node := range a.States() {
-		rules, err := bound.Rules(a.Space.State(node))
+		own, err := bound.Rules(a.Space.State(node))
 		if err != nil {
 			return j, err
 		}
-		for i := 0; i < len(rules)-1; i++ {
-			a.Fixed.UpTo = append(a.Fixed.UpTo, rules[i].UpTo)
+		for i := range max(1, len(own)) {
+			rules[node] = append(rules[node], arena.Rule{Choice: a.First[node] + int32(i)})
+			if i < len(own) {
+				rules[node][i].UpTo = own[i].UpTo
+			}
 		}
-		a.Fixed.UpTo = append(a.Fixed.UpTo, nil)
 	}
-	j.arena, err = a.Unroll(j.meter, 20_000+4*a.States())
+	j.arena, err = a.Under(j.meter, *p.Register, rules, 2000+2*a.States())
 	return j, err
 }

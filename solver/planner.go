@@ -1,13 +1,16 @@
 package solver
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"categorizer/internal/meter"
+	"categorizer/internal/number"
 	"categorizer/internal/query"
+	"categorizer/rat"
 	"categorizer/solver/internal/atoms"
 	"categorizer/solver/internal/bisection"
 	"categorizer/solver/internal/enclosure"
@@ -17,7 +20,6 @@ import (
 	"categorizer/solver/internal/layers"
 	"categorizer/solver/internal/parts"
 	"categorizer/solver/internal/plateau"
-	"categorizer/solver/internal/table"
 )
 
 // A row of the planner says when an engine runs, and with what budget.
@@ -34,16 +36,26 @@ var rows = []row{
 	{exact.Engine{}, exactIsPromised, none},
 	{exact.Engine{}, always, small},
 	{enclosure.Engine{}, hasFunction, small},
-	{table.Engine{}, always, tableCells},
-	{layers.Engine{}, unless(stalledOnCells, limited), none},
-	{table.Engine{}, stalledAfterBudget, none},
+	{layers.Engine{}, always, eager},
 	{parts.Engine{}, unless(limited, stalledOnFiniteProduct), none},
 	{bisection.Engine{}, hasRegister, none},
 	{exact.Engine{}, stalledOnFiniteProduct, whole},
 	{atoms.Engine{}, stalled, prefix},
 	{enclosure.Engine{}, stalled, whole},
 	{plateau.Engine{}, always, large},
+	{layers.Engine{}, stalled, none},
 }
+
+// extraRows go on from an answer that is within the default width, towards engine.Problem.Wish.
+var extraRows = []row{
+	{exact.Engine{}, isNew, small},
+	{layers.Engine{}, always, eager},
+	{parts.Engine{}, isDistributionOrRegister, none},
+	{bisection.Engine{}, hasRegister, none},
+}
+
+// extraWork is the allowance for those rows, in the meter's units. It takes a second or two.
+const extraWork = 1 << 33
 
 func always(*engine.Problem) bool { return true }
 
@@ -67,12 +79,10 @@ func stalledOnFiniteProduct(p *engine.Problem) bool {
 	return stalled(p) && p.Arena.Discount.IsInt() && !hasRegister(p)
 }
 
-func stalledOnCells(p *engine.Problem) bool {
-	return stalled(p) && p.Known != nil && p.Known.Size.Cells > 0
-}
+func isNew(p *engine.Problem) bool { return p.Known == nil }
 
-func stalledAfterBudget(p *engine.Problem) bool {
-	return stalled(p) && p.Kind != query.Curve && tableCells(p) > 0
+func isDistributionOrRegister(p *engine.Problem) bool {
+	return p.Kind == query.Distribution || hasRegister(p)
 }
 
 func unless(conditions ...func(*engine.Problem) bool) func(*engine.Problem) bool {
@@ -86,6 +96,9 @@ func none(*engine.Problem) int { return 0 }
 // small is for an attempt that costs a moment. Many products are that small for any discount.
 func small(p *engine.Problem) int { return 5000 + 4*int(p.Arena.States()) }
 
+// eager has the layers give up early if they stall, since the rows below may do better.
+func eager(*engine.Problem) int { return 1 }
+
 func prefix(*engine.Problem) int { return 20_000 }
 
 func large(*engine.Problem) int { return 300_000 }
@@ -96,37 +109,6 @@ func whole(p *engine.Problem) int {
 		return 0
 	}
 	return large(p)
-}
-
-// tableCells returns the cells past which layers are cheaper than a table, or 0 if they never are.
-// A table is as fine for every node as for the start, and layers suit a model whose nodes lie deep.
-func tableCells(p *engine.Problem) int {
-	const cells, manyStates, deep = 2 << 20, 2000, 0.2
-	a := p.Arena
-	switch {
-	case p.Stationary:
-		return 0
-	case p.Kind == query.Curve:
-		return 8 * cells
-	case !a.Space.Complete():
-		return cells
-	}
-	weight, queue, sum := make([]float64, a.States()), []int32{0}, 0.0
-	weight[0] = 1
-	for i, gamma := 0, a.Gamma.Float64(); i < len(queue); i++ {
-		sum += weight[queue[i]]
-		for _, to := range a.Successors(queue[i]) {
-			if weight[to] == 0 {
-				weight[to], queue = max(weight[queue[i]]*gamma, 1e-9), append(queue, to)
-			}
-		}
-	}
-	if len(queue) < manyStates && sum > deep*float64(len(queue)) {
-		return 0
-	} else if p.IsRisk() { // layers get narrow bounds to start from
-		return cells / 4
-	}
-	return cells
 }
 
 // Engines returns the names that Question.Engine can have.
@@ -160,6 +142,37 @@ func answerBy(m *meter.Meter, p *engine.Problem, name string) (*engine.Answer, e
 		return answer, err
 	}
 	return nil, fmt.Errorf("Question.Engine must be one of %s, not %.40q", strings.Join(Engines(), ", "), name)
+}
+
+// improve spends a fixed amount of work on narrowing bounds that are within the default width already.
+// Nothing that stops it is a failure, unless the whole question was cancelled.
+func improve(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
+	width, err := p.Width(m)
+	if err != nil {
+		return nil, err
+	}
+	allowance := int64(extraWork)
+	if p.Known.Parts != nil { // a curve is for a picture
+		allowance /= 8
+	}
+	m = m.Allowing(allowance)
+	p.Planner = func(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) { return runRows(m, p, extraRows) }
+	for err == nil { // a probability's wish falls as its bounds show how small it is
+		var wish rat.Rat
+		if wish, err = p.Wish(m); wish.Sign() == 0 || p.Known.Widest().Cmp(wish) <= 0 {
+			break
+		}
+		p.SetWidth(wish)
+		p.Stopped = nil
+		_, err = p.Planner(m, p)
+	}
+	if errors.Is(err, context.Canceled) {
+		return nil, err
+	}
+	if reached := p.Known.Widest(); reached.Sign() > 0 {
+		p.SetWidth(number.Min(width, reached.Mul(rat.Int(2))))
+	}
+	return p.Known, nil
 }
 
 // runRows runs the rows that apply. Its error is nil exactly if the bounds are as close as the problem

@@ -94,8 +94,13 @@ func (j job) solve() (*Result, error) {
 	case answer == nil, stopped != nil && !engine.IsLimit(stopped) && !errors.Is(stopped, engine.ErrStalled):
 		return nil, stopped
 	}
-	answer, err := p.Finish(j.meter, answer)
-	if err != nil {
+	var err error
+	if stopped == nil && q.Epsilon.Sign() == 0 && q.Engine == "" && answer.Widest().Sign() > 0 && !answer.Approached {
+		if answer, err = improve(j.meter, p); err != nil {
+			return nil, err
+		}
+	}
+	if answer, err = p.Finish(j.meter, answer); err != nil {
 		return nil, err
 	}
 	return newResult(q, p, answer, stopped, j.limits), nil

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"categorizer/internal/explore"
+	"categorizer/internal/graph"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/omega"
@@ -30,6 +31,9 @@ type Arena struct {
 
 	low, high   []rat.Rat // by node, once found
 	least, most rat.Rat   // of any node
+
+	estimates [3][2]*Estimate // by measure, and by whether the payoff is negated
+	parts     graph.Components
 }
 
 // A model up to this size is built before it is solved. That takes a moment,

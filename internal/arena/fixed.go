@@ -1,6 +1,7 @@
 package arena
 
 import (
+	"cmp"
 	"slices"
 
 	"categorizer/internal/explore"
@@ -26,64 +27,109 @@ func (a *Arena) NeedsRegister(node int32) bool {
 // A register this long is not followed further, for each step would cost far more than a node's share.
 const maxRegisterBits = 1024
 
-// Unroll returns an arena whose first nodes know the exact value of the register, and so have one choice.
-// Once there are that many nodes, plays pass into a copy of a. If none does, the result is a Markov chain,
-// and its Fixed is nil.
-func (a *Arena) Unroll(m *meter.Meter, budget int32) (*Arena, error) {
-	u := newUnrolling(a, budget)
-	chain := On(a.Space, a.Discount)
-	chain.Graph = &explore.Graph{MDP: graph.New(), Numbers: a.Numbers}
-	fixed := &Fixed{Register: a.Fixed.Register}
-	u.add(0, a.Fixed.Start, 0, budget)
+// A Rule takes a choice for the values of a register up to a bound. The last rule of a node has none.
+type Rule struct {
+	UpTo   *rat.Rat
+	Choice int32
+}
+
+// Under returns the arena of a policy with a register, given its rules by node. The first nodes, up to the budget,
+// know the exact value of the register, and so have one choice. After them, each rule is a choice.
+// If no play gets that far, the result is a Markov chain, and its Fixed is nil.
+func (a *Arena) Under(m *meter.Meter, register policy.Register, rules [][]Rule, budget int32) (*Arena, error) {
+	u := newUnrolling(a, register, rules, budget)
+	u.add(0, register.Start, 0, budget)
 	for i := int32(0); i < u.nodes.Len(); i++ {
-		node, register, step := u.node(i)
-		first, end := a.First[node], a.First[node+1]
-		if register != nil {
-			first += int32(slices.IndexFunc(a.Fixed.UpTo[first:end], func(upTo *rat.Rat) bool {
-				return a.Fixed.Covers(&policy.Rule{UpTo: upTo}, *register)
-			}))
-			end = first + 1
-		}
-		for c := first; c < end; c++ {
-			for t := a.Start[c]; t < a.Start[c+1]; t++ {
-				chain.To = append(chain.To, u.follow(t, register, step))
-				chain.Label = append(chain.Label, a.Label[t])
-			}
-			chain.EndChoice()
-		}
-		fixed.UpTo = append(append(fixed.UpTo, a.Fixed.UpTo[first:end-1]...), nil)
-		chain.EndState()
-		if err := m.Transitions("the policy", len(chain.To)); err != nil {
+		u.expand(i)
+		if err := m.Transitions("the policy", len(u.graph.To)); err != nil {
 			return nil, err
 		}
 	}
-	if chain.Choices() > chain.States() {
-		chain.Fixed = fixed
+	under := On(a.Space, a.Discount)
+	if under.Graph = u.graph; under.Choices() > under.States() {
+		under.Fixed = &u.fixed
 	}
-	return chain, nil
+	return under, nil
 }
 
 // An unrolling numbers the triples of a node, a value of the register and a step.
 type unrolling struct {
 	*Arena
+	rules     [][]Rule
 	budget    int32
 	nodes     *explore.Set
 	registers number.Table
 	matters   []bool // by node, whether the register can ever decide a choice from there
 	// A remaining target outside this range moves away from it for ever, past the end of every
-	// rule. One value then stands for all on its side.
+	// rule. The end of the range then stands for all values on its side.
 	low, high rat.Rat
+
+	graph *explore.Graph
+	fixed Fixed
 }
 
-func newUnrolling(a *Arena, budget int32) *unrolling {
-	u := &unrolling{Arena: a, budget: budget, nodes: explore.NewSet(2), low: a.least, high: a.most}
-	u.matters, _ = a.Reversed().Attract(a.NeedsRegister, graph.Filled(a.Choices(), true))
-	for _, upTo := range a.Fixed.UpTo {
-		if upTo != nil {
-			u.low, u.high = number.Min(u.low, *upTo), number.Max(u.high, *upTo)
+func newUnrolling(a *Arena, register policy.Register, rules [][]Rule, budget int32) *unrolling {
+	u := &unrolling{
+		Arena: a, rules: rules, budget: budget, nodes: explore.NewSet(2),
+		graph: &explore.Graph{MDP: graph.New(), Numbers: a.Numbers}, fixed: Fixed{Register: register},
+	}
+	taken, earned := make([]bool, a.Choices()), make([]bool, len(a.Rewards.Values))
+	var ends []rat.Rat
+	for _, rule := range slices.Concat(rules...) {
+		taken[rule.Choice] = true
+		if rule.UpTo != nil {
+			ends = append(ends, *rule.UpTo)
+		}
+		for t := a.Start[rule.Choice]; t < a.Start[rule.Choice+1]; t++ {
+			earned[a.Outcome(t).Reward] = true
 		}
 	}
+	for i, reward := range a.Rewards.Values {
+		if earned[i] {
+			ends = append(ends, reward.Mul(a.EffectiveHorizon()))
+		}
+	}
+	u.low, u.high = slices.MinFunc(ends, rat.Rat.Cmp), slices.MaxFunc(ends, rat.Rat.Cmp)
+	pad := number.One
+	if !u.low.Equal(u.high) {
+		pad = number.PowerOfTwo(u.high.Sub(u.low).Quo(rat.Int(64)))
+	}
+	u.low, u.high = u.low.Sub(pad), u.high.Add(pad)
+	u.matters, _ = a.Reversed().Attract(func(node int32) bool { return len(rules[node]) > 1 }, taken)
 	return u
+}
+
+// expand adds the choices of triple i.
+func (u *unrolling) expand(i int32) {
+	defer u.graph.EndState()
+	node, register, step := u.node(i)
+	rules := u.rules[node]
+	first, last := rules[0].Choice, rules[len(rules)-1].Choice
+	switch {
+	case register != nil:
+		covers := func(r Rule) bool { return u.fixed.Covers(&policy.Rule{UpTo: r.UpTo}, *register) }
+		u.addChoice(Rule{Choice: rules[slices.IndexFunc(rules, covers)].Choice}, register, step)
+	case len(rules) > 1 && u.fixed.Kind == policy.Remaining:
+		// Two more rules catch a register that has left the range. Plays go on from them in a Markov chain.
+		u.addChoice(Rule{&u.low, first}, &u.low, 0)
+		for _, rule := range rules {
+			u.addChoice(Rule{cmp.Or(rule.UpTo, &u.high), rule.Choice}, nil, 0)
+		}
+		u.addChoice(Rule{nil, last}, &u.high, 0)
+	default:
+		for _, rule := range rules {
+			u.addChoice(rule, nil, 0)
+		}
+	}
+}
+
+func (u *unrolling) addChoice(rule Rule, register *rat.Rat, step int) {
+	for t := u.Start[rule.Choice]; t < u.Start[rule.Choice+1]; t++ {
+		u.graph.To = append(u.graph.To, u.follow(t, register, step))
+		u.graph.Label = append(u.graph.Label, u.Label[t])
+	}
+	u.graph.EndChoice()
+	u.fixed.UpTo = append(u.fixed.UpTo, rule.UpTo)
 }
 
 // node returns the parts of a triple. The register is nil if it is not known.
@@ -104,14 +150,14 @@ func (u *unrolling) follow(t int32, register *rat.Rat, step int) int32 {
 	switch {
 	case register == nil || !u.matters[to]:
 		return u.forget(to)
-	case u.Fixed.Kind == policy.Earned:
-		return u.add(to, u.Fixed.After(*register, reward, u.Gamma.Pow(step), u.Discount), step+1, budget)
+	case u.fixed.Kind == policy.Earned:
+		return u.add(to, u.fixed.After(*register, reward, u.Gamma.Pow(step), u.Discount), step+1, budget)
 	}
-	next := u.Fixed.After(*register, reward, rat.Rat{}, u.Discount)
-	if next.Cmp(u.low) < 0 {
-		next = u.low.Sub(number.One)
-	} else if next.Cmp(u.high) > 0 {
-		next = u.high.Add(number.One)
+	next := u.fixed.After(*register, reward, rat.Rat{}, u.Discount)
+	if next.Cmp(u.low) <= 0 {
+		next, budget = u.low, meter.MaxIndex
+	} else if next.Cmp(u.high) >= 0 {
+		next, budget = u.high, meter.MaxIndex
 	}
 	return u.add(to, next, 0, budget)
 }

@@ -24,11 +24,15 @@ const MaxIndex = math.MaxInt32 - 1<<26
 // ErrBudget ends an attempt that has outgrown the budget that its caller set.
 var ErrBudget = errors.New("over budget")
 
+// ErrAllowance ends optional work that would pass its allowance.
+var ErrAllowance = errors.New("the allowance of work is spent")
+
 // A Meter watches one piece of work. Its methods are safe for concurrent use.
 type Meter struct {
 	ctx    context.Context
 	opt    limit.Options
 	budget int
+	left   *atomic.Int64 // the work that may still be done, or nil if there is no end to it
 	clock  *clock
 }
 
@@ -55,6 +59,32 @@ func (m *Meter) Within(states int) *Meter {
 
 // Budget returns the budget from Within, or 0 if there is none.
 func (m *Meter) Budget() int { return m.budget }
+
+// Allowing returns a meter for work that is optional, and must end at the same point on every machine.
+// A unit of work is about one multiplication with an addition.
+func (m *Meter) Allowing(work int64) *Meter {
+	optional := *m
+	optional.left = new(atomic.Int64)
+	optional.left.Store(work)
+	return &optional
+}
+
+// Afford is Check, and gives ErrAllowance if not that much work is left.
+func (m *Meter) Afford(work int64) error {
+	if m.left != nil && m.left.Load() < work {
+		return ErrAllowance
+	}
+	return m.Check()
+}
+
+// Spend is Afford, for work that is then done.
+func (m *Meter) Spend(work int64) error {
+	err := m.Afford(work)
+	if m.left != nil && err == nil {
+		m.left.Add(-work)
+	}
+	return err
+}
 
 // MaxStates returns the user's limit on states, or 0 if there is none.
 func (m *Meter) MaxStates() int { return m.opt.MaxStates }

@@ -74,10 +74,16 @@ func (f Form) AsUtility() envelope.Function {
 	switch {
 	case f.Kind == Distribution:
 		return nil
-	case f.Values != nil:
-		return envelope.Piecewise(f.Bins, func(bin int, _ rat.Rat) rat.Rat { return f.Values[bin] })
-	case f.Lines != nil:
-		return envelope.Piecewise(f.Bins, func(bin int, x rat.Rat) rat.Rat { return f.Lines[bin].At(x) })
+	case f.Values != nil || f.Lines != nil:
+		return envelope.Piecewise(f.Bins, f.OnBin)
 	}
 	return f.Function
+}
+
+// OnBin returns the utility of a payoff, by the value or the line of one bin.
+func (f Form) OnBin(bin int, x rat.Rat) rat.Rat {
+	if f.Values != nil {
+		return f.Values[bin]
+	}
+	return f.Lines[bin].At(x)
 }

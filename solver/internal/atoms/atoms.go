@@ -65,28 +65,31 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 		return best, err
 	}
 	return layers.Refine(m, p, best, func(rest *layers.Pass) (*engine.Answer, error) {
-		return solve(m, prefix.AroundTies(int32(rest.Depth()), 4*pairs), steps, rest)
+		return solve(m, prefix.AroundTies(int32(rest.Depth), 4*pairs), steps, rest)
 	})
 }
 
 // solve solves a truncated product twice: with a lower bound for each leaf, and with an upper one.
 // They come from the bins that the leaf can still reach, or from the layers if those are better.
 func solve(m *meter.Meter, c *product.Truncated, steps *envelope.Steps, rest *layers.Pass) (*engine.Answer, error) {
-	beyond := slices.Repeat([]layers.Interval{{Lower: math.Inf(-1), Upper: math.Inf(1)}}, len(c.Leaves))
+	var level rat.Rat // from which the layers measure their values
+	beyond := slices.Repeat([]envelope.Interval{{From: math.Inf(-1), To: math.Inf(1)}}, len(c.Leaves))
 	if rest != nil {
 		points := make([]layers.Point, len(c.Leaves))
 		for i, leaf := range c.Leaves {
 			points[i] = layers.Point{Step: leaf.Step, Node: leaf.Node, Earned: leaf.Earned}
 		}
-		if err := rest.At(m, points, beyond); err != nil {
+		var err error
+		if beyond, err = rest.At(m, points); err != nil {
 			return nil, err
 		}
+		level = rest.Utility.Level
 	}
 	// A pair's optimum does not depend on the step, so the best upper bound for any step holds for all.
 	ceilings := map[int32]float64{}
 	for i, leaf := range c.Leaves {
-		if known, ok := ceilings[leaf.Pair]; !ok || beyond[i].Upper < known {
-			ceilings[leaf.Pair] = beyond[i].Upper
+		if known, ok := ceilings[leaf.Pair]; !ok || beyond[i].To < known {
+			ceilings[leaf.Pair] = beyond[i].To
 		}
 	}
 	lower, upper := slices.Clone(steps.Lower), slices.Clone(steps.Upper)
@@ -94,11 +97,11 @@ func solve(m *meter.Meter, c *product.Truncated, steps *envelope.Steps, rest *la
 	for i, leaf := range c.Leaves {
 		least := slices.MinFunc(steps.Lower[leaf.FirstBin:leaf.LastBin+1], rat.Rat.Cmp)
 		most := slices.MaxFunc(steps.Upper[leaf.FirstBin:leaf.LastBin+1], rat.Rat.Cmp)
-		if x := beyond[i].Lower; !math.IsInf(x, 0) && number.FromFloat(x).Cmp(least) > 0 {
-			least, handed[i] = number.FromFloat(x), true
+		if x := beyond[i].From; !math.IsInf(x, 0) && level.Add(number.FromFloat(x)).Cmp(least) > 0 {
+			least, handed[i] = level.Add(number.FromFloat(x)), true
 		}
 		if x := ceilings[leaf.Pair]; !math.IsInf(x, 0) {
-			most = number.Min(most, number.FromFloat(x))
+			most = number.Min(most, level.Add(number.FromFloat(x)))
 		}
 		lower, upper = append(lower, least), append(upper, most)
 	}

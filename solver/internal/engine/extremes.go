@@ -12,6 +12,9 @@ import (
 // grow with the length of a path, so the cost is quadratic at worst.
 const exactExtremes = 20_000
 
+// Up to this many, that takes a moment, and is done even where rough bounds would serve.
+const quickExtremes = 500
+
 // Extremes returns the least and the greatest payoff of any play from the first
 // few nodes of a complete arena: exactly if it is small, or else proven bounds.
 func Extremes(m *meter.Meter, a *arena.Arena, starts int32) (b Bounds, exact bool, err error) {

@@ -34,9 +34,6 @@ type Problem struct {
 // Ask has the planner answer for another objective on the same arena. An engine can thus
 // reduce its problem to simpler ones. The results are those of Engine.Answer.
 func (p *Problem) Ask(m *meter.Meter, f query.Form, epsilon rat.Rat) (*Answer, error) {
-	if _, err := p.Payoffs(m); err != nil {
-		return nil, err
-	}
 	return p.Planner(m, &Problem{Form: f, Arena: p.Arena, Epsilon: epsilon, Planner: p.Planner, payoffs: p.payoffs})
 }
 
@@ -135,23 +132,30 @@ func (p *Problem) Aim(m *meter.Meter) (rat.Rat, error) {
 	return width.Mul(rat.New(997, 1000)), err
 }
 
-// Start returns a copy of what is Known, for an engine to improve. If nothing is,
-// it returns the objective's Range, whose lower end any policy achieves.
+// Start returns a copy of what is Known, for an engine to improve. If nothing is, it returns the
+// range of a curve or of a risk measure, whose lower end any policy achieves.
 func (p *Problem) Start(m *meter.Meter) (*Answer, error) {
 	if p.Known != nil {
 		known := *p.Known
 		known.Parts = slices.Clone(known.Parts)
 		return &known, nil
 	}
-	if _, err := p.Payoffs(m); err != nil {
+	if err := p.Arena.Complete(m.Within(0)); err != nil {
 		return nil, err
 	}
-	all, err := p.Range(m)
 	if p.Kind == query.Curve {
-		return &Answer{Parts: slices.Repeat([]Bounds{all}, len(p.Targets)), Size: SizeOf(&p.Arena.MDP)}, err
+		return &Answer{Parts: slices.Repeat([]Bounds{{Upper: number.One}}, len(p.Targets)), Size: SizeOf(&p.Arena.MDP)}, nil
+	}
+	low, high := p.Arena.Range(0)
+	all := Between(p.Side.Signed(low), p.Side.Signed(high))
+	if p.payoffs != nil || p.Arena.States() <= quickExtremes {
+		var err error
+		if all, err = p.SignedPayoffs(m); err != nil {
+			return nil, err
+		}
 	}
 	anyPolicy := func(*meter.Meter) (plan.Plan, error) { return plan.Plan{Start: plan.Memory{Phase: plan.Settled}}, nil }
-	return &Answer{Bounds: all, Target: all.Lower, Plan: anyPolicy, Size: SizeOf(&p.Arena.MDP)}, err
+	return &Answer{Bounds: all, Target: all.Lower, Plan: anyPolicy, Size: SizeOf(&p.Arena.MDP)}, nil
 }
 
 // IsAnswered reports whether what is Known is within the Width, also once it is rounded.
@@ -176,6 +180,10 @@ func (p *Problem) Finish(m *meter.Meter, a *Answer) (*Answer, error) {
 		return nil, err
 	}
 	a = a.Tidied(width)
+	if p.Kind == query.Steps {
+		values := Bounds{slices.MinFunc(p.Values, rat.Rat.Cmp), slices.MaxFunc(p.Values, rat.Rat.Cmp)}
+		a.Bounds = a.Meet(values.Tidy(width))
+	}
 	if p.payoffs != nil && (p.utility != nil || p.IsRisk()) || p.isProbability() { // the range is at hand
 		all, err := p.Range(m)
 		if err != nil {

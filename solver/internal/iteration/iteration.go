@@ -3,8 +3,7 @@
 package iteration
 
 import (
-	"math"
-
+	"categorizer/internal/arena"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
@@ -35,29 +34,19 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 		return nil, err
 	}
 	scale := a.LargestReward().Mul(a.EffectiveHorizon()).Float64()
-	e, err := a.Expectation(m, sign.Sign() < 0, aim.Float64()/scale/4)
+	e, err := a.Estimate(m, arena.Mean, sign.Sign() < 0, aim.Float64()/scale/4)
 	if err != nil {
 		return nil, err
 	}
-	if math.IsInf(e.Error, 0) {
-		return nil, engine.ErrStalled
+	centre, unit := a.Centre().Mul(sign), number.PowerOfTen(aim)
+	found := plan.ForMean(a, e)
+	found.Value = func(node int32) rat.Rat {
+		middle := number.FromFloat(e.Lower[node]).Add(number.FromFloat(e.Upper[node])).Add(unit).Mul(rat.New(1, 2))
+		return number.RoundDown(centre.Add(middle), unit).Mul(sign)
 	}
-	start, unit := plan.Memory{Phase: plan.Rising}, number.PowerOfTen(aim)
-	if sign.Sign() < 0 {
-		start.Phase = plan.Falling
-	}
-	found := plan.Plan{
-		Start: start,
-		Decide: func(node int32, _ plan.Memory) []plan.Decision {
-			return []plan.Decision{{Position: e.Choice[node] - a.First[node], Next: start}}
-		},
-		Value: func(node int32) rat.Rat {
-			return number.FromFloat(math.Round(e.Value[node] / unit.Float64())).Mul(unit)
-		},
-	}
-	value, slack := number.FromFloat(e.Value[0]).Mul(sign), number.FromFloat(e.Error)
 	return &engine.Answer{
-		Bounds: engine.Between(value.Sub(slack), value.Add(slack)), Size: engine.SizeOf(&a.MDP),
-		Plan: func(*meter.Meter) (plan.Plan, error) { return found, nil },
+		Bounds: engine.Between(centre.Add(number.FromFloat(e.Lower[0])), centre.Add(number.FromFloat(e.Upper[0]))),
+		Size:   engine.SizeOf(&a.MDP),
+		Plan:   func(*meter.Meter) (plan.Plan, error) { return found, nil },
 	}, nil
 }

@@ -4,6 +4,7 @@
 package plan
 
 import (
+	"categorizer/internal/arena"
 	"categorizer/policy"
 	"categorizer/rat"
 )
@@ -54,3 +55,14 @@ type Decision struct {
 
 // AsSettled is the position of a decision that is left to the phase Settled.
 const AsSettled int32 = -1
+
+// ForMean returns the plan that follows an estimate of the mean.
+func ForMean(a *arena.Arena, mean *arena.Estimate) Plan {
+	start := Memory{Phase: Rising}
+	if mean.Sign < 0 {
+		start.Phase = Falling
+	}
+	return Plan{Start: start, Decide: func(node int32, _ Memory) []Decision {
+		return []Decision{{Position: mean.Choice[node] - a.First[node], Next: start}}
+	}}
+}

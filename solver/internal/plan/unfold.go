@@ -200,7 +200,7 @@ func (u *unfolding) decideSettled(node, turn int32) (position int32, next Memory
 	case !a.Space.Complete():
 		return 0, next, nil
 	case u.fallback == nil:
-		estimate, err := a.Expectation(u.meter, !u.rising, 1e-9)
+		estimate, err := a.Estimate(u.meter, arena.Mean, !u.rising, 1e-6)
 		if err != nil {
 			return 0, next, err
 		}

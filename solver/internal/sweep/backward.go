@@ -1,234 +1,223 @@
 package sweep
 
 import (
-	"fmt"
 	"math"
-	"math/big"
-	"slices"
-	"sort"
 
 	"categorizer/internal/meter"
-	"categorizer/internal/number"
-	"categorizer/policy"
-	"categorizer/rat"
+	"categorizer/solver/internal/rows"
 )
 
-// A pass is one side's way back through the layers.
-type pass struct {
-	*Layers
-	which      int
-	weight     []float64
-	rows, next []row // by node
-	workers    []worker
-	allowed    []span // under a fixed policy, the cells of each choice in this layer
+// The pessimist bounds the value from below, and its policy achieves that. The optimist bounds minus the
+// value from below, so the two share their code. These are the signs of what they bound.
+const pessimist, optimist = 1.0, -1.0
+
+// A side is one of the two on its way back through the layers.
+type side struct {
+	*Pass
+	sign float64
+	// chooses says that the side picks its best choice. If not, it must reckon with the worst that may be taken.
+	chooses   bool
+	now, next *sheet
+	workers   []worker
+	ranges    [][]Range // by piece of the present layer, if the choices are recorded
 }
 
-// backward returns the side's values at the start. visit, if set, sees each layer once it is computed.
-func (l *Layers) backward(m *meter.Meter, which int, visit func(p *pass, depth int)) (row, error) {
-	p := &pass{
-		Layers: l, which: which, weight: weights(l.Graph, number.One, float64(2*which-1)),
-		rows: make([]row, l.States()), next: make([]row, l.States()), workers: make([]worker, m.Threads()),
-	}
-	stores := [2][]float64{make([]float64, l.Cells), make([]float64, l.Cells)}
-	var open, closed []task
-	var closings []*closing
-	for depth := len(l.layers) - 1; depth >= 0; depth-- {
-		y, store := &l.layers[depth], stores[depth%2]
-		p.rows, p.next, open, closed, closings = p.next, p.rows, open[:0], closed[:0], closings[:0]
-		for _, t := range y.nodes {
-			p.rows[t.node], store = row{t.span, store[:t.len()]}, store[t.len():]
-			open = appendMeeting(open, t, y.open)
-			for i, list := 0, y.closing(t.span); i < len(list); i++ {
-				for closed = appendTasks(closed, t.node, list[i].meet(t.span)); len(closings) < len(closed); {
-					closings = append(closings, &list[i])
-				}
-			}
+// A sheet has one side's rows for one layer.
+type sheet struct {
+	*layer
+	rows  []row      // by piece
+	nodes [][2]int32 // by node, its range of the pieces
+	store []float64
+}
+
+// A row is a stored polyline, or else a line.
+type row struct {
+	at          int     // in the store, where its left ends, its right ends and its values follow one another
+	size, slope float64 // bound its values, and the difference between neighbours
+	line        line
+}
+
+// A worker is the scratch memory of one thread.
+type worker struct {
+	terms   []rows.Term
+	runs    []span
+	sums    [rows.Chunk]float64
+	contest rows.Contest
+	ranges  *[]Range // where to record the choices, or nil
+}
+
+func newSide(p *Pass, sign float64, floats int64, threads int) *side {
+	s := &side{Pass: p, sign: sign, chooses: sign == pessimist && p.Fixed == nil, workers: make([]worker, threads)}
+	s.now = &sheet{nodes: make([][2]int32, p.States()), store: make([]float64, floats)}
+	s.next = &sheet{nodes: make([][2]int32, p.States()), store: make([]float64, floats)}
+	return s
+}
+
+func (s *side) index() int { return int(1-s.sign) / 2 }
+
+// floats returns the room that a stored piece takes.
+func (y *layer) floats(c *piece) int64 { return 2*int64(c.hi-c.lo) + y.fine(c).cells() + 1 }
+
+// values returns a stored row, on the grid of the layer before.
+func (h *sheet) values(i int) []float64 {
+	cells := int(h.pieces[i].hi - h.pieces[i].lo)
+	return h.store[h.rows[i].at+2*cells:][:cells+1]
+}
+
+// sweep computes a layer from the one that it computed last.
+func (s *side) sweep(m *meter.Meter, y *layer) {
+	s.now, s.next = s.next, s.now
+	h, at := s.now, 0
+	h.layer, h.rows = y, h.rows[:0]
+	for i := range y.pieces {
+		c := &y.pieces[i]
+		if i == 0 || y.pieces[i-1].node != c.node {
+			h.nodes[c.node][0] = int32(i)
 		}
-		if l.Fixed != nil {
-			p.allow(y, depth)
-		}
-		m.Parallel(len(open)+len(closed), func(w, i int) {
-			if i < len(open) {
-				p.compute(&p.workers[w], y, open[i])
-			} else {
-				p.fillClosed(y, closed[i-len(open)], closings[i-len(open)])
-			}
-		})
-		if visit != nil {
-			visit(p, depth)
-		}
-		m.Parallel(len(y.blurred), func(_, i int) {
-			if y.blurred[i] {
-				p.blur(y, y.nodes[i])
-			}
-		})
-		m.Report(func() string {
-			return fmt.Sprintf("step %d of %d, on %d cells", len(l.layers)-depth, len(l.layers), l.Cells)
-		})
-		if err := m.Check(); err != nil {
-			return row{}, err
-		}
-	}
-	return row{p.rows[0].span, slices.Clone(p.rows[0].cells)}, nil
-}
-
-// meeting returns the sorted spans that meet s.
-func meeting(spans []span, s span) []span {
-	spans = spans[sort.Search(len(spans), func(i int) bool { return spans[i].hi > s.lo }):]
-	return spans[:sort.Search(len(spans), func(i int) bool { return spans[i].lo >= s.hi })]
-}
-
-func appendMeeting(tasks []task, t task, spans []span) []task {
-	for _, s := range meeting(spans, t.span) {
-		tasks = appendTasks(tasks, t.node, s.meet(t.span))
-	}
-	return tasks
-}
-
-// cautious is the merge by which the side takes what it cannot know.
-func (p *pass) cautious() merge {
-	if p.which == pessimist {
-		return lesser
-	}
-	return greater
-}
-
-func (p *pass) gather(w *worker, y *layer, c int32, cells span) []term {
-	w.terms = w.terms[:0]
-	for t := p.Start[c]; t < p.Start[c+1]; t++ {
-		w.terms = append(w.terms, term{p.next[p.To[t]].at(cells.moved(y.shift[p.Outcome(t).Reward])), p.weight[p.Label[t]]})
-	}
-	return w.terms
-}
-
-func (p *pass) compute(w *worker, y *layer, t task) {
-	r, first, end := &p.rows[t.node], p.First[t.node], p.First[t.node+1]
-	if p.Fixed == nil {
-		for c, how := first, replace; c < end; c, how = c+1, greater {
-			mix(r.at(t.span), p.gather(w, y, c, t.span), 0, how)
-		}
-		return
-	}
-	fill(r.at(t.span), math.Inf(1-2*p.which))
-	for c := first; c < end; c++ {
-		if cells := t.meet(p.allowed[c]); cells.len() > 0 {
-			mix(r.at(cells), p.gather(w, y, c, cells), 0, p.cautious())
+		h.nodes[c.node][1] = int32(i + 1)
+		if h.rows = append(h.rows, row{at: at}); c.stored {
+			at += int(y.floats(c))
 		}
 	}
-}
-
-// blur merges each cell with the one above it. The last of a run is then wrong, but is not read.
-func (p *pass) blur(y *layer, t task) {
-	r := &p.rows[t.node]
-	for _, s := range meeting(y.read, t.span) {
-		if s = s.meet(t.span); s.len() > 1 {
-			s.hi--
-			mix(r.at(s), []term{{r.at(s.moved(1)), 1}}, 0, p.cautious())
-		}
+	if s.records {
+		s.ranges = make([][]Range, len(y.pieces))
 	}
-}
-
-// closing returns the closings that meet s.
-func (y *layer) closing(s span) []closing {
-	closed := y.closed[sort.Search(len(y.closed), func(i int) bool { return y.closed[i].hi > s.lo }):]
-	return closed[:sort.Search(len(closed), func(i int) bool { return closed[i].lo >= s.hi })]
-}
-
-// allow finds the cells in which each choice may be the fixed policy's.
-func (p *pass) allow(y *layer, depth int) {
-	f := p.Fixed
-	if p.allowed == nil {
-		p.allowed = make([]span, p.Choices())
+	if y.work < parallelWork {
+		m = m.WithThreads(1)
 	}
-	start := f.Start.Quo(p.Width).Big()
-	// The remaining target is (Start - earned) / gamma^depth.
-	boundary := func(register rat.Rat) (cell int64, exact bool) {
-		if f.Kind != policy.Remaining {
-			x := register.Sub(f.Start).Quo(p.Width)
-			return cellOf(x.Floor()), x.IsInt()
-		}
-		b := register.Big()
-		den := new(big.Int).Mul(y.den, b.Denom())
-		num := new(big.Int).Mul(y.num, b.Num())
-		num.Sub(new(big.Int).Mul(start.Num(), den), num.Mul(num, start.Denom()))
-		q, r := num.DivMod(num, den.Mul(den, start.Denom()), new(big.Int))
-		return cellOf(number.FromInt(q)), r.Sign() == 0
-	}
-	everything := span{-4 * maxCell, 4 * maxCell}
-	for _, t := range y.nodes {
-		rest := everything
-		for c := p.First[t.node]; c < p.First[t.node+1]; c++ {
-			if p.allowed[c] = rest; f.UpTo[c] == nil {
-				break
-			}
-			// Amounts earned below the boundary lie in the cells below, and the others in those above.
-			cell, exact := boundary(*f.UpTo[c])
-			below, above := span{everything.lo, cell + 1}, span{cell, everything.hi}
-			switch tieIsAbove := f.Kind == policy.Remaining != f.Strict; {
-			case exact && tieIsAbove:
-				below.hi--
-			case depth == 0 && cell == 0: // exactly nothing has been earned
-				above.lo++
-			}
-			if f.Kind == policy.Remaining {
-				below, above = above, below
-			}
-			p.allowed[c], rest = rest.meet(below), rest.meet(above)
-		}
-	}
-}
-
-// Ranges returns, for each depth and node, a policy over the cells that loses
-// at most slack to Lower. The slack buys long ranges.
-func (l *Layers) Ranges(m *meter.Meter, slack float64) (func(depth int, node int32) []Range, error) {
-	found := make([]map[int32][]Range, len(l.layers))
-	slack /= float64(len(l.layers)) * (1 + 1e-9)
-	_, err := l.backward(m, pessimist, func(p *pass, depth int) {
-		y := &l.layers[depth]
-		lists := make([][]Range, len(y.nodes))
-		m.Parallel(len(lists), func(w, i int) { lists[i] = p.ranges(&p.workers[w], y, y.nodes[i], slack) })
-		found[depth] = make(map[int32][]Range, len(lists))
-		for i, t := range y.nodes {
-			found[depth][t.node] = lists[i]
+	batch := 1 + len(y.pieces)/256
+	m.Parallel((len(y.pieces)+batch-1)/batch, func(w, task int) {
+		for i := task * batch; i < min((task+1)*batch, len(y.pieces)) && m.Context().Err() == nil; i++ {
+			s.compute(&s.workers[w], y, i)
 		}
 	})
-	return func(depth int, node int32) []Range {
-		if depth >= len(found) {
-			return nil
-		}
-		return found[depth][node]
-	}, err
 }
 
-func (p *pass) ranges(w *worker, y *layer, t task, slack float64) (ranges []Range) {
-	first, choices := p.First[t.node], int(p.First[t.node+1]-p.First[t.node])
-	for len(w.scratch) < choices {
-		w.scratch = append(w.scratch, make([]float64, chunk))
+// compute makes the row of one piece.
+func (s *side) compute(w *worker, y *layer, i int) {
+	c, r := &y.pieces[i], &s.now.rows[i]
+	if s.ranges != nil {
+		w.ranges = &s.ranges[i]
 	}
-	closed := y.closing(t.span)
-	closeBelow := func(cell int64) {
-		for ; len(closed) > 0 && closed[0].lo < cell; closed = closed[1:] {
-			ranges = appendRange(ranges, closed[0].hi-1, closed[0].afterwards())
+	if !c.stored {
+		amounts := y.amounts(c)
+		r.line = s.closure(y, c.node, amounts)
+		r.slope = math.Abs(r.line.slope) * math.Ldexp(y.width, y.halvings)
+		r.size = math.Abs(r.line.value) + float64(math.Abs(r.line.slope)*(amounts.To-amounts.From))
+		w.record(math.Ldexp(c.lo, y.halvings), r.line.then)
+		return
+	}
+	all, cells := y.fine(c), int(c.hi-c.lo)
+	store := s.now.store[r.at:][:y.floats(c)]
+	left, right, values := store[:cells], store[cells:2*cells], store[2*cells:]
+	rows.Mix(values, nil, math.Inf(1), false)
+	w.runs = s.unsettled(y, c, w.runs[:0])
+	runs, _ := s.open(y, c, w.runs)
+	done := all.lo
+	for _, run := range runs {
+		s.close(w, y, c.node, span{done, run.lo}, values[done-all.lo:])
+		for done = run.lo; done < run.hi; {
+			chunk := span{done, min(done+rows.Chunk-1, run.hi)}
+			s.update(w, y, c.node, chunk, values[done-all.lo:][:chunk.cells()+1])
+			done = chunk.hi
 		}
 	}
-	current := 0
-	for _, part := range appendMeeting(nil, t, y.open) {
-		closeBelow(part.lo)
-		for c := range choices {
-			mix(w.scratch[c][:part.len()], p.gather(w, y, first+int32(c), part.span), 0, replace)
-		}
-		for i, best := range p.rows[t.node].at(part.span) {
-			if best-w.scratch[current][i] > slack {
-				if i > 0 {
-					ranges = appendRange(ranges, part.lo+int64(i)-1, first+int32(current))
-				}
-				current = slices.IndexFunc(w.scratch, func(sums []float64) bool { return sums[i] == best })
-			}
-		}
-		ranges = appendRange(ranges, part.hi-1, first+int32(current))
+	s.close(w, y, c.node, span{done, all.hi}, values[done-all.lo:])
+	for range y.halvings {
+		values = rows.Halve(values)
 	}
-	if closeBelow(t.hi); len(ranges) > 0 {
-		ranges[len(ranges)-1].Last = math.MaxInt64
+	r.size, r.slope = rows.Prepare(values, left, right)
+}
+
+// update lowers the values of some open cells to what the next layer gives them.
+func (s *side) update(w *worker, y *layer, node int32, cells span, values []float64) {
+	first, end := s.First[node], s.First[node+1]
+	if !s.chooses || end-first == 1 {
+		s.eachChoice(y, node, cells, func(c int32, part span) {
+			base := s.gather(w, y, c, part)
+			rows.Mix(values[part.lo-cells.lo:][:part.cells()+1], w.terms, base, true)
+		})
+		w.record(float64(cells.lo), first)
+		return
 	}
-	return ranges
+	// A small handicap makes the best choice for the mean win among equals. Over all steps it adds up to the Tolerance.
+	handicap, sums := 2*s.Tolerance*y.weight/s.Horizon, w.sums[:len(values)]
+	w.contest.Reset(len(values) - 1)
+	for c := first; c < end; c++ {
+		base := s.gather(w, y, c, cells)
+		rows.Mix(sums, w.terms, base, false)
+		if bonus := -handicap * float64(s.rank[c]); w.ranges == nil {
+			w.contest.Enter(sums, bonus)
+		} else {
+			w.contest.Record(sums, bonus, c)
+		}
+	}
+	w.contest.Finish(values)
+	for i := 0; i < len(values)-1 && w.ranges != nil; i++ {
+		w.record(float64(cells.lo+int64(i)), w.contest.Winner[i])
+	}
+}
+
+// gather sets the worker's terms, and returns a base, whose sum bounds a choice's value on some cells.
+// The base has already lost all that rounding could add.
+func (s *side) gather(w *worker, y *layer, c int32, cells span) (base float64) {
+	h, terms := s.next, w.terms[:0]
+	var ramp, size, loss float64
+	for e := s.Start[c]; e < s.Start[c+1]; e++ {
+		probability := s.floats.Probability[s.Label[e]]
+		shift, doubt := y.shift(s.floats.Reward[s.Label[e]])
+		i, end := int(h.nodes[s.To[e]][0]), int(h.nodes[s.To[e]][1])
+		if end > i+1 {
+			from, _ := read(cells, shift, doubt)
+			i += find(h.pieces[i:end], from)
+		}
+		target, r := &h.pieces[i], &h.rows[i]
+		size, loss = size+float64(probability*r.size), loss+float64(probability*doubt*r.slope)
+		if !target.stored {
+			base += float64(probability * r.line.at(float64((float64(cells.lo)+shift)*y.width)))
+			ramp += float64(probability * r.line.slope * y.width)
+			continue
+		}
+		whole, length := math.Floor(shift), int(target.hi-target.lo)
+		ends := h.store[r.at+int(cells.lo+int64(whole-target.lo)):]
+		if doubt == 0 {
+			terms = append(terms, rows.Term{Values: ends[2*length:], Weight: probability})
+			continue
+		}
+		part := shift - whole
+		terms = append(terms, rows.Term{Values: ends, Weight: probability * (1 - part)},
+			rows.Term{Values: ends[length:], Weight: probability * part})
+	}
+	if ramp != 0 {
+		terms = append(terms, rows.Term{Values: rows.Ramp, Weight: ramp})
+	}
+	w.terms = terms
+	operations := float64(s.Start[c+1]-s.Start[c]) + 8
+	return base - (float64(loss*(1+0x1p-20)) + float64(operations*0x1p-51*size) + 0x1p-600)
+}
+
+// at bounds the side's value for one amount of the layer that it computed last.
+func (s *side) at(y *layer, node int32, amount float64) float64 {
+	h, width := s.now, math.Ldexp(y.width, y.halvings)
+	i, end := int(h.nodes[node][0]), int(h.nodes[node][1])
+	if end > len(y.pieces) || end == 0 || y.pieces[i].node != node || y.pieces[end-1].node != node {
+		return math.Inf(-1)
+	}
+	position := amount / width
+	i += find(y.pieces[i:end], position)
+	c, r := &y.pieces[i], &h.rows[i]
+	doubt := float64(rounding * math.Abs(position))
+	if amount != 0 || y.step > 0 {
+		doubt += y.drift
+	}
+	if position-doubt < c.lo || position+doubt > c.hi {
+		return math.Inf(-1)
+	}
+	value := r.line.at(amount)
+	if c.stored {
+		cell := min(math.Floor(position), c.hi-1)
+		values := h.values(i)[int(cell-c.lo):]
+		value = values[0] + float64((position-cell)*(values[1]-values[0]))
+	}
+	return value - float64(2*doubt*r.slope) - float64(2*rounding*r.size)
 }

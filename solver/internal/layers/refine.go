@@ -1,0 +1,159 @@
+package layers
+
+import (
+	"errors"
+	"math"
+
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/rat"
+	"categorizer/solver/internal/engine"
+	"categorizer/solver/internal/sweep"
+)
+
+// A goal is what passes are made for.
+type goal interface {
+	// prepare sets the Utility, the Starts and the Tolerance of a pass whose bounds should be about that far apart.
+	prepare(m *meter.Meter, s *sweep.Settings, width float64) error
+	// read returns what a pass proves by itself. It may narrow the Starts of later passes.
+	read(m *meter.Meter, pass *sweep.Pass) (*engine.Answer, error)
+}
+
+// A refinement makes ever finer passes. Its choices affect only how soon the bounds meet.
+type refinement struct {
+	*planning
+	goal  goal
+	known *engine.Answer
+
+	last     attempt // the latest pass that was made
+	progress attempt // the latest that brought the bounds much closer
+	order    float64 // the power of the cells' width with which the bounds have been closing in
+}
+
+// An attempt is a pass, by its measures.
+type attempt struct {
+	sweep.Size
+	cell, width float64
+}
+
+// refine improves what is known until it is within the problem's aim.
+func refine(m *meter.Meter, plans *planning, g goal, known *engine.Answer) (*engine.Answer, error) {
+	r := &refinement{planning: plans, goal: g, known: known, order: 2}
+	r.last = attempt{cell: math.Inf(1), width: known.Widest().Float64()}
+	r.progress = r.last
+	cell, finest := 0.0, 0.0 // finest is a width of cell that was too much for a limit
+	var stopped error
+	for r.known.Widest().Cmp(r.aim) > 0 {
+		if cell = r.nextCell(); cell < finest*1.1 {
+			// The bounds may still gain from whatever the limit allows.
+			if cell = math.Sqrt(finest * min(r.last.cell, finest*256)); cell*1.25 > r.last.cell {
+				return r.known, stopped
+			}
+		}
+		err := r.pass(m.Within(0).Prefixed(r.known.Progress()+"; "), cell)
+		switch {
+		case errors.Is(err, sweep.ErrTooFine):
+			finest, stopped = cell, engine.ErrStalled
+		case errors.Is(err, meter.ErrAllowance), engine.IsLimit(err) && m.Context().Err() == nil:
+			finest, stopped = cell, err
+		case err != nil:
+			return r.known, err
+		case r.hasStalled(m.Budget() > 0):
+			return r.known, engine.ErrStalled
+		}
+		if err != nil && math.IsInf(r.last.cell, 0) && !(cell < r.extent) { // no pass is coarse enough
+			return r.known, stopped
+		}
+	}
+	return r.known, nil
+}
+
+// nextCell returns the width of the cells for the next pass.
+func (r *refinement) nextCell() float64 {
+	if math.IsInf(r.last.cell, 0) {
+		return min(r.extent/32, max(r.telling(), r.extent/1024))
+	}
+	excess := 1.12 * r.known.Widest().Float64() / r.aim.Float64()
+	factor := math.Sqrt(excess)
+	if r.order < 1.5 {
+		factor = excess
+	}
+	// A pass may be this much finer than the one before, and far more if its cells have cost next to nothing.
+	most := max(8, min(256, 2*float64(r.last.Overhead)/float64(r.last.Work-r.last.Overhead+1)))
+	if r.last.Work < 1<<22 {
+		most = max(most, 16)
+	}
+	if factor > most { // the last step should be a long one, so that all passes before it cost little
+		factor = min(most, max(3, factor/6))
+	} else if r.last.Work < 2*r.last.Overhead { // one more pass would cost more than finer cells do
+		factor = min(most, 2*factor)
+	}
+	return r.last.cell / max(factor, 1.3)
+}
+
+// pass makes one pass, and takes in what it proves.
+func (r *refinement) pass(m *meter.Meter, cell float64) error {
+	expected := r.last.width / 4
+	if !math.IsInf(r.last.cell, 0) {
+		expected = r.known.Widest().Float64() * (cell / r.last.cell) * (cell / r.last.cell)
+	}
+	settings, err := r.settings(m, r.goal, cell, max(expected, r.aim.Float64()))
+	if err != nil {
+		return err
+	}
+	pass, err := sweep.Run(m, r.model, settings)
+	if err != nil {
+		return err
+	}
+	answer, err := r.goal.read(m, pass)
+	if answer == nil {
+		return err
+	}
+	answer.Size = engine.SizeOf(&r.model.MDP)
+	answer.Size.Cells = pass.Cells
+	r.known = engine.Join(r.known, answer)
+	now := attempt{pass.Size, settings.Width.Float64(), answer.Widest().Float64()}
+	trace("h %.3g width %.3g known %.3g depth %d cells %d work %.3g overhead %.3g trunc %v wid %d\n", now.cell, now.width, r.known.Widest().Float64(), now.Depth, now.Cells, float64(now.Work), float64(now.Overhead), now.Truncated, r.widenings)
+	r.learn(now)
+	return err
+}
+
+// learn compares a pass with the one before.
+func (r *refinement) learn(now attempt) {
+	gain, factor := r.last.width/now.width, r.last.cell/now.cell
+	if r.order = 2; gain < factor*math.Sqrt(factor) && r.last.cell <= r.telling() {
+		r.order = 1
+	}
+	// Cells that are too coarse to tell anything are no sign of a stall, unless they already cost much.
+	early := r.last.cell > r.telling() && now.Work < heavyWork
+	widen := now.Truncated && !early && gain*gain < min(factor, 8)
+	if widen {
+		r.widenings++
+	}
+	if early || widen || now.width < 0.8*r.progress.width {
+		r.progress = now
+	}
+	r.last = now
+}
+
+// heavyWork takes about a second.
+const heavyWork = 1 << 32
+
+// hasStalled reports whether much finer cells have brought the bounds hardly closer. An atom of the payoff on
+// a jump of the utility does that. An eager search says so early, since another engine can then deal with the atom.
+func (r *refinement) hasStalled(eager bool) bool {
+	finer := r.progress.cell / r.last.cell
+	switch {
+	case r.known.Widest().Cmp(r.aim) <= 0:
+		return false
+	case eager:
+		return finer >= 256 || finer >= 16 && r.last.Work > heavyWork/256
+	}
+	return finer >= 1<<24 || finer >= 16 && r.last.Work > heavyWork/4
+}
+
+// short returns a number of two digits, at or below a positive x.
+func short(x float64) rat.Rat {
+	exact := number.FromFloat(x)
+	return number.RoundDown(exact, number.PowerOfTen(exact).Mul(rat.New(1, 10)))
+}

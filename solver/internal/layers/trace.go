@@ -1,0 +1,16 @@
+package layers
+
+import (
+	"fmt"
+	"os"
+	"time"
+)
+
+var tracing, began = os.Getenv("LT") != "", time.Now()
+
+func trace(f string, a ...any) {
+	if tracing {
+		fmt.Fprintf(os.Stderr, "%.3f ", time.Since(began).Seconds())
+		fmt.Fprintf(os.Stderr, f, a...)
+	}
+}
