@@ -68,7 +68,7 @@ func by(t *rapid.T, engine string, m mdp.Model, q Question, limits limit.Options
 }
 
 func TestEveryEngineEnclosesTheBruteForceForSteps(t *testing.T) {
-	eachEngine(t, must(Threshold(">=1/2")), "atoms enclosure exact layers table", func(t *rapid.T, engine string) {
+	eachEngine(t, must(Threshold(">=1/2")), "atoms enclosure exact layers", func(t *rapid.T, engine string) {
 		m := rapid.Custom(drawToy).Draw(t, "model")
 		q := drawQuestion(t, drawSteps(t))
 		want, _ := bruteForce(t, m, q, nil)
@@ -108,7 +108,7 @@ func TestEveryEngineEnclosesTheBruteForceForLines(t *testing.T) {
 }
 
 func TestEveryEngineEnclosesARiskMeasure(t *testing.T) {
-	eachEngine(t, must(Quantile(rat.New(1, 3))), "bisection layers plateau table", func(t *rapid.T, engine string) {
+	eachEngine(t, must(Quantile(rat.New(1, 3))), "bisection layers plateau", func(t *rapid.T, engine string) {
 		m := rapid.Custom(drawToy).Draw(t, "model")
 		if engine == "bisection" {
 			m = chainOf(m).toy
@@ -159,7 +159,7 @@ func TestEveryEngineEnclosesADistribution(t *testing.T) {
 
 func TestEveryEngineEnclosesACurve(t *testing.T) {
 	example := query.NewCurve([]rat.Rat{number.One}, query.Side{}).Objective()
-	eachEngine(t, example, "exact parts table", func(t *rapid.T, engine string) {
+	eachEngine(t, example, "exact layers parts", func(t *rapid.T, engine string) {
 		m, targets := rapid.Custom(drawToy).Draw(t, "model"), drawNumbers(t, 1, 3)
 		q := Question{Discount: rat.Int(2), Costs: rapid.Bool().Draw(t, "costs"), Epsilon: rat.New(1, 20), Engine: engine}
 		c := must(Chances(background, m, nil, q, targets, tight()))
@@ -172,7 +172,7 @@ func TestEveryEngineEnclosesACurve(t *testing.T) {
 }
 
 func TestEnginesAgreeForAnyDiscount(t *testing.T) {
-	eachEngine(t, must(Threshold(">=1/2")), "atoms enclosure exact layers table", func(t *rapid.T, engine string) {
+	eachEngine(t, must(Threshold(">=1/2")), "atoms enclosure exact layers", func(t *rapid.T, engine string) {
 		if engine == "exact" || engine == "enclosure" { // their products seldom end
 			return
 		}

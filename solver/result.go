@@ -103,7 +103,7 @@ func newResult(q Question, p *engine.Problem, answer *engine.Answer, stopped err
 		if err != nil {
 			return nil, err
 		}
-		unfolded, err := plan.Unfold(m, p.Arena, found, query.FormOf(q.Objective).Rising() != query.Minimizes(q))
+		unfolded, err := plan.Unfold(m, p.Arena, found, p.PrefersHigh())
 		if err == nil {
 			unfolded.Objective = q.String()
 		}

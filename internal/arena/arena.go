@@ -4,6 +4,7 @@ package arena
 
 import (
 	"errors"
+	"sync"
 
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
@@ -34,6 +35,7 @@ type Arena struct {
 
 	estimates [3][2]*Estimate // by measure, and by whether the payoff is negated
 	parts     graph.Components
+	partsOnce *sync.Once
 }
 
 // A model up to this size is built before it is solved. That takes a moment,
@@ -67,7 +69,7 @@ func Build(m *meter.Meter, model mdp.Model, discount rat.Rat) (*Arena, error) {
 
 // On returns the arena of a space.
 func On(space *explore.Space, discount rat.Rat) *Arena {
-	a := &Arena{Graph: &space.Graph, Space: space, Discount: discount, Gamma: discount.Inv()}
+	a := &Arena{Graph: &space.Graph, Space: space, Discount: discount, Gamma: discount.Inv(), partsOnce: new(sync.Once)}
 	least, most := space.RewardRange()
 	a.least, a.most = least.Mul(a.EffectiveHorizon()), most.Mul(a.EffectiveHorizon())
 	return a
@@ -97,12 +99,6 @@ func (a *Arena) Restrict(m *meter.Meter, product *omega.Monitored, safe []bool) 
 
 // EffectiveHorizon returns 1/(1-gamma), the payoff of earning 1 for ever.
 func (a *Arena) EffectiveHorizon() rat.Rat { return number.One.Sub(a.Gamma).Inv() }
-
-// LargestReward bounds the size of every reward.
-func (a *Arena) LargestReward() rat.Rat {
-	least, most := a.Space.RewardRange()
-	return number.Max(least.Neg(), most)
-}
 
 // Expand returns the range of a node's choices.
 func (a *Arena) Expand(node int32) (first, end int32, err error) {

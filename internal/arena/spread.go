@@ -53,14 +53,16 @@ func (a *Arena) Regret(f Floats, mean *Estimate, node, c int32) float64 {
 // Deviation returns about the standard deviation of the payoff from the start, under the policy that is
 // best in expectation. It proves nothing. Each step's surprise adds its variance, discounted twice.
 func (a *Arena) Deviation(m *meter.Meter, negated bool) (float64, error) {
-	mean, err := a.Estimate(m, Mean, negated, 1e-5)
+	mean, err := a.MeanWithin(m, negated, math.Inf(1))
 	if err != nil {
 		return 0, err
+	} else if mean.deviation != nil {
+		return *mean.deviation, nil
 	}
 	f, scale := a.Floats(negated), max(math.Abs(mean.Lower[0]), 1e-250) // squares of values could overflow
 	variance := make([]float64, a.States())
 	for part := range a.parts.Len() {
-		for moved, work := true, 0; moved && work < mostForRange; {
+		for moved, work := true, 0; moved && work < 1<<24+8*len(a.To); {
 			moved = false
 			for _, node := range a.parts.At(part) {
 				sum, c := 0.0, mean.Choice[node]
@@ -70,7 +72,7 @@ func (a *Arena) Deviation(m *meter.Meter, negated bool) (float64, error) {
 					sum += float64(f.Probability[a.Label[t]] * (min(float64(surprise*surprise), 1e280) + later))
 					work++
 				}
-				moved = moved || sum-variance[node] > 1e-3*(1-f.Gamma)*sum
+				moved = moved || sum-variance[node] > 0.05*(1-f.Gamma)*sum
 				variance[node] = sum
 			}
 		}
@@ -78,5 +80,6 @@ func (a *Arena) Deviation(m *meter.Meter, negated bool) (float64, error) {
 			return 0, m.Check()
 		}
 	}
-	return math.Sqrt(variance[0]) * scale, nil
+	mean.deviation = new(math.Sqrt(variance[0]) * scale)
+	return *mean.deviation, nil
 }

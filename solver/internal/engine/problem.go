@@ -37,6 +37,16 @@ func (p *Problem) Ask(m *meter.Meter, f query.Form, epsilon rat.Rat) (*Answer, e
 	return p.Planner(m, &Problem{Form: f, Arena: p.Arena, Epsilon: epsilon, Planner: p.Planner, payoffs: p.payoffs})
 }
 
+// PrefersHigh reports whether a policy plays for a high mean, or for a low one, where its objective does not care.
+// That goes by the objective before it was negated for minimising, which matters if it neither rises nor falls.
+func (p *Problem) PrefersHigh() bool {
+	if p.Values == nil && p.Lines == nil {
+		return p.Rising()
+	}
+	negated := p.Side.Below
+	return query.Maximized(query.Query{Objective: p.Objective(), Minimize: negated}).Rising() != negated
+}
+
 // Payoffs completes the arena, and returns the least and the greatest payoff of any play.
 func (p *Problem) Payoffs(m *meter.Meter) (Bounds, error) {
 	if p.payoffs == nil {

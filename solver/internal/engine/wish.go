@@ -2,6 +2,7 @@ package engine
 
 import (
 	"errors"
+	"math"
 
 	"categorizer/internal/arena"
 	"categorizer/internal/meter"
@@ -31,7 +32,7 @@ func (p *Problem) Wish(m *meter.Meter) (rat.Rat, error) {
 		}
 		return number.Max(size, hundredth).Mul(hundredth), nil
 	}
-	deviation, err := p.Arena.Deviation(m, !p.Rising())
+	deviation, err := p.Arena.Deviation(m, !p.PrefersHigh())
 	if errors.Is(err, arena.ErrScale) {
 		return rat.Rat{}, nil
 	} else if err != nil || p.IsRisk() {
@@ -41,7 +42,7 @@ func (p *Problem) Wish(m *meter.Meter) (rat.Rat, error) {
 	if err != nil {
 		return rat.Rat{}, err
 	}
-	mean, err := p.Arena.Estimate(m, arena.Mean, !p.Rising(), 1e-5)
+	mean, err := p.Arena.MeanWithin(m, !p.PrefersHigh(), math.Inf(1))
 	if err != nil {
 		return rat.Rat{}, err
 	}

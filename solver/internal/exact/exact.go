@@ -50,7 +50,7 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 		return nil, err
 	}
 	answer := s.Answer()
-	rising := prefersHighMean(p.Form)
+	rising := p.PrefersHigh()
 	answer.Plan = func(m *meter.Meter) (plan.Plan, error) {
 		if err := s.preferMean(m, rising); err != nil {
 			return plan.Plan{}, err
@@ -113,6 +113,6 @@ func answerPolyline(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
 	if p.Kind == query.Expectation && p.Arena.Monitored == nil {
 		found.Value = func(node int32) rat.Rat { return s.valueAt(node, s.start).Mul(p.Lines[0].Slope) }
 	}
-	answer.Plan = func(m *meter.Meter) (plan.Plan, error) { return found, s.preferMean(m, prefersHighMean(p.Form)) }
+	answer.Plan = func(m *meter.Meter) (plan.Plan, error) { return found, s.preferMean(m, p.PrefersHigh()) }
 	return answer, nil
 }

@@ -1,13 +1,13 @@
 package exact
 
 import (
+	"errors"
 	"math"
 	"slices"
 
 	"categorizer/internal/arena"
 	"categorizer/internal/graph"
 	"categorizer/internal/meter"
-	"categorizer/internal/query"
 )
 
 // A ranking orders the optimal choices of a product by what they cost the expected payoff.
@@ -30,15 +30,6 @@ type ranking struct {
 	loss        []float64 // by node
 }
 
-// prefersHighMean reports whether a policy for the objective plays for a high mean or for a low one.
-// The answer must be the one that plan.Unfold is given. That goes by the objective before it was negated
-// for minimising, which matters where the objective neither rises nor falls.
-func prefersHighMean(maximized query.Form) bool {
-	negated := maximized.Side.Below
-	asked := query.Maximized(query.Query{Objective: maximized.Objective(), Minimize: negated})
-	return asked.Rising() != negated
-}
-
 // hasTies reports whether some node has several optimal choices.
 func (r *ranking) hasTies() bool {
 	for i := range r.States() {
@@ -54,28 +45,21 @@ func (r *ranking) hasTies() bool {
 func (r *ranking) rank(m *meter.Meter, rising bool) error {
 	const precision = 1e-9
 	a := r.arena
-	best, err := a.Expectation(m, !rising, precision)
-	if err != nil {
+	best, err := a.Estimate(m, arena.Mean, !rising, precision)
+	if errors.Is(err, arena.ErrScale) { // floats cannot rank the choices, and any will do
+		r.regret, r.loss = make([]float64, a.Choices()), make([]float64, r.States())
+		r.probability = make([]float64, len(a.Outcomes))
+		return nil
+	} else if err != nil {
 		return err
 	}
-	r.gamma = a.Gamma.Float64()
-	var reward []float64
-	for i := range a.Outcomes {
-		r.probability = append(r.probability, a.Outcomes[i].Probability.Float64())
-		reward = append(reward, a.Reward(&a.Outcomes[i]).Float64())
-	}
-	r.regret = make([]float64, a.Choices())
+	floats := a.Floats(false)
+	r.gamma, r.probability, r.regret = floats.Gamma, floats.Probability, make([]float64, a.Choices())
 	for node := range a.States() {
 		for c := a.First[node]; c < a.First[node+1]; c++ {
-			mean := 0.0
-			for t := a.Start[c]; t < a.Start[c+1]; t++ {
-				// The conversions forbid fused operations, so that every machine ranks alike.
-				payoff := reward[a.Label[t]] + float64(r.gamma*best.Value[a.To[t]])
-				mean += float64(r.probability[a.Label[t]] * payoff)
-			}
-			r.regret[c] = math.Abs(best.Value[node] - mean)
+			r.regret[c] = a.Regret(floats, best, node, c)
 		}
-		r.noise = max(r.noise, precision*math.Abs(best.Value[node]))
+		r.noise = max(r.noise, precision*math.Abs(best.Lower[node]))
 	}
 	r.loss = make([]float64, r.States())
 	return r.iterate(m)

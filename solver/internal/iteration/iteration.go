@@ -3,7 +3,6 @@
 package iteration
 
 import (
-	"categorizer/internal/arena"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
@@ -33,8 +32,7 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 	if err != nil {
 		return nil, err
 	}
-	scale := a.LargestReward().Mul(a.EffectiveHorizon()).Float64()
-	e, err := a.Estimate(m, arena.Mean, sign.Sign() < 0, aim.Float64()/scale/4)
+	e, err := a.MeanWithin(m, sign.Sign() < 0, aim.Float64()/2)
 	if err != nil {
 		return nil, err
 	}

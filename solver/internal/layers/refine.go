@@ -113,7 +113,7 @@ func (r *refinement) pass(m *meter.Meter, cell float64) error {
 	answer.Size.Cells = pass.Cells
 	r.known = engine.Join(r.known, answer)
 	now := attempt{pass.Size, settings.Width.Float64(), answer.Widest().Float64()}
-	trace("h %.3g width %.3g known %.3g depth %d cells %d work %.3g overhead %.3g trunc %v wid %d\n", now.cell, now.width, r.known.Widest().Float64(), now.Depth, now.Cells, float64(now.Work), float64(now.Overhead), now.Truncated, r.widenings)
+	trace("%.8g %.8g h %.3g width %.3g known %.3g depth %d cells %d work %.3g overhead %.3g trunc %v wid %d\n", answer.Lower.Float64(), answer.Upper.Float64(), now.cell, now.width, r.known.Widest().Float64(), now.Depth, now.Cells, float64(now.Work), float64(now.Overhead), now.Truncated, r.widenings)
 	r.learn(now)
 	return err
 }

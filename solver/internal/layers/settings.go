@@ -30,12 +30,10 @@ func newPlanning(m *meter.Meter, p *engine.Problem, u *envelope.Outline, jumps b
 		return nil, err
 	}
 	prefer := sweep.Up
-	if u.Falls && !u.Rises || u.Falls == u.Rises && !p.Rising() {
+	if u.Falls && !u.Rises || u.Falls == u.Rises && !p.PrefersHigh() {
 		prefer = sweep.Down
 	}
-	low, high := p.Arena.Range(0)
-	precision := min(1e-5, doubt/(high.Sub(low).Float64()+math.SmallestNonzeroFloat64))
-	model, err := sweep.NewModel(m, p.Arena, u, prefer, precision)
+	model, err := sweep.NewModel(m, p.Arena, u, prefer, doubt)
 	if err != nil {
 		return nil, err
 	}

@@ -3,7 +3,6 @@ package layers
 import (
 	"math"
 
-	"categorizer/internal/arena"
 	"categorizer/internal/envelope"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
@@ -43,7 +42,7 @@ func newUtilityGoal(m *meter.Meter, p *engine.Problem) (*utilityGoal, error) {
 	if err != nil {
 		return nil, err
 	}
-	mean, err := a.Estimate(m, arena.Mean, !p.Rising(), 1e-5)
+	mean, err := a.MeanWithin(m, !p.PrefersHigh(), math.Inf(1))
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -201,7 +202,9 @@ func (u *unfolding) decideSettled(node, turn int32) (position int32, next Memory
 		return 0, next, nil
 	case u.fallback == nil:
 		estimate, err := a.Estimate(u.meter, arena.Mean, !u.rising, 1e-6)
-		if err != nil {
+		if errors.Is(err, arena.ErrScale) { // floats cannot tell which choice is best, and any is right
+			return 0, next, nil
+		} else if err != nil {
 			return 0, next, err
 		}
 		u.fallback = estimate.Choice

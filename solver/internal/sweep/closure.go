@@ -75,9 +75,10 @@ func (s *side) closure(y *layer, node int32, amounts Interval) line {
 		if under.Slope*d.Sign() <= 0 {
 			continue
 		}
-		// A steep line that sinks far below the level one at an end would drag down the cells beside it.
+		// A line must not sink below the level one. For the optimist that would be more than the utility ever
+		// gives, and its plays would steer towards it.
 		l := s.through(y, amounts, mean, under, false)
-		if l.value > best.value && min(l.at(amounts.From), l.at(amounts.To)) >= level-float64((l.value-level)/2) {
+		if l.value > best.value && min(l.at(amounts.From), l.at(amounts.To)) >= level-s.Tolerance/4 {
 			best = l
 		}
 	}

@@ -49,22 +49,11 @@ type Model struct {
 type boundary struct{ fixed, scaled float64 }
 
 // NewModel prepares a complete arena for utilities that have the shape of u.
-// The means that it finds have about the relative precision given.
-func NewModel(m *meter.Meter, a *arena.Arena, u *envelope.Outline, prefer Direction, precision float64) (*Model, error) {
+// The means that it finds may be off by about the doubt.
+func NewModel(m *meter.Meter, a *arena.Arena, u *envelope.Outline, prefer Direction, doubt float64) (*Model, error) {
 	model := &Model{Arena: a, Prefer: prefer, Horizon: a.EffectiveHorizon().Float64(), centred: a.Centre().Sign() != 0}
-	free := a.Fixed == nil && a.Choices() > a.States()
-	for d, slopes := range []bool{u.Rises, u.Falls} {
-		var errs [3]error
-		model.Best[d], errs[0] = a.Estimate(m, arena.Best, Direction(d) == Down, 1e-9)
-		if slopes || a.Fixed != nil || Direction(d) == prefer {
-			model.Mean[d], errs[1] = a.Estimate(m, arena.Mean, Direction(d) == Down, precision)
-		}
-		if free && !math.IsInf(summit(u, Direction(d)), 0) {
-			model.Sure[d], errs[2] = a.Estimate(m, arena.Sure, Direction(d) == Down, 1e-9)
-		}
-		if err := cmp.Or(errs[:]...); err != nil {
-			return nil, err
-		}
+	if err := model.estimate(m, u, doubt); err != nil {
+		return nil, err
 	}
 	model.floats = a.Floats(false)
 	var err error
@@ -77,6 +66,24 @@ func NewModel(m *meter.Meter, a *arena.Arena, u *envelope.Outline, prefer Direct
 		model.rankChoices()
 	}
 	return model, nil
+}
+
+// estimate finds the estimates that the utility has a use for, all at the same time.
+func (model *Model) estimate(m *meter.Meter, u *envelope.Outline, doubt float64) error {
+	var errs [6]error
+	m.Parallel(len(errs), func(_, task int) {
+		d := Direction(task % 2)
+		slopes, free := [2]bool{u.Rises, u.Falls}[d], model.Fixed == nil && model.Choices() > model.States()
+		switch measure := arena.Measure(task / 2); {
+		case measure == arena.Mean && (slopes || model.Fixed != nil || d == model.Prefer):
+			model.Mean[d], errs[task] = model.MeanWithin(m, d == Down, doubt)
+		case measure == arena.Best:
+			model.Best[d], errs[task] = model.Estimate(m, measure, d == Down, 1e-9)
+		case measure == arena.Sure && free && !math.IsInf(summit(u, d), 0):
+			model.Sure[d], errs[task] = model.Estimate(m, measure, d == Down, 1e-9)
+		}
+	})
+	return cmp.Or(errs[:]...)
 }
 
 // summit returns the payoff past which the utility is at its greatest, in one direction.
