@@ -68,6 +68,10 @@ func openUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Questio
 			}
 		}
 	}
-	j.arena, err = a.Under(j.meter, *p.Register, rules, 2000+2*a.States())
+	// If the register takes few values, the result is a Markov chain. If not, a short start of it is enough.
+	j.arena, err = a.Under(j.meter, *p.Register, rules, int32(20_000+4*len(p.States)))
+	if err == nil && j.arena.Fixed != nil {
+		j.arena, err = a.Under(j.meter, *p.Register, rules, 1000)
+	}
 	return j, err
 }

@@ -28,7 +28,7 @@ type Estimate struct {
 	Sign         float64 // -1 for minus the payoff, and else 1
 
 	precision float64
-	deviation *float64 // once it is known
+	deviation *Deviation // once it is known
 }
 
 // ErrScale says that the arena's numbers do not fit floats.
@@ -87,7 +87,6 @@ func (a *Arena) Estimate(m *meter.Meter, measure Measure, negated bool, precisio
 	if *kept != nil {
 		copy(it.Lower, (*kept).Lower)
 		copy(it.Upper, (*kept).Upper)
-		it.deviation = (*kept).deviation
 	}
 	for part := range a.strongParts().Len() {
 		if err := it.enclose(a.parts.At(part)); err != nil {

@@ -3,6 +3,7 @@ package arena
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
@@ -50,36 +51,56 @@ func (a *Arena) Regret(f Floats, mean *Estimate, node, c int32) float64 {
 	return max(mean.Lower[node]-q, math.SmallestNonzeroFloat64)
 }
 
-// Deviation returns about the standard deviation of the payoff from the start, under the policy that is
-// best in expectation. It proves nothing. Each step's surprise adds its variance, discounted twice.
-func (a *Arena) Deviation(m *meter.Meter, negated bool) (float64, error) {
-	mean, err := a.MeanWithin(m, negated, math.Inf(1))
-	if err != nil {
-		return 0, err
-	} else if mean.deviation != nil {
+// A Deviation is the standard deviation of the payoff from the start, under the policy that is best in expectation.
+// Precisely, that payoff is no less than the Estimate's Lower plus a variable of mean 0, whose deviation is AtMost.
+type Deviation struct{ About, AtMost float64 }
+
+// Deviation adds up the variance of each step's surprise, discounted twice. The result is kept with the mean.
+func (a *Arena) Deviation(m *meter.Meter, mean *Estimate) (Deviation, error) {
+	if mean.deviation != nil {
 		return *mean.deviation, nil
 	}
-	f, scale := a.Floats(negated), max(math.Abs(mean.Lower[0]), 1e-250) // squares of values could overflow
-	variance := make([]float64, a.States())
-	for part := range a.parts.Len() {
-		for moved, work := true, 0; moved && work < 1<<24+8*len(a.To); {
-			moved = false
-			for _, node := range a.parts.At(part) {
-				sum, c := 0.0, mean.Choice[node]
-				for t := a.Start[c]; t < a.Start[c+1]; t++ {
-					surprise := (f.Reward[a.Label[t]] + float64(f.Gamma*mean.Lower[a.To[t]]) - mean.Lower[node]) / scale
-					later := float64(f.Gamma * f.Gamma * variance[a.To[t]])
-					sum += float64(f.Probability[a.Label[t]] * (min(float64(surprise*surprise), 1e280) + later))
-					work++
-				}
-				moved = moved || sum-variance[node] > 0.05*(1-f.Gamma)*sum
-				variance[node] = sum
+	f, reached, order := a.Floats(mean.Sign < 0), make([]bool, a.States()), []int32{0}
+	reached[0] = true
+	for i := 0; i < len(order); i++ {
+		for _, to := range a.Targets(mean.Choice[order[i]]) {
+			if !reached[to] {
+				reached[to], order = true, append(order, to)
 			}
 		}
-		if part%4096 == 0 && m.Check() != nil {
-			return 0, m.Check()
+	}
+	scale := 1e-250 // the unit of the surprises, whose squares could otherwise overflow
+	for _, reward := range f.Reward {
+		scale = max(scale, math.Abs(reward)*1e-100)
+	}
+	variance := make([]float64, a.States())
+	update := func(node int32) (sum float64) {
+		for c, t := mean.Choice[node], a.Start[mean.Choice[node]]; t < a.Start[c+1]; t++ {
+			reward, rest := f.Reward[a.Label[t]], float64(f.Gamma*mean.Lower[a.To[t]])
+			rounding := float64(0x1p-50 * (math.Abs(reward) + math.Abs(rest) + math.Abs(mean.Lower[node])))
+			surprise := (math.Abs(reward+rest-mean.Lower[node]) + rounding) / scale
+			later := float64(f.Gamma * f.Gamma * variance[a.To[t]])
+			sum += float64((f.Probability[a.Label[t]] + 0x1p-1000) * (float64(surprise*surprise) + later))
+		}
+		return sum
+	}
+	for moved, work := true, 0; moved && work < 1<<23+32*len(order); work += len(order) {
+		moved = false
+		for _, node := range slices.Backward(order) {
+			sum := update(node)
+			moved = moved || sum-variance[node] > 0.02*(1-f.Gamma)*sum
+			variance[node] = sum
+		}
+		if err := m.Check(); err != nil {
+			return Deviation{}, err
 		}
 	}
-	mean.deviation = new(math.Sqrt(variance[0]) * scale)
+	residual := 0x1p-1000 // the update is a contraction, as that of a mean is
+	for _, node := range order {
+		operations := float64(len(a.Targets(mean.Choice[node])) + 16)
+		residual = max(residual, float64(update(node)*(1+float64(operations*0x1p-52)))-variance[node])
+	}
+	most := variance[0] + float64(residual*a.EffectiveHorizon().Float64())
+	mean.deviation = &Deviation{math.Sqrt(variance[0]) * scale, math.Sqrt(most) * scale * (1 + 1e-12)}
 	return *mean.deviation, nil
 }

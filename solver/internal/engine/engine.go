@@ -49,6 +49,13 @@ type Answer struct {
 
 	Engine string // the planner sets it
 	Size   Size
+	Effort Effort
+}
+
+// An Effort says how far the layers have been refined, so that a later run can go on from there.
+type Effort struct {
+	Cell      float64 // the width of the finest cells
+	Widenings int
 }
 
 // A Size is that of the product, or of the model if a table was swept.
@@ -81,7 +88,10 @@ func Join(old, next *Answer) *Answer {
 		return old
 	}
 	both := *next
-	if old.Lower.Cmp(next.Lower) > 0 {
+	if next.Effort == (Effort{}) {
+		both.Effort = old.Effort
+	}
+	if order := old.Lower.Cmp(next.Lower); order > 0 || order == 0 && next.Plan == nil {
 		both.Plan, both.Target = old.Plan, old.Target
 	}
 	both.Bounds = next.Meet(old.Bounds)

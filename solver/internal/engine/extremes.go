@@ -12,7 +12,7 @@ import (
 // grow with the length of a path, so the cost is quadratic at worst.
 const exactExtremes = 20_000
 
-// Up to this many, that takes a moment, and is done even where rough bounds would serve.
+// Up to this many, that takes a moment, and is done even where proven bounds would serve.
 const quickExtremes = 500
 
 // Extremes returns the least and the greatest payoff of any play from the first
@@ -24,6 +24,11 @@ func Extremes(m *meter.Meter, a *arena.Arena, starts int32) (b Bounds, exact boo
 		}
 		return b, true, err
 	}
+	return boundExtremes(m, a, starts)
+}
+
+// boundExtremes is Extremes by value iteration in floats.
+func boundExtremes(m *meter.Meter, a *arena.Arena, starts int32) (b Bounds, exact bool, err error) {
 	if err := a.Tighten(m); err != nil {
 		return b, false, err
 	}

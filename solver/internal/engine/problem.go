@@ -47,14 +47,18 @@ func (p *Problem) PrefersHigh() bool {
 	return query.Maximized(query.Query{Objective: p.Objective(), Minimize: negated}).Rising() != negated
 }
 
-// Payoffs completes the arena, and returns the least and the greatest payoff of any play.
+// Payoffs completes the arena, and returns the least and the greatest payoff of any play, or close bounds on them.
 func (p *Problem) Payoffs(m *meter.Meter) (Bounds, error) {
 	if p.payoffs == nil {
 		m = m.Within(0) // an engine's budget is for its own work
 		if err := p.Arena.Complete(m); err != nil {
 			return Bounds{}, err
 		}
-		found, _, err := Extremes(m, p.Arena, 1)
+		extremes := Extremes // a utility may be undefined just outside them
+		if p.Arena.States() > quickExtremes && (p.IsRisk() || p.Values != nil || p.Lines != nil) {
+			extremes = boundExtremes
+		}
+		found, _, err := extremes(m, p.Arena, 1)
 		if err != nil {
 			return Bounds{}, err
 		}

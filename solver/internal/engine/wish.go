@@ -1,10 +1,8 @@
 package engine
 
 import (
-	"errors"
 	"math"
 
-	"categorizer/internal/arena"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
@@ -32,17 +30,18 @@ func (p *Problem) Wish(m *meter.Meter) (rat.Rat, error) {
 		}
 		return number.Max(size, hundredth).Mul(hundredth), nil
 	}
-	deviation, err := p.Arena.Deviation(m, !p.PrefersHigh())
-	if errors.Is(err, arena.ErrScale) {
-		return rat.Rat{}, nil
-	} else if err != nil || p.IsRisk() {
-		return number.FromFloat(deviation).Mul(hundredth), err
-	}
-	u, err := p.Utility(m)
+	mean, err := p.Arena.MeanWithin(m, !p.PrefersHigh(), math.Inf(1))
 	if err != nil {
 		return rat.Rat{}, err
 	}
-	mean, err := p.Arena.MeanWithin(m, !p.PrefersHigh(), math.Inf(1))
+	found, err := p.Arena.Deviation(m, mean)
+	deviation := found.About
+	if deviation <= max(mean.Upper[0]-mean.Lower[0], 1e-9*math.Abs(mean.Lower[0])) { // the payoff is certain, as far as floats can tell
+		return rat.Rat{}, err
+	} else if p.IsRisk() {
+		return number.FromFloat(deviation).Mul(hundredth), nil
+	}
+	u, err := p.Utility(m)
 	if err != nil {
 		return rat.Rat{}, err
 	}

@@ -39,6 +39,9 @@ func counting(m *meter.Meter, pass *sweep.Pass, start rat.Rat) (plan.Plan, error
 			y.allowance = number.RoundDown(pass.Allowance(found.Step), number.PowerOfTen(y.width).Mul(rat.New(1, 1e10)))
 		}
 		ranges := append(y.ranges[found.Node], found.Ranges...)
+		if found.Step > 0 { // no play that the pass has valued lies between two pieces
+			ranges = append(ranges, sweep.Range{From: found.To + 1, Choice: sweep.Settled})
+		}
 		y.ranges[found.Node] = slices.CompactFunc(ranges, func(a, b sweep.Range) bool { return a.Choice == b.Choice })
 	})
 	if err != nil {
@@ -104,7 +107,7 @@ func (c *counter) decide(node int32, now plan.Memory) (decisions []plan.Decision
 		return nil
 	}
 	y := &c.steps[step]
-	ranges := y.ranges[node]
+	ranges := c.shortened(node, y.ranges[node])
 	var from *rat.Rat
 	for i, r := range ranges {
 		var to *rat.Rat
@@ -125,6 +128,22 @@ func (c *counter) decide(node int32, now plan.Memory) (decisions []plan.Decision
 		from = to
 	}
 	return decisions
+}
+
+// shortened lets a settled play go on counting where its neighbours take the choice that it would take, which is
+// the best for the mean. That makes one rule of several.
+func (c *counter) shortened(node int32, ranges []sweep.Range) []sweep.Range {
+	best := c.pass.Mean[c.pass.Prefer].Choice[node]
+	if !slices.ContainsFunc(ranges, func(r sweep.Range) bool { return r.Choice == best }) {
+		return ranges
+	}
+	ranges = slices.Clone(ranges)
+	for i := range ranges {
+		if ranges[i].Choice == sweep.Settled {
+			ranges[i].Choice = best
+		}
+	}
+	return slices.CompactFunc(ranges, func(a, b sweep.Range) bool { return a.Choice == b.Choice })
 }
 
 // follow returns the decisions for one of the pessimist's choices.

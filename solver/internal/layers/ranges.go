@@ -15,11 +15,14 @@ type stair struct {
 }
 
 // stairs returns the choices that are better for the mean than the safest, from the best to the worst.
-// It leaves out each that guarantees no more than one before it.
+// It leaves out each that guarantees no more than one before it. The guarantees have some room to spare,
+// or else plays would gather on the very edge of safety, where no bounds could tell on which side they are.
 func stairs(model *sweep.Model, node int32, d sweep.Direction) (list []stair) {
 	choices, _ := model.ByMean(node, d)
+	room := float64(model.Deviation.About / 8)
 	for _, c := range choices[:slices.Index(choices, model.Sure[d].Choice[node])] {
-		if s := (stair{c, model.Guarantee(c, d)}); len(list) == 0 || s.guarantee > list[len(list)-1].guarantee {
+		s := stair{c, min(model.Guarantee(c, d), model.Sure[d].Lower[node]) - room}
+		if len(list) == 0 || s.guarantee > list[len(list)-1].guarantee {
 			list = append(list, s)
 		}
 	}

@@ -40,6 +40,9 @@ type attempt struct {
 func refine(m *meter.Meter, plans *planning, g goal, known *engine.Answer) (*engine.Answer, error) {
 	r := &refinement{planning: plans, goal: g, known: known, order: 2}
 	r.last = attempt{cell: math.Inf(1), width: known.Widest().Float64()}
+	if known.Effort.Cell > 0 {
+		r.last.cell, r.widenings = known.Effort.Cell, known.Effort.Widenings
+	}
 	r.progress = r.last
 	cell, finest := 0.0, 0.0 // finest is a width of cell that was too much for a limit
 	var stopped error
@@ -71,9 +74,9 @@ func refine(m *meter.Meter, plans *planning, g goal, known *engine.Answer) (*eng
 // nextCell returns the width of the cells for the next pass.
 func (r *refinement) nextCell() float64 {
 	if math.IsInf(r.last.cell, 0) {
-		return min(r.extent/32, max(r.telling(), r.extent/1024))
+		return min(r.extent/32, max(r.telling(), r.extent/2048))
 	}
-	excess := 1.12 * r.known.Widest().Float64() / r.aim.Float64()
+	excess := 1.25 * r.known.Widest().Float64() / r.aim.Float64()
 	factor := math.Sqrt(excess)
 	if r.order < 1.5 {
 		factor = excess
@@ -111,10 +114,11 @@ func (r *refinement) pass(m *meter.Meter, cell float64) error {
 	}
 	answer.Size = engine.SizeOf(&r.model.MDP)
 	answer.Size.Cells = pass.Cells
-	r.known = engine.Join(r.known, answer)
 	now := attempt{pass.Size, settings.Width.Float64(), answer.Widest().Float64()}
 	trace("%.8g %.8g h %.3g width %.3g known %.3g depth %d cells %d work %.3g overhead %.3g trunc %v wid %d\n", answer.Lower.Float64(), answer.Upper.Float64(), now.cell, now.width, r.known.Widest().Float64(), now.Depth, now.Cells, float64(now.Work), float64(now.Overhead), now.Truncated, r.widenings)
 	r.learn(now)
+	answer.Effort = engine.Effort{Cell: now.cell, Widenings: r.widenings}
+	r.known = engine.Join(r.known, answer)
 	return err
 }
 
@@ -126,7 +130,7 @@ func (r *refinement) learn(now attempt) {
 	}
 	// Cells that are too coarse to tell anything are no sign of a stall, unless they already cost much.
 	early := r.last.cell > r.telling() && now.Work < heavyWork
-	widen := now.Truncated && !early && gain*gain < min(factor, 8)
+	widen := now.Truncated && r.last.cell < 16*r.telling() && gain*gain < min(factor, 8)
 	if widen {
 		r.widenings++
 	}

@@ -44,11 +44,20 @@ func answerRisk(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
 	known = engine.Join(known, first)
 	g.bounds = known.Bounds
 	if p.Kind == query.Quantile {
-		g.keep(known.Lower, known.Upper)
+		g.keepLikely(4 * g.spread())
 		return refine(m, t.planning, quantileGoal{g}, known)
 	}
-	g.keep(known.Lower, highest) // a policy's best target is its quantile, which is no less than its CVaR
+	// A policy's best target is its quantile, which is no less than its CVaR. A target above the mean is missed
+	// by their difference at least, and so one far above it cannot beat what is known.
+	beyond := first.Upper.Sub(p.Level.Mul(known.Lower)).Quo(number.One.Sub(p.Level))
+	g.keep(known.Lower, number.Min(highest, beyond))
 	return refine(m, t.planning, cvarGoal{g}, known)
+}
+
+// keepLikely leaves a quantile's bounds open, up to some distance above the mean or the lower bound.
+func (g *riskGoal) keepLikely(distance float64) {
+	mean := g.side.Signed(g.model.Centre().Add(number.FromFloat(g.model.Expected(0))))
+	g.keep(g.bounds.Lower, number.Min(g.bounds.Upper, number.Max(mean, g.bounds.Lower).Add(number.FromFloat(distance))))
 }
 
 // keep leaves only the targets from one to another open.
@@ -56,8 +65,8 @@ func (g *riskGoal) keep(from, to rat.Rat) {
 	g.open = []sweep.Interval{g.starts(g.side.Signed(from), g.side.Signed(to))}
 }
 
-// fromMean returns the bounds that follow from the mean and the range of the payoff, by Markov's inequality.
-// It also returns an upper bound on the quantile.
+// fromMean returns the bounds that follow from the mean and the range of the payoff, by Markov's inequality,
+// and from the deviation, by Cantelli's. It also returns an upper bound on the quantile.
 func (g *riskGoal) fromMean() (answer *engine.Answer, quantile rat.Rat) {
 	model, level, d := g.model, g.problem.Level, g.model.Prefer
 	payoff := func(x float64) rat.Rat { return g.side.Signed(model.Centre()).Add(number.FromFloat(x)) }
@@ -67,6 +76,9 @@ func (g *riskGoal) fromMean() (answer *engine.Answer, quantile rat.Rat) {
 
 	answer = &engine.Answer{Size: engine.SizeOf(&model.MDP)}
 	answer.Lower, answer.Upper = number.Max(low, high.Sub(high.Sub(mean.Lower).Quo(level))), mean.Upper
+	if fall := model.Deviation.AtMost * math.Sqrt(level.Inv().Sub(number.One).Float64()) * (1 + 1e-12); fall < 1e300 {
+		answer.Lower = number.Max(answer.Lower, mean.Lower.Sub(number.FromFloat(fall)))
+	}
 	if g.problem.Kind == query.Quantile {
 		answer.Upper = quantile
 	}

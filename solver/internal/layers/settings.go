@@ -49,24 +49,30 @@ func newPlanning(m *meter.Meter, p *engine.Problem, u *envelope.Outline, jumps b
 
 // spread is the scale on which the payoff is expected to vary.
 func (p *planning) spread() float64 {
-	if p.model.Deviation > 1e-9*p.extent || p.model.Deviation > 0 && p.extent > 1e9 {
-		return p.model.Deviation
+	// The deviation of a payoff that is certain is mere rounding.
+	if deviation := p.model.Deviation.About; deviation > 1e-9*min(p.extent, math.Abs(p.model.Expected(0))) && deviation > 0 {
+		return min(deviation, p.extent)
 	}
 	return p.extent / 32
 }
 
 // telling returns the width of cell below which bounds begin to close in. Each step blurs a row by about a cell.
-func (p *planning) telling() float64 { return p.spread() / math.Sqrt(p.model.Horizon) / 2 }
+func (p *planning) telling() float64 {
+	if p.jumps {
+		return p.spread() / math.Sqrt(p.model.Horizon) / 16
+	}
+	return p.spread() / math.Sqrt(p.model.Horizon) / 8
+}
 
 // settings returns those of a pass with cells of about one width, whose bounds should have about the other.
 func (p *planning) settings(m *meter.Meter, g goal, cell, width float64) (sweep.Settings, error) {
-	s := sweep.Settings{Width: short(cell), Taper: 1.0 / 3, Cutoff: cell * math.Sqrt(p.model.Horizon) / 2}
+	s := sweep.Settings{Width: short(cell), Taper: 0.5, Cutoff: cell * math.Sqrt(p.model.Horizon)}
 	if err := g.prepare(m, &s, width); err != nil {
 		return s, err
 	}
 	// A cell loses about the curvature of its row. Late rows are steeper, and at a jump more so than at a kink.
 	if p.jumps {
-		s.Taper, s.Cutoff = 2.0/3, min(s.Cutoff, cell*cell*p.model.Horizon/p.spread()/4)
+		s.Taper, s.Cutoff = 0.75, min(s.Cutoff, cell*cell*p.model.Horizon/p.spread()*2)
 	}
 	if p.model.Monitored != nil {
 		s.Margin = s.Cutoff / 16
@@ -107,7 +113,7 @@ func (p *planning) window(s *sweep.Settings, part float64) sweep.Interval {
 	if p.widenings >= mostWidenings || p.model.Fixed != nil {
 		return window
 	}
-	likely, reach := p.likely(s), math.Ldexp(part*10*p.spread(), 2*p.widenings)
+	likely, reach := p.likely(s), math.Ldexp(float64(part*10*p.spread()), 2*p.widenings)
 	// On the bad side of a jump, the optimist's closure would be so hopeful that its plays would go there.
 	if !p.jumps || !s.Utility.Rises {
 		window.From = likely.From - reach

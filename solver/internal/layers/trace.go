@@ -14,3 +14,10 @@ func trace(f string, a ...any) {
 		fmt.Fprintf(os.Stderr, f, a...)
 	}
 }
+
+func K(n string, d float64) float64 {
+	if s := os.Getenv(n); s != "" {
+		fmt.Sscan(s, &d)
+	}
+	return d
+}

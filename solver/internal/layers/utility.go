@@ -19,6 +19,7 @@ type utilityGoal struct {
 	pieces    *envelope.Pieces // of a utility that is not made of lines
 	focus     rat.Rat          // a typical payoff
 	tolerance float64          // of the outline
+	margin    float64          // of the plan that is checked, if it has a requirement
 	sharpen   func(*Pass) (*engine.Answer, error)
 }
 
@@ -62,7 +63,7 @@ func newUtilityGoal(m *meter.Meter, p *engine.Problem) (*utilityGoal, error) {
 
 // closeAtOnce returns the bounds that follow from the mean and the range of the payoff alone.
 func (g *utilityGoal) closeAtOnce(m *meter.Meter) (*engine.Answer, error) {
-	s, err := g.settings(m, g, g.extent/(1<<30), 32*g.tolerance+g.aim.Float64())
+	s, err := g.settings(m, g, g.extent/(1<<30), float64(32*g.tolerance)+g.aim.Float64())
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +91,23 @@ func (g *utilityGoal) prepare(m *meter.Meter, s *sweep.Settings, width float64) 
 		}
 		g.outline, g.tolerance = finer, s.Tolerance
 	}
-	s.Utility = g.outline
+	s.Utility, s.Margin = g.outline, g.margin
+	if g.model.Fixed == nil || g.model.Sure[g.model.Prefer] == nil {
+		return nil
+	}
+	// A policy that is sure of its promise may be sure of the best utility, or nearly.
+	u, err := g.problem.Utility(m)
+	if err != nil {
+		return err
+	}
+	beyond := u.Closed(g.model.Promise.Sub(number.FromFloat(g.margin)), u.High)
+	if g.model.Prefer == sweep.Down {
+		beyond = u.Closed(u.Low, g.model.Promise.Add(number.FromFloat(g.margin)))
+	}
+	if beyond.Width().Float64() <= s.Tolerance {
+		least, _ := number.Enclose(beyond.Lo.Sub(g.outline.Level))
+		s.Secured = &least
+	}
 	return nil
 }
 

@@ -33,13 +33,22 @@ func prepareFast(v, left, right []float64) (done int, size, slope float64) {
 	return done, size, slope
 }
 
-func enterFast(score, left, right, row []float64, bonus float64) int {
-	done := len(score) &^ 3
+func raiseFast(dst, row []float64) int {
+	done := len(dst) &^ 3
 	if !vectors || done == 0 {
 		return 0
 	}
-	enterAVX(score[:done], left[:done], right[:done], row[:done+1], bonus)
+	raiseAVX(dst[:done], row[:done])
 	return done
+}
+
+// equalFast stops before the first vector in which a and b differ.
+func equalFast(a, b []float64) int {
+	whole := len(a) &^ 3
+	if !vectors || whole == 0 {
+		return 0
+	}
+	return equalAVX(a[:whole], b[:whole])
 }
 
 //go:noescape
@@ -49,4 +58,7 @@ func mixAVX(dst []float64, terms []Term, base float64, onlyLower bool)
 func prepareAVX(v, left, right []float64, greatest *[2][4]float64)
 
 //go:noescape
-func enterAVX(score, left, right, row []float64, bonus float64)
+func raiseAVX(dst, row []float64)
+
+//go:noescape
+func equalAVX(a, b []float64) int

@@ -122,30 +122,41 @@ cell:
 	VZEROUPPER
 	RET
 
-// KEEP stores the lanes of the value for which Y4 is set, and leaves the others as they are.
-#define KEEP(value, at) VMOVUPD (at)(AX*8), Y5; VBLENDVPD Y4, value, Y5, Y5; VMOVUPD Y5, (at)(AX*8)
-
-// func enterAVX(score, left, right, row []float64, bonus float64)
-TEXT ·enterAVX(SB), NOSPLIT, $0-104
-	MOVQ score_base+0(FP), DI
-	MOVQ score_len+8(FP), CX
-	MOVQ left_base+24(FP), R8
-	MOVQ right_base+48(FP), R9
-	MOVQ row_base+72(FP), SI
-	VBROADCASTSD bonus+96(FP), Y0
+// func raiseAVX(dst, row []float64)
+TEXT ·raiseAVX(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ row_base+24(FP), SI
 	XORQ AX, AX
 
-cell:
-	VMOVUPD (SI)(AX*8), Y1
-	VMOVUPD 8(SI)(AX*8), Y2
-	VADDPD  Y2, Y1, Y3
-	VADDPD  Y0, Y3, Y3
-	VCMPPD  $0x1e, (DI)(AX*8), Y3, Y4 // greater than the score so far
-	KEEP(Y3, DI)
-	KEEP(Y1, R8)
-	KEEP(Y2, R9)
+node:
+	VMOVUPD (DI)(AX*8), Y0
+	VMAXPD  (SI)(AX*8), Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
 	ADDQ $4, AX
 	CMPQ AX, CX
-	JLT  cell
+	JLT  node
+	VZEROUPPER
+	RET
+
+// func equalAVX(a, b []float64) int
+TEXT ·equalAVX(SB), NOSPLIT, $0-56
+	MOVQ a_base+0(FP), DI
+	MOVQ a_len+8(FP), CX
+	MOVQ b_base+24(FP), SI
+	XORQ AX, AX
+
+node:
+	VMOVUPD   (DI)(AX*8), Y0
+	VCMPPD    $4, (SI)(AX*8), Y0, Y0 // not equal
+	VMOVMSKPD Y0, BX
+	TESTL BX, BX
+	JNE   done
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLT  node
+
+done:
+	MOVQ AX, ret+48(FP)
 	VZEROUPPER
 	RET

@@ -8,4 +8,6 @@ func mixFast([]float64, []Term, float64, bool) int { return 0 }
 
 func prepareFast(_, _, _ []float64) (done int, size, slope float64) { return 0, 0, 0 }
 
-func enterFast(_, _, _, _ []float64, _ float64) int { return 0 }
+func raiseFast(_, _ []float64) int { return 0 }
+
+func equalFast(_, _ []float64) int { return 0 }

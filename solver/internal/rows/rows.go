@@ -86,39 +86,6 @@ func greater(a, b float64) float64 {
 	return b
 }
 
-// A Contest picks one of several rows for each cell. The greater of two rows at each node would be no lower
-// bound: where they cross, it lies above both. So a cell takes both of its ends from the same row.
-type Contest struct {
-	score, left, right [Chunk]float64
-	Winner             [Chunk]int32 // kept up by Record alone
-}
-
-// Reset starts a contest for that many cells.
-func (c *Contest) Reset(cells int) { Mix(c.score[:cells], nil, math.Inf(-1), false) }
-
-// Enter gives a row the cells in which the sum of its ends, with the bonus, is the greatest so far.
-func (c *Contest) Enter(row []float64, bonus float64) {
-	c.enter(row, bonus, enterFast(c.score[:len(row)-1], c.left[:], c.right[:], row, bonus), 0)
-}
-
-// Record is Enter, and also notes the row's number as the Winner of its cells.
-func (c *Contest) Record(row []float64, bonus float64, number int32) { c.enter(row, bonus, 0, number) }
-
-func (c *Contest) enter(row []float64, bonus float64, from int, number int32) {
-	for i := from; i < len(row)-1; i++ {
-		if score := row[i] + row[i+1] + bonus; score > c.score[i] {
-			c.score[i], c.left[i], c.right[i], c.Winner[i] = score, row[i], row[i+1], number
-		}
-	}
-}
-
-// Finish lowers each node of dst to the winners of the cells on both sides of it.
-func (c *Contest) Finish(dst []float64) {
-	cells := len(dst) - 1
-	Mix(dst[:cells], []Term{{c.left[:cells], 1}}, 0, true)
-	Mix(dst[1:], []Term{{c.right[:cells], 1}}, 0, true)
-}
-
 // Halve overwrites the start of a row of an odd length with one that lies below it, on every other node.
 // Where a chord would pass above the node that is dropped, its higher end is lowered.
 func Halve(v []float64) []float64 {

@@ -75,23 +75,33 @@ func TestEachCellIsBelowItsWinner(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		nodes := rapid.IntRange(2, 40).Draw(t, "nodes")
 		entries := [][]float64{drawRow(t, nodes), drawRow(t, nodes), drawRow(t, nodes)}
-		var fast, recorded Contest
-		fast.Reset(nodes - 1)
-		recorded.Reset(nodes - 1)
-		for k, row := range entries {
-			fast.Enter(row, -float64(k)/8)
-			recorded.Record(row, -float64(k)/8, int32(k))
+		var contest Contest
+		for _, row := range entries {
+			copy(contest.Enter(nodes), row)
 		}
-		a, b := slices.Repeat([]float64{9}, nodes), slices.Repeat([]float64{9}, nodes)
-		fast.Finish(a)
-		recorded.Finish(b)
-		if !slices.Equal(a, b) {
-			t.Fatalf("Enter gives %v, and Record %v", a, b)
-		}
-		for i, k := range recorded.Winner[:nodes-1] {
-			if a[i] > entries[k][i] || a[i+1] > entries[k][i+1] {
-				t.Fatalf("cell %d of %v is above row %d", i, a, k)
+		got, winners := slices.Repeat([]float64{9}, nodes), make([]int, nodes-1)
+		contest.Finish(got, func(cell, row int) {
+			for ; cell < len(winners); cell++ {
+				winners[cell] = row
+			}
+		})
+		for i, k := range winners {
+			if got[i] > entries[k][i] || got[i+1] > entries[k][i+1] {
+				t.Fatalf("cell %d of %v is above row %d", i, got, k)
 			}
 		}
 	})
+}
+
+func TestOnlyACrossingCostsAnything(t *testing.T) {
+	var contest Contest
+	copy(contest.Enter(12), Ramp)
+	copy(contest.Enter(12), slices.Repeat([]float64{8.25}, 12))
+	got := slices.Repeat([]float64{99}, 12)
+	var runs []int
+	contest.Finish(got, func(cell, row int) { runs = append(runs, cell, row) })
+	want := append(slices.Repeat([]float64{8.25}, 8), 8, 9, 10, 11)
+	if !slices.Equal(got, want) || !slices.Equal(runs, []int{0, 1, 8, 0}) {
+		t.Errorf("got %v, with the runs %v", got, runs)
+	}
 }

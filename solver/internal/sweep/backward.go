@@ -41,7 +41,6 @@ type row struct {
 type worker struct {
 	terms   []rows.Term
 	runs    []span
-	sums    [rows.Chunk]float64
 	contest rows.Contest
 	ranges  *[]Range // where to record the choices, or nil
 }
@@ -102,9 +101,9 @@ func (s *side) compute(w *worker, y *layer, i int) {
 	if !c.stored {
 		amounts := y.amounts(c)
 		r.line = s.closure(y, c.node, amounts)
-		r.slope = math.Abs(r.line.slope) * math.Ldexp(y.width, y.halvings)
+		r.slope = math.Abs(r.line.slope) * y.width * y.coarser()
 		r.size = math.Abs(r.line.value) + float64(math.Abs(r.line.slope)*(amounts.To-amounts.From))
-		w.record(math.Ldexp(c.lo, y.halvings), r.line.then)
+		w.record(c.lo*y.coarser(), r.line.then)
 		return
 	}
 	all, cells := y.fine(c), int(c.hi-c.lo)
@@ -134,28 +133,25 @@ func (s *side) update(w *worker, y *layer, node int32, cells span, values []floa
 	first, end := s.First[node], s.First[node+1]
 	if !s.chooses || end-first == 1 {
 		s.eachChoice(y, node, cells, func(c int32, part span) {
+			own := values[part.lo-cells.lo:][:part.cells()+1]
+			if s.secures(c) {
+				rows.Mix(own, nil, *s.Secured, true)
+				return
+			}
 			base := s.gather(w, y, c, part)
-			rows.Mix(values[part.lo-cells.lo:][:part.cells()+1], w.terms, base, true)
+			rows.Mix(own, w.terms, base, true)
 		})
 		w.record(float64(cells.lo), first)
 		return
 	}
-	// A small handicap makes the best choice for the mean win among equals. Over all steps it adds up to the Tolerance.
-	handicap, sums := 2*s.Tolerance*y.weight/s.Horizon, w.sums[:len(values)]
-	w.contest.Reset(len(values) - 1)
+	// A small handicap makes the best choice for the mean win among equals. Over all steps it adds up to
+	// four times the Tolerance at most.
+	handicap := 4 * s.Tolerance * y.weight / s.Horizon
 	for c := first; c < end; c++ {
 		base := s.gather(w, y, c, cells)
-		rows.Mix(sums, w.terms, base, false)
-		if bonus := -handicap * float64(s.rank[c]); w.ranges == nil {
-			w.contest.Enter(sums, bonus)
-		} else {
-			w.contest.Record(sums, bonus, c)
-		}
+		rows.Mix(w.contest.Enter(len(values)), w.terms, base-float64(handicap*float64(s.waste[c])), false)
 	}
-	w.contest.Finish(values)
-	for i := 0; i < len(values)-1 && w.ranges != nil; i++ {
-		w.record(float64(cells.lo+int64(i)), w.contest.Winner[i])
-	}
+	w.contest.Finish(values, func(cell, winner int) { w.record(float64(cells.lo+int64(cell)), first+int32(winner)) })
 }
 
 // gather sets the worker's terms, and returns a base, whose sum bounds a choice's value on some cells.
@@ -198,7 +194,7 @@ func (s *side) gather(w *worker, y *layer, c int32, cells span) (base float64) {
 
 // at bounds the side's value for one amount of the layer that it computed last.
 func (s *side) at(y *layer, node int32, amount float64) float64 {
-	h, width := s.now, math.Ldexp(y.width, y.halvings)
+	h, width := s.now, y.width*y.coarser()
 	i, end := int(h.nodes[node][0]), int(h.nodes[node][1])
 	if end > len(y.pieces) || end == 0 || y.pieces[i].node != node || y.pieces[end-1].node != node {
 		return math.Inf(-1)

@@ -1,8 +1,6 @@
 package sweep
 
 import (
-	"math"
-
 	"categorizer/internal/meter"
 	"categorizer/rat"
 )
@@ -30,6 +28,14 @@ type Choices struct {
 	Level  int // the grid's cells have been halved this often
 	Ranges []Range
 	To     float64 // the node of the grid at which the last range ends
+
+	row   []float64 // valid only during the visit
+	cells float64   // of the grid, between two of its values
+}
+
+// Value returns about the pessimist's value at a node of the grid. The choices must have several ranges.
+func (c *Choices) Value(node float64) float64 {
+	return c.row[max(0, min(int((node-c.Ranges[0].From)/c.cells), len(c.row)-1))]
 }
 
 // CellWidth returns the width of a cell that has been halved that often.
@@ -41,8 +47,12 @@ func (p Pass) Replay(m *meter.Meter, visit func(Choices)) error {
 	p.records = true
 	return p.run(m, []float64{pessimist}, func(s *side, y *layer) {
 		for i, c := range y.pieces {
-			if len(s.ranges[i]) > 0 { // it has none if the work was cancelled
-				visit(Choices{y.step, c.node, y.weight, float64(c.mass), y.level, s.ranges[i], math.Ldexp(c.hi, y.halvings)})
+			found := Choices{y.step, c.node, y.weight, float64(c.mass), y.level, s.ranges[i], c.hi * y.coarser(), nil, y.coarser()}
+			if c.stored {
+				found.row = s.now.values(i)
+			}
+			if len(found.Ranges) > 0 { // it has none if the work was cancelled
+				visit(found)
 			}
 		}
 	})
@@ -52,6 +62,9 @@ func (p Pass) Replay(m *meter.Meter, visit func(Choices)) error {
 func (w *worker) record(from float64, choice int32) {
 	if w.ranges == nil {
 		return
+	}
+	if n := len(*w.ranges); n > 0 && (*w.ranges)[n-1].From == from {
+		*w.ranges = (*w.ranges)[:n-1]
 	}
 	if n := len(*w.ranges); n == 0 || (*w.ranges)[n-1].Choice != choice {
 		*w.ranges = append(*w.ranges, Range{from, choice})

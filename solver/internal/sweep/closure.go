@@ -34,7 +34,7 @@ func (s *side) blur(y *layer) float64 {
 	if s.sign == pessimist {
 		blur += s.Margin
 	}
-	return blur * (1 + rounding)
+	return float64(blur * (1 + rounding))
 }
 
 // closure returns the best line that it finds for a range of amounts.
@@ -57,12 +57,19 @@ func (s *side) closure(y *layer, node int32, amounts Interval) line {
 			guarded = Interval{From: rest.From, To: -sure.Lower[node]}
 		}
 		guarded = s.reach(y, amounts, guarded)
-		if Direction(d) == Up && guarded.From > u.Above || Direction(d) == Down && guarded.To < u.Below {
-			if !s.chooses { // the optimist knows that the best is to be had, and may not assume a policy
-				guarded = payoffs
-			}
-			return line{middle, u.Lowest(s.sign, guarded, middle, 0).Value, 0, Guarding + int32(d), true}
+		if Direction(d) == Up && guarded.From <= s.summit(Up) || Direction(d) == Down && guarded.To >= s.summit(Down) {
+			continue
 		}
+		l := line{middle, 0, 0, Guarding + int32(d), true}
+		switch {
+		case s.sign == optimist:
+			l.value = u.Lowest(s.sign, payoffs, middle, 0).Value
+		case s.Fixed != nil:
+			l.value = *s.Secured
+		default:
+			l.value = u.Lowest(s.sign, guarded, middle, 0).Value
+		}
+		return l
 	}
 	level := u.Lowest(s.sign, payoffs, middle, 0).Value
 	best := line{middle, level, 0, Settled, false}
@@ -78,7 +85,7 @@ func (s *side) closure(y *layer, node int32, amounts Interval) line {
 		// A line must not sink below the level one. For the optimist that would be more than the utility ever
 		// gives, and its plays would steer towards it.
 		l := s.through(y, amounts, mean, under, false)
-		if l.value > best.value && min(l.at(amounts.From), l.at(amounts.To)) >= level-s.Tolerance/4 {
+		if l.value > best.value && min(l.at(amounts.From), l.at(amounts.To)) >= level-float64(s.Tolerance/4) {
 			best = l
 		}
 	}
@@ -140,7 +147,7 @@ func (s *side) close(w *worker, y *layer, node int32, cells span, values []float
 // serves reports whether shorter lines would gain little over l.
 func (s *side) serves(y *layer, node int32, amounts Interval, l *line) bool {
 	rest := s.Payoffs(node)
-	if amounts.To-amounts.From > y.weight*(rest.To-rest.From)/4 { // a whole bump of the utility could lie inside
+	if amounts.To-amounts.From > float64(y.weight*(rest.To-rest.From)/4) { // a whole bump of the utility could lie inside
 		payoffs := s.reach(y, amounts, rest)
 		below := s.Utility.Lowest(s.sign, payoffs, l.middle, l.slope)
 		above := s.Utility.Lowest(-s.sign, payoffs, l.middle, -l.slope)

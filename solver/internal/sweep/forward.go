@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"math/big"
 	"slices"
 
 	"categorizer/internal/meter"
@@ -49,14 +48,13 @@ func (f *forward) all(m *meter.Meter) ([]*layer, error) {
 		return nil, err
 	}
 	var layers []*layer
-	weight, gamma := big.NewFloat(1).SetPrec(128), new(big.Float).SetPrec(128).SetRat(p.Gamma.Big())
+	nextWeight := p.powers()
 	stride, kept := int(math.Sqrt(8*p.Horizon))+1, 0
 	for len(y.pieces) > 0 {
 		if layers = append(layers, y); len(layers) > MaxDepth {
 			return nil, errDepth
 		}
-		next := &layer{step: y.step + 1, drift: y.drift}
-		next.weight, _ = weight.Mul(weight, gamma).Float64()
+		next := &layer{step: y.step + 1, weight: nextWeight(), drift: y.drift}
 		t := f.gather(y)
 		next.halvings = f.halvings(y, t)
 		next.level, next.width = y.level+next.halvings, math.Ldexp(y.width, -next.halvings)
@@ -156,14 +154,10 @@ func (f *forward) gather(y *layer) (t tally) {
 // follow adds the reads of one run.
 func (f *forward) follow(y *layer, c *piece, run span, t *tally) {
 	p := f.pass
-	var rules float32 // under a fixed policy, how many are in play
-	if p.Fixed != nil {
-		p.eachChoice(y, c.node, run, func(int32, span) { rules++ })
-	}
 	p.eachChoice(y, c.node, run, func(choice int32, cells span) {
-		mass := c.mass / rules
+		mass := min(c.mass, 1) // under a fixed policy, any of the rules may have it all
 		if p.Fixed == nil {
-			mass = c.mass * p.share[choice]
+			mass *= p.share[choice]
 		}
 		first, end := p.Start[choice], p.Start[choice+1]
 		for e := first; e < end; e++ {
@@ -217,9 +211,13 @@ func (f *forward) merge(y *layer) {
 	y.pieces = slices.Clone(merged)
 	for i := range y.pieces {
 		c := &y.pieces[i]
-		if math.Ldexp(max(-c.lo, c.hi), y.halvings) < 2*farthest {
+		if max(-c.lo, c.hi)*y.coarser() < 2*farthest {
 			f.runs = f.pass.unsettled(y, c, f.runs[:0])
 			c.stored = len(f.runs) > 0 || y.step == 0
+		}
+		// Where no optimist can steer towards a rare play, one line is close enough.
+		if c.stored && float64(c.mass) < f.pass.Rare && !f.pass.isFree() {
+			c.stored, f.Truncated = false, true
 		}
 	}
 }

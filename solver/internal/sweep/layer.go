@@ -44,9 +44,22 @@ const (
 
 // cells returns the cells that meet a range of amounts.
 func (y *layer) cells(from, to float64) span {
-	clamp := func(x float64) float64 { return max(-4*farthest, min(x/y.width, 4*farthest)) }
-	return span{int64(math.Floor(clamp(from))), int64(math.Floor(clamp(to))) + 1}
+	return span{y.cell(from), y.cell(to) + 1}
 }
+
+// cell returns the cell that holds an amount, or one beyond all that are stored.
+func (y *layer) cell(amount float64) int64 {
+	switch position := amount / y.width; {
+	case position > 4*farthest:
+		return 4 * farthest
+	case position > -4*farthest:
+		return int64(math.Floor(position))
+	}
+	return -4 * farthest
+}
+
+// coarser returns how many of the layer's cells make one of the layer before.
+func (y *layer) coarser() float64 { return float64(int(1) << y.halvings) }
 
 // fine returns the cells of a stored piece, in this layer's own grid.
 func (y *layer) fine(c *piece) span {
@@ -55,7 +68,7 @@ func (y *layer) fine(c *piece) span {
 
 // amounts returns the range of a piece.
 func (y *layer) amounts(c *piece) Interval {
-	width := math.Ldexp(y.width, y.halvings)
+	width := y.width * y.coarser()
 	return Interval{From: c.lo * width, To: c.hi * width}
 }
 
@@ -87,12 +100,12 @@ func find(pieces []piece, position float64) int {
 // unsettled appends the cells of a piece from which a play can still reach a bend of the utility.
 func (p *Pass) unsettled(y *layer, c *piece, runs []span) []span {
 	u, payoffs, all := p.Utility, p.Payoffs(c.node), y.fine(c)
-	pad := p.Margin + float64(y.width/16)
+	pad := p.Margin + float64(2*y.width) // so that a policy's own rules do not change on the very edge
 	if sure := p.Sure[Up]; sure != nil {
-		all = all.meet(y.cells(math.Inf(-1), u.Above-float64(y.weight*sure.Lower[c.node])+pad))
+		all = all.meet(y.cells(math.Inf(-1), p.summit(Up)-float64(y.weight*sure.Lower[c.node])+pad))
 	}
 	if sure := p.Sure[Down]; sure != nil {
-		all = all.meet(y.cells(u.Below+float64(y.weight*sure.Lower[c.node])-pad, math.Inf(1)))
+		all = all.meet(y.cells(p.summit(Down)+float64(y.weight*sure.Lower[c.node])-pad, math.Inf(1)))
 	}
 	bends := u.Bends
 	if p.Fixed != nil { // a slope closes only those plays whose mean does not depend on the register
@@ -117,6 +130,14 @@ func (p *Pass) unsettled(y *layer, c *piece, runs []span) []span {
 		}
 	}
 	return runs
+}
+
+// summit returns the payoff that a play must be sure to pass, in one direction, to be closed with the best utility.
+func (p *Pass) summit(d Direction) float64 {
+	if p.Fixed != nil {
+		return p.promise
+	}
+	return summit(p.Utility, d)
 }
 
 // open keeps those unsettled cells that are worth computing from the next layer.

@@ -3,13 +3,13 @@ package sweep
 import (
 	"cmp"
 	"math"
+	"math/big"
 	"slices"
 
 	"categorizer/internal/arena"
 	"categorizer/internal/envelope"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
-	"categorizer/policy"
 	"categorizer/rat"
 )
 
@@ -32,21 +32,22 @@ func (d Direction) Sign() float64 { return float64(1 - 2*d) }
 type Model struct {
 	*arena.Arena
 	// By direction, the estimates of the payoff times its sign. Those that the utility has no use for are nil.
+	// Under a fixed policy, Sure is for earning the Promise: see secure.go.
 	Best, Mean, Sure [2]*arena.Estimate
+	Promise          rat.Rat
 	// Prefer is the direction in which a policy moves the mean where that costs its utility nothing.
-	Prefer Direction
-	// Horizon is 1/(1-gamma), and Deviation is that of the payoff if the preferred mean is all that counts.
-	Horizon, Deviation float64
+	Prefer    Direction
+	Horizon   float64         // 1/(1-gamma)
+	Deviation arena.Deviation // under the policy of the preferred Mean
 
 	floats  arena.Floats
 	centred bool       // whether the Centre is other than 0
-	rank    []float32  // by choice, its place in the order of the preferred mean, from 0 for the best to 1
+	waste   []float32  // by choice, how bad it is for the preferred mean, from 0 to 1
 	share   []float32  // by choice, a guess at how often it is taken
 	rules   []boundary // by choice, under a fixed policy
+	gaps    []Interval // by choice, as placeGaps has them
+	promise float64    // the Promise, less the Centre
 }
-
-// A boundary is the amount fixed + scaled × gamma^step, at which one rule of a policy gives way to the next.
-type boundary struct{ fixed, scaled float64 }
 
 // NewModel prepares a complete arena for utilities that have the shape of u.
 // The means that it finds may be off by about the doubt.
@@ -57,15 +58,18 @@ func NewModel(m *meter.Meter, a *arena.Arena, u *envelope.Outline, prefer Direct
 	}
 	model.floats = a.Floats(false)
 	var err error
-	if model.Deviation, err = a.Deviation(m, prefer == Down); err != nil {
+	if model.Deviation, err = a.Deviation(m, model.Mean[prefer]); err != nil {
 		return nil, err
 	}
-	if a.Fixed != nil {
-		model.placeRules()
-	} else {
+	if a.Fixed == nil {
 		model.rankChoices()
+		return model, nil
 	}
-	return model, nil
+	model.placeRules()
+	if !math.IsInf(summit(u, prefer), 0) {
+		err = model.findSure(m, summit(u, prefer))
+	}
+	return model, err
 }
 
 // estimate finds the estimates that the utility has a use for, all at the same time.
@@ -73,18 +77,21 @@ func (model *Model) estimate(m *meter.Meter, u *envelope.Outline, doubt float64)
 	var errs [6]error
 	m.Parallel(len(errs), func(_, task int) {
 		d := Direction(task % 2)
-		slopes, free := [2]bool{u.Rises, u.Falls}[d], model.Fixed == nil && model.Choices() > model.States()
+		slopes := [2]bool{u.Rises, u.Falls}[d]
 		switch measure := arena.Measure(task / 2); {
 		case measure == arena.Mean && (slopes || model.Fixed != nil || d == model.Prefer):
 			model.Mean[d], errs[task] = model.MeanWithin(m, d == Down, doubt)
 		case measure == arena.Best:
 			model.Best[d], errs[task] = model.Estimate(m, measure, d == Down, 1e-9)
-		case measure == arena.Sure && free && !math.IsInf(summit(u, d), 0):
+		case measure == arena.Sure && model.isFree() && !math.IsInf(summit(u, d), 0):
 			model.Sure[d], errs[task] = model.Estimate(m, measure, d == Down, 1e-9)
 		}
 	})
 	return cmp.Or(errs[:]...)
 }
+
+// isFree reports whether there is anything to optimise.
+func (model *Model) isFree() bool { return model.Fixed == nil && model.Choices() > model.States() }
 
 // summit returns the payoff past which the utility is at its greatest, in one direction.
 func summit(u *envelope.Outline, d Direction) float64 {
@@ -102,6 +109,15 @@ func (model *Model) Allowance(steps int) rat.Rat {
 	return model.Centre().Mul(number.One.Sub(model.Gamma.Pow(steps)))
 }
 
+// powers returns a function that gives gamma, then its square, and so on, each as the nearest float.
+func (model *Model) powers() func() float64 {
+	power, gamma := big.NewFloat(1).SetPrec(128), new(big.Float).SetPrec(128).SetRat(model.Gamma.Big())
+	return func() float64 {
+		nearest, _ := power.Mul(power, gamma).Float64()
+		return nearest
+	}
+}
+
 // Payoffs returns bounds on the payoff of any play from a node.
 func (model *Model) Payoffs(node int32) Interval {
 	return Interval{From: -model.Best[Down].Upper[node], To: model.Best[Up].Upper[node]}
@@ -109,7 +125,7 @@ func (model *Model) Payoffs(node int32) Interval {
 
 // Expected returns about the preferred mean from a node.
 func (model *Model) Expected(node int32) float64 {
-	return model.Prefer.Sign() * model.Mean[model.Prefer].Lower[node]
+	return float64(model.Prefer.Sign() * model.Mean[model.Prefer].Lower[node])
 }
 
 // ByMean returns a node's choices, from the best for the mean in one direction to the worst, with their regrets.
@@ -138,58 +154,19 @@ func (model *Model) Guarantee(c int32, d Direction) float64 {
 // rankChoices also guesses where plays go: a cautious policy seldom strays from the best mean, and by little.
 func (model *Model) rankChoices() {
 	const straying = 1.0 / 8
-	model.rank, model.share = make([]float32, model.Choices()), make([]float32, model.Choices())
+	model.waste, model.share = make([]float32, model.Choices()), make([]float32, model.Choices())
 	for node := range model.States() {
 		choices, regret := model.ByMean(node, model.Prefer)
 		others, left := float64(len(choices)-1), 1.0
 		for i, c := range choices[1:] {
-			cost := min(regret(c)/(model.Deviation+math.SmallestNonzeroFloat64), 1e3)
+			cost := min(regret(c)/(model.Deviation.About+math.SmallestNonzeroFloat64), 1e3)
 			share := straying / others / (1 + float64(cost*cost*cost*cost*16))
-			model.rank[c], model.share[c], left = float32(float64(i+1)/others), float32(share), left-share
+			model.share[c], left = float32(share), left-share
+			// The rank has a part in the waste, so that even choices with equal regrets do not take turns.
+			lost := float64(cost * model.Horizon)
+			model.waste[c] = float32(float64(0.9*lost/(1+lost)) + float64(0.1*float64(i+1)/others))
 		}
 		model.share[choices[0]] = float32(left)
-	}
-}
-
-// placeRules turns the end of each rule's range of the register into an amount earned.
-func (model *Model) placeRules() {
-	f, centre := model.Fixed, model.Centre()
-	model.rules = make([]boundary, model.Choices())
-	for c, upTo := range f.UpTo {
-		switch {
-		case upTo == nil:
-		case f.Kind == policy.Remaining:
-			model.rules[c] = boundary{f.Start.Sub(centre).Float64(), centre.Sub(*upTo).Float64()}
-		default:
-			model.rules[c] = boundary{upTo.Sub(f.Start).Sub(centre).Float64(), centre.Float64()}
-		}
-	}
-}
-
-// eachChoice calls do for each choice of a node, with the cells of the run in which it may be taken.
-// Under a fixed policy, a cell that holds a boundary goes to the rules on both sides of it.
-func (model *Model) eachChoice(y *layer, node int32, run span, do func(c int32, cells span)) {
-	last := model.First[node+1] - 1
-	for c := model.First[node]; c < last && run.cells() > 0; c++ {
-		if model.Fixed == nil {
-			do(c, run)
-			continue
-		}
-		fixed, scaled := model.rules[c].fixed, float64(model.rules[c].scaled*y.weight)
-		doubt := float64(2*rounding*(math.Abs(fixed)+math.Abs(scaled))) + 0x1p-1000
-		below, above := span{run.lo, run.hi}, span{run.lo, run.hi}
-		if !math.IsInf(doubt, 0) {
-			below, above = run.meet(y.cells(math.Inf(-1), fixed+scaled+doubt)), run.meet(y.cells(fixed+scaled-doubt, math.Inf(1)))
-		}
-		if model.Fixed.Kind == policy.Remaining { // it falls as the amount rises
-			below, above = above, below
-		}
-		if run = above; below.cells() > 0 {
-			do(c, below)
-		}
-	}
-	if run.cells() > 0 {
-		do(last, run)
 	}
 }
 

@@ -14,7 +14,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
+	"categorizer/internal/arena"
 	"categorizer/internal/envelope"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
@@ -41,6 +43,8 @@ type Settings struct {
 
 	// Margin, if positive, makes the lower bound hold for plays whose payoff is then moved by that much.
 	Margin float64
+	// Secured, if set, is the least utility of a play that earns the model's Promise.
+	Secured *float64
 }
 
 // ErrTooFine says that floats cannot tell the cells apart.
@@ -69,6 +73,10 @@ type Size struct {
 // Run makes a pass. Under a fixed policy it bounds that policy's expected utility, and otherwise the greatest.
 func Run(m *meter.Meter, model *Model, settings Settings) (*Pass, error) {
 	p := &Pass{Model: model, Settings: settings}
+	if model.Fixed != nil && settings.Secured == nil { // what the policy is sure of does not settle this utility
+		p.Model = new(*model)
+		p.Sure = [2]*arena.Estimate{}
+	}
 	err := p.run(m, []float64{pessimist, optimist}, func(s *side, y *layer) {
 		if y.step > 0 {
 			return
@@ -95,9 +103,8 @@ func (p *Pass) run(m *meter.Meter, signs []float64, visit func(*side, *layer)) e
 	}
 	p.Size, p.first = f.Size, layers[0].pieces
 	sides := make([]*side, len(signs))
-	each := m.WithThreads(max(1, m.Threads()/len(signs)))
 	for i, sign := range signs {
-		sides[i] = newSide(p, sign, f.floats, each.Threads())
+		sides[i] = newSide(p, sign, f.floats, m.Threads())
 	}
 	if p.Work < parallelWork {
 		m = m.WithThreads(1)
@@ -105,9 +112,11 @@ func (p *Pass) run(m *meter.Meter, signs []float64, visit func(*side, *layer)) e
 	failures := make([]error, len(sides))
 	for len(layers) > 0 && errors.Join(failures...) == nil {
 		stretch := f.restore(layers)
+		var finished atomic.Int32 // a side that has finished leaves its threads to the other
 		m.Parallel(len(sides), func(_, i int) {
+			defer finished.Add(1)
 			for k := len(stretch) - 1; k >= 0 && failures[i] == nil; k-- {
-				sides[i].sweep(each, stretch[k])
+				sides[i].sweep(m.WithThreads(max(1, m.Threads()/(len(sides)-int(finished.Load())))), stretch[k])
 				visit(sides[i], stretch[k])
 				m.Report(func() string {
 					return fmt.Sprintf("step %d of %d, on %d cells", p.Depth-stretch[k].step, p.Depth, p.Cells)
@@ -127,7 +136,7 @@ func (p *Pass) run(m *meter.Meter, signs []float64, visit func(*side, *layer)) e
 }
 
 // Less work than this is done sooner by one thread than it is handed to another.
-const parallelWork = 1 << 21
+const parallelWork = 1 << 20
 
 // A StartRow has both bounds for the amounts (First + i) × Width at the start. Between them they are straight.
 type StartRow struct {
