@@ -93,7 +93,9 @@ func (p *Pieces) Outline(m *meter.Meter, tolerance float64, origin, focus rat.Ra
 			}
 		}
 		noise := 1e-13 * (math.Abs(o.Level.Float64()) + math.Abs(s.lo) + math.Abs(s.slope*s.To))
-		if s.hi-s.lo <= max(tolerance, noise) || hi.Sub(lo).Cmp(narrowest) < 0 {
+		// One far outlier can make the range so long that its finest part is still coarse near the focus.
+		tiny := number.Min(narrowest, number.Abs(lo.Sub(focus)).Add(narrowest).Quo(rat.Int(finest)))
+		if s.hi-s.lo <= max(tolerance, noise) || hi.Sub(lo).Cmp(tiny) < 0 {
 			segments = append(segments, s)
 			if len(segments) > 8*maxSteps {
 				cause := "the utility is past the limit of eight million pieces at this precision"

@@ -35,10 +35,28 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 	if err != nil {
 		return nil, err
 	}
-	if p.Kind == query.Quantile {
-		return found, searchQuantile(m, p, found, aim)
+	guesses, err := likelyTargets(m, p)
+	if err != nil {
+		return found, err
 	}
-	return found, searchCVaR(m, p, found, aim)
+	if p.Kind == query.Quantile {
+		return found, searchQuantile(m, p, found, aim, guesses)
+	}
+	return found, searchCVaR(m, p, found, aim, guesses)
+}
+
+// likelyTargets returns a few signed targets around the mean, in order. With gamma near 1, nearly all of
+// the range of payoffs is all but impossible, and a search would waste its first steps there.
+func likelyTargets(m *meter.Meter, p *engine.Problem) (targets []rat.Rat, err error) {
+	mean, deviation, err := p.Typical(m)
+	if err != nil || deviation.Sign() == 0 {
+		return nil, err
+	}
+	for _, times := range []int64{-4, -2, -1, 1} {
+		target := p.Side.Signed(mean).Add(deviation.Mul(rat.Int(times)))
+		targets = append(targets, number.RoundUp(target, number.PowerOfTwo(deviation.Mul(rat.New(1, 8)))))
+	}
+	return targets, nil
 }
 
 // within returns a short number that lies about that many eighths of the way through the bounds.

@@ -17,16 +17,22 @@ type probe struct {
 }
 
 // searchCVaR narrows found by probing where the function may still be highest.
-func searchCVaR(m *meter.Meter, p *engine.Problem, found *engine.Answer, aim rat.Rat) error {
+func searchCVaR(m *meter.Meter, p *engine.Problem, found *engine.Answer, aim rat.Rat, guesses []rat.Rat) error {
 	all, err := p.SignedPayoffs(m)
 	if err != nil {
 		return err
 	}
-	// No play misses the least payoff. The greatest is missed by the whole range at most.
-	probes := []probe{
-		{all.Lower, engine.Exactly(all.Lower)},
-		{all.Upper, engine.Bounds{Lower: all.Upper.Sub(all.Width().Quo(p.Level)), Upper: all.Upper}},
+	// A target is missed by no more than it is above the least payoff.
+	unasked := func(target rat.Rat) probe {
+		return probe{target, engine.Bounds{Lower: target.Sub(target.Sub(all.Lower).Quo(p.Level)), Upper: target}}
 	}
+	probes := []probe{unasked(all.Lower)}
+	for _, target := range guesses {
+		if all.Lower.Cmp(target) < 0 && target.Cmp(all.Upper) < 0 {
+			probes = append(probes, unasked(target))
+		}
+	}
+	probes = append(probes, unasked(all.Upper))
 	for found.Width().Cmp(aim) > 0 {
 		i, upper := highest(probes, p.Level)
 		found.Upper = number.Min(found.Upper, upper)
@@ -34,15 +40,21 @@ func searchCVaR(m *meter.Meter, p *engine.Problem, found *engine.Answer, aim rat
 			break
 		}
 		// The bound there may rest on a probe that is too rough. If not, a new probe splits the stretch.
-		enough := found.Width().Mul(rat.New(1, 6))
-		first := max(0, i-1)
-		rough := slices.IndexFunc(probes[first:min(i+3, len(probes))], func(q probe) bool { return q.Width().Cmp(enough) > 0 })
-		at := first + rough
-		if rough < 0 {
-			at = i + 1
-			probes = slices.Insert(probes, at, probe{target: within(engine.Between(probes[i].target, probes[at].target), 4)})
+		// A probe that is far below the best needs little precision.
+		enough := func(q probe) rat.Rat {
+			return number.Max(found.Width(), found.Lower.Sub(q.Upper)).Mul(rat.New(1, 6))
 		}
-		precision := number.Max(enough.Mul(rat.New(1, 4)), aim.Mul(rat.New(1, 7)))
+		at := -1
+		for _, k := range []int{i, i + 1, i - 1, i + 2} {
+			if at == -1 && k >= 0 && k < len(probes) && probes[k].Width().Cmp(enough(probes[k])) > 0 {
+				at = k
+			}
+		}
+		if at == -1 {
+			at = i + 1
+			probes = slices.Insert(probes, i+1, unasked(within(engine.Between(probes[i].target, probes[at].target), 4)))
+		}
+		precision := number.Max(enough(probes[at]).Mul(rat.New(1, 2)), aim.Mul(rat.New(1, 7)))
 		mean, err := p.Ask(m.Prefixed(found.Progress()+"; "), p.Shortfall(probes[at].target), precision)
 		if mean != nil && mean.Lower.Cmp(found.Lower) > 0 {
 			found.Lower, found.Target = mean.Lower, probes[at].target
@@ -50,7 +62,7 @@ func searchCVaR(m *meter.Meter, p *engine.Problem, found *engine.Answer, aim rat
 		if err != nil {
 			return err
 		}
-		probes[at].Bounds = mean.Bounds
+		probes[at].Bounds = probes[at].Meet(mean.Bounds)
 	}
 	return nil
 }

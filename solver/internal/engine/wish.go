@@ -1,8 +1,10 @@
 package engine
 
 import (
+	"errors"
 	"math"
 
+	"categorizer/internal/arena"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
@@ -30,23 +32,32 @@ func (p *Problem) Wish(m *meter.Meter) (rat.Rat, error) {
 		}
 		return number.Max(size, hundredth).Mul(hundredth), nil
 	}
-	mean, err := p.Arena.MeanWithin(m, !p.PrefersHigh(), math.Inf(1))
-	if err != nil {
-		return rat.Rat{}, err
-	}
-	found, err := p.Arena.Deviation(m, mean)
-	deviation := found.About
-	if deviation <= max(mean.Upper[0]-mean.Lower[0], 1e-9*math.Abs(mean.Lower[0])) { // the payoff is certain, as far as floats can tell
-		return rat.Rat{}, err
-	} else if p.IsRisk() {
-		return number.FromFloat(deviation).Mul(hundredth), nil
+	mean, deviation, err := p.Typical(m)
+	if err != nil || p.IsRisk() || deviation.Sign() == 0 {
+		return deviation.Mul(hundredth), err
 	}
 	u, err := p.Utility(m)
 	if err != nil {
 		return rat.Rat{}, err
 	}
-	middle, reach := p.Arena.Centre().Add(number.FromFloat(mean.Sign*mean.Lower[0])), number.FromFloat(deviation/2)
-	return u.Closed(middle.Sub(reach), middle.Add(reach)).Width().Mul(hundredth), nil
+	reach := deviation.Mul(rat.New(1, 2))
+	return u.Closed(mean.Sub(reach), mean.Add(reach)).Width().Mul(hundredth), nil
+}
+
+// Typical returns about the mean and the standard deviation of the payoff, under the policy that is best in
+// expectation. The deviation is 0 if floats cannot tell it from that.
+func (p *Problem) Typical(m *meter.Meter) (mean, deviation rat.Rat, err error) {
+	e, err := p.Arena.MeanWithin(m, !p.PrefersHigh(), math.Inf(1))
+	if errors.Is(err, arena.ErrScale) {
+		return mean, deviation, nil
+	} else if err != nil {
+		return mean, deviation, err
+	}
+	found, err := p.Arena.Deviation(m, e)
+	if found.About > max(e.Upper[0]-e.Lower[0], 1e-9*math.Abs(e.Lower[0])) {
+		deviation = number.FromFloat(found.About)
+	}
+	return p.Arena.Centre().Add(number.FromFloat(e.Sign * e.Lower[0])), deviation, err
 }
 
 // aboutSize guesses the size of a number whose bounds have one sign. Once they are close, it is the lesser.

@@ -86,12 +86,9 @@ func overlay(strokes []stroke, from float64, s stroke) []stroke {
 // painted returns the plan that follows the paintings. The layers close a gap of which a play is sure, so there
 // it guards that gap. Boldly, it is no more careful than the pessimist is just above it at no cost.
 func (a aiming) painted(paintings []painting, start, unit rat.Rat, boldly bool) plan.Plan {
-	model := a.model
+	model, margin := a.model, a.pass.Width.Float64()
 	return a.byGap(a.side, start, unit, func(node int32) (all []stroke) {
 		own, bold := paintings[node].strokes, paintings[node].bold-1
-		if own == nil {
-			own = []stroke{{math.Inf(1), graph.None}}
-		}
 		if sure := model.Sure[model.Prefer]; sure != nil {
 			all = a.guards(node)
 			all[len(all)-1].end = sure.Lower[node]
@@ -102,12 +99,18 @@ func (a aiming) painted(paintings []painting, start, unit rat.Rat, boldly bool) 
 				}
 			}
 		}
-		for _, s := range own {
-			if s.choice == graph.None {
-				s.choice = model.Mean[model.Prefer].Choice[node]
+		for i, s := range own {
+			switch {
+			case s.choice == graph.None: // no play came there, so its neighbours share it
+			case i+2 < len(own) && own[i+1].choice == graph.None:
+				all = append(all, stroke{float64((s.end + own[i+1].end) / 2), s.choice})
+			case i+2 == len(own):
+				all = append(all, stroke{model.Best[model.Prefer].Upper[node] + margin, s.choice})
+			default:
+				all = append(all, s)
 			}
-			all = append(all, s)
 		}
+		all = append(all, stroke{math.Inf(1), model.Mean[model.Prefer].Choice[node]})
 		return all
 	})
 }

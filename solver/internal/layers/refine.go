@@ -27,8 +27,17 @@ type refinement struct {
 
 	last     attempt // the latest pass that was made
 	progress attempt // the latest that brought the bounds much closer
-	order    float64 // the power of the cells' width with which the bounds have been closing in
+	order    order
 }
+
+// An order says how fast the bounds have been closing in, as the cells got finer.
+type order int
+
+const (
+	secondOrder order = iota // with the square of their width, as where the payoff has a density
+	firstOrder               // with their width, as where it has many atoms
+	slow                     // with less than its root
+)
 
 // An attempt is a pass, by its measures.
 type attempt struct {
@@ -38,7 +47,7 @@ type attempt struct {
 
 // refine improves what is known until it is within the problem's aim.
 func refine(m *meter.Meter, plans *planning, g goal, known *engine.Answer) (*engine.Answer, error) {
-	r := &refinement{planning: plans, goal: g, known: known, order: 2}
+	r := &refinement{planning: plans, goal: g, known: known}
 	r.last = attempt{cell: math.Inf(1), width: known.Widest().Float64()}
 	if known.Effort.Cell > 0 {
 		r.last.cell, r.widenings = known.Effort.Cell, known.Effort.Widenings
@@ -77,10 +86,7 @@ func (r *refinement) nextCell() float64 {
 		return min(r.extent/32, max(r.telling(), r.extent/2048))
 	}
 	excess := 1.25 * r.known.Widest().Float64() / r.aim.Float64()
-	factor := math.Sqrt(excess)
-	if r.order < 1.5 {
-		factor = excess
-	}
+	factor := [...]float64{secondOrder: math.Sqrt(excess), firstOrder: excess, slow: excess * excess}[r.order]
 	// A pass may be this much finer than the one before, and far more if its cells have cost next to nothing.
 	most := max(8, min(256, 2*float64(r.last.Overhead)/float64(r.last.Work-r.last.Overhead+1)))
 	if r.last.Work < 1<<22 {
@@ -115,7 +121,6 @@ func (r *refinement) pass(m *meter.Meter, cell float64) error {
 	answer.Size = engine.SizeOf(&r.model.MDP)
 	answer.Size.Cells = pass.Cells
 	now := attempt{pass.Size, settings.Width.Float64(), answer.Widest().Float64()}
-	trace("%.8g %.8g h %.3g width %.3g known %.3g depth %d cells %d work %.3g overhead %.3g trunc %v wid %d\n", answer.Lower.Float64(), answer.Upper.Float64(), now.cell, now.width, r.known.Widest().Float64(), now.Depth, now.Cells, float64(now.Work), float64(now.Overhead), now.Truncated, r.widenings)
 	r.learn(now)
 	answer.Effort = engine.Effort{Cell: now.cell, Widenings: r.widenings}
 	r.known = engine.Join(r.known, answer)
@@ -125,8 +130,13 @@ func (r *refinement) pass(m *meter.Meter, cell float64) error {
 // learn compares a pass with the one before.
 func (r *refinement) learn(now attempt) {
 	gain, factor := r.last.width/now.width, r.last.cell/now.cell
-	if r.order = 2; gain < factor*math.Sqrt(factor) && r.last.cell <= r.telling() {
-		r.order = 1
+	switch {
+	case gain >= factor*math.Sqrt(factor) || r.last.cell > r.telling():
+		r.order = secondOrder
+	case gain*gain >= factor:
+		r.order = firstOrder
+	default:
+		r.order = slow
 	}
 	// Cells that are too coarse to tell anything are no sign of a stall, unless they already cost much.
 	early := r.last.cell > r.telling() && now.Work < heavyWork
@@ -151,7 +161,7 @@ func (r *refinement) hasStalled(eager bool) bool {
 	case r.known.Widest().Cmp(r.aim) <= 0:
 		return false
 	case eager:
-		return finer >= 256 || finer >= 16 && r.last.Work > heavyWork/256
+		return finer >= 256 || finer >= 16 && r.last.Work > heavyWork/256 || r.order == slow && r.last.Work > heavyWork/4
 	}
 	return finer >= 1<<24 || finer >= 16 && r.last.Work > heavyWork/4
 }

@@ -37,7 +37,6 @@ func newPlanning(m *meter.Meter, p *engine.Problem, u *envelope.Outline, jumps b
 	if err != nil {
 		return nil, err
 	}
-	trace("model: dev %g\n", model.Deviation)
 	payoffs := model.Payoffs(0)
 	noise := float64(1e-9*max(-payoffs.From, payoffs.To)) + 1e-200
 	extent := model.Uncertainty(0, u, math.Inf(1))
@@ -89,7 +88,7 @@ func (p *planning) settings(m *meter.Meter, g goal, cell, width float64) (sweep.
 
 const (
 	// In a model of this many nodes, it pays to leave out those that plays are unlikely to reach.
-	largeModel = 1000
+	largeModel = 2000
 	// After this many widenings, no play is closed for being unlikely.
 	mostWidenings = 3
 )

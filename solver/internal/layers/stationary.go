@@ -42,7 +42,6 @@ func (a aiming) promise(m *meter.Meter, value rat.Rat) (rat.Rat, func(*meter.Met
 	}
 	return value, func(m *meter.Meter) (plan.Plan, error) {
 		found, worth, err := a.stationary(m, value)
-		trace("stationary: %v of %v %v\n", worth.Float64(), value.Float64(), err)
 		if err == nil && worth.Cmp(value) >= 0 || m.Context().Err() != nil {
 			return found, err
 		}
@@ -87,19 +86,22 @@ func (a aiming) check(m *meter.Meter, found plan.Plan, claim rat.Rat) (worth rat
 		return worth, err
 	}
 	g.widenings, g.margin = a.widenings, a.pass.Margin
-	for _, finer := range []float64{1.5, 4, 12, 36, 108} {
+	// A check that never ends costs time, and one that ends too soon a long file.
+	most := max(2*a.pass.Work, min(max(64*a.pass.Work, heavyWork/32), 2*heavyWork))
+	for finer := 1.5; finer < 1e6; finer *= 3 {
 		s, err := g.settings(m, g, a.pass.Width.Float64()/finer, a.pass.Tolerance)
 		if err != nil {
 			return worth, err
 		}
 		check, err := sweep.Run(m, g.model, s)
-		if err != nil {
+		if errors.Is(err, sweep.ErrTooFine) && finer > 1.5 {
+			break
+		} else if err != nil {
 			return worth, err
 		}
 		lower, upper := check.AtStart(rat.Rat{})
-		trace("check: %v %v work %.3g rules %d\n", lower.Float64(), upper.Float64(), float64(check.Work), len(slices.Concat(rules...)))
 		worth = lower
-		if lower.Cmp(claim) >= 0 || upper.Cmp(claim) < 0 || check.Work > max(2*heavyWork, 2*a.pass.Work) {
+		if lower.Cmp(claim) >= 0 || upper.Cmp(claim) < 0 || check.Work > most {
 			break
 		}
 	}

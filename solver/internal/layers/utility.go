@@ -43,11 +43,9 @@ func newUtilityGoal(m *meter.Meter, p *engine.Problem) (*utilityGoal, error) {
 	if err != nil {
 		return nil, err
 	}
-	mean, err := a.MeanWithin(m, !p.PrefersHigh(), math.Inf(1))
-	if err != nil {
+	if g.focus, _, err = p.Typical(m); err != nil {
 		return nil, err
 	}
-	g.focus = a.Centre().Add(number.FromFloat(mean.Sign * mean.Lower[0]))
 	if p.Function == nil {
 		g.outline, err = envelope.OutlineLines(p.Bins, p.OnBin, a.Centre(), g.focus)
 	} else if g.pieces, err = p.Utility(m); err == nil {

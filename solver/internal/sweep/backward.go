@@ -101,7 +101,7 @@ func (s *side) compute(w *worker, y *layer, i int) {
 	if !c.stored {
 		amounts := y.amounts(c)
 		r.line = s.closure(y, c.node, amounts)
-		r.slope = math.Abs(r.line.slope) * y.width * y.coarser()
+		r.slope = float64(math.Abs(r.line.slope) * y.width * y.coarser())
 		r.size = math.Abs(r.line.value) + float64(math.Abs(r.line.slope)*(amounts.To-amounts.From))
 		w.record(c.lo*y.coarser(), r.line.then)
 		return

@@ -151,7 +151,7 @@ func (s *side) serves(y *layer, node int32, amounts Interval, l *line) bool {
 		payoffs := s.reach(y, amounts, rest)
 		below := s.Utility.Lowest(s.sign, payoffs, l.middle, l.slope)
 		above := s.Utility.Lowest(-s.sign, payoffs, l.middle, -l.slope)
-		return -above.Value-below.Value <= s.Tolerance
+		return -above.Value-below.Value <= 3*s.Tolerance // the outline itself may be a Tolerance high
 	}
 	for _, end := range []float64{amounts.From, amounts.To} {
 		there := s.closure(y, node, Interval{From: end, To: end}).value

@@ -69,7 +69,7 @@ func (y *layer) fine(c *piece) span {
 // amounts returns the range of a piece.
 func (y *layer) amounts(c *piece) Interval {
 	width := y.width * y.coarser()
-	return Interval{From: c.lo * width, To: c.hi * width}
+	return Interval{From: float64(c.lo * width), To: float64(c.hi * width)}
 }
 
 // shift returns about how many cells a reward moves the amount, and a bound on the error of that.
