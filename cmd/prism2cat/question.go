@@ -45,7 +45,7 @@ func questionFlags() []cli.Flag {
 	}
 	return slices.Concat(flags, []cli.Flag{
 		objectiveGroup.Value("epsilon", "proven bounds at most `E` apart will do (default where no exact answer "+
-			"can be had: 0.01 for a probability, or else a thousandth of the answer's range)"),
+			"can be had: 0.01 for a probability, or else a thousandth of the answer's range, and closer if that is cheap)"),
 		objectiveGroup.Value("engine", "use only the method `NAME`, one of "+strings.Join(solver.Engines(), ", ")+
 			" (default: those that suit the question)"),
 	}, requirementFlags)

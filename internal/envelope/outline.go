@@ -79,7 +79,7 @@ func OutlineLines(bins automaton.Bins, at func(bin int, x rat.Rat) rat.Rat, orig
 // Where slopes are known, their number grows only with the root of the precision.
 func (p *Pieces) Outline(m *meter.Meter, tolerance float64, origin, focus rat.Rat) (*Outline, error) {
 	o := &Outline{Level: p.Closed(focus, focus).Lo}
-	segments := make([]segment, 1) // the first is filled in below
+	segments := []segment{{}} // the first is filled in below
 	narrowest := p.High.Sub(p.Low).Quo(rat.Int(finest))
 	var split func(piece int, lo, hi rat.Rat) error
 	split = func(piece int, lo, hi rat.Rat) error {

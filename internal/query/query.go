@@ -34,11 +34,12 @@ type Query struct {
 
 	// Epsilon, if positive, allows bounds this far apart. At 0, an answer that
 	// cannot be exact gets bounds within 1/1000 of the range that it can have,
-	// or within 1/100 if it is a probability.
+	// or within 1/100 if it is a probability. A fixed amount of further work then narrows
+	// them towards 1/100 of the payoff's standard deviation, or of the probability itself.
 	Epsilon rat.Rat
 	// Stationary asks, where the objective has one target, for a policy that
-	// needs only the state and what remains of the target. On a large model,
-	// bounds then take more time and memory than with one that counts steps.
+	// needs only the state and what remains of the target. That is tried anyway.
+	// With Stationary, the lower bound is that of such a policy, which takes more time.
 	Stationary bool
 	// Engine, if set, names the only method that may be used. See solver.Engines.
 	Engine string

@@ -130,7 +130,7 @@ func (a Answer) text() string {
 	size := Count(a.Size.States, "state") + ", " + Count(a.Size.Choices, "choice") + ", " +
 		Count(a.Size.Transitions, "transition")
 	if a.Size.Cells > 0 {
-		f.add("table", humanize.Comma(a.Size.Cells)+" cells for "+size)
+		f.add("cells", humanize.Comma(a.Size.Cells)+" in the largest layer, for "+size)
 	} else {
 		f.add("product", size)
 	}

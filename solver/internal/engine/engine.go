@@ -58,12 +58,12 @@ type Effort struct {
 	Widenings int
 }
 
-// A Size is that of the product, or of the model if a table was swept.
+// A Size is that of the product, or of the model if layers were swept.
 type Size struct {
 	States      int   `json:"states"`
 	Choices     int   `json:"choices"`
 	Transitions int   `json:"transitions"`
-	Cells       int64 `json:"cells,omitempty"` // of the table, over all states
+	Cells       int64 `json:"cells,omitempty"` // of the largest layer, over all states
 }
 
 // SizeOf returns the size of a model or a product.

@@ -53,10 +53,11 @@ func refine(m *meter.Meter, plans *planning, g goal, known *engine.Answer) (*eng
 		r.last.cell, r.widenings = known.Effort.Cell, known.Effort.Widenings
 	}
 	r.progress = r.last
-	cell, finest := 0.0, 0.0 // finest is a width of cell that was too much for a limit
+	finest := 0.0 // a width of cell that was too much for a limit
 	var stopped error
 	for r.known.Widest().Cmp(r.aim) > 0 {
-		if cell = r.nextCell(); cell < finest*1.1 {
+		cell := r.nextCell()
+		if cell < finest*1.1 {
 			// The bounds may still gain from whatever the limit allows.
 			if cell = math.Sqrt(finest * min(r.last.cell, finest*256)); cell*1.25 > r.last.cell {
 				return r.known, stopped

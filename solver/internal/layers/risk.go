@@ -3,9 +3,11 @@ package layers
 import (
 	"math"
 
+	"categorizer/internal/arena"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
+	"categorizer/policy"
 	"categorizer/rat"
 	"categorizer/solver/internal/engine"
 	"categorizer/solver/internal/plan"
@@ -40,7 +42,10 @@ func answerRisk(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
 		return known, err
 	}
 	g := &riskGoal{targets: t, side: p.Side}
-	first, highest := g.fromMean()
+	first, highest, err := g.fromMean(m.Within(0))
+	if err != nil {
+		return known, err
+	}
 	known = engine.Join(known, first)
 	g.bounds = known.Bounds
 	if p.Kind == query.Quantile {
@@ -67,7 +72,7 @@ func (g *riskGoal) keep(from, to rat.Rat) {
 
 // fromMean returns the bounds that follow from the mean and the range of the payoff, by Markov's inequality,
 // and from the deviation, by Cantelli's. It also returns an upper bound on the quantile.
-func (g *riskGoal) fromMean() (answer *engine.Answer, quantile rat.Rat) {
+func (g *riskGoal) fromMean(m *meter.Meter) (answer *engine.Answer, quantile rat.Rat, err error) {
 	model, level, d := g.model, g.problem.Level, g.model.Prefer
 	payoff := func(x float64) rat.Rat { return g.side.Signed(model.Centre()).Add(number.FromFloat(x)) }
 	low, high := payoff(-model.Best[1-d].Upper[0]), payoff(model.Best[d].Upper[0])
@@ -85,7 +90,11 @@ func (g *riskGoal) fromMean() (answer *engine.Answer, quantile rat.Rat) {
 	found := plan.ForMean(model.Arena, model.Mean[d])
 	if sure := model.Sure[d]; sure != nil && payoff(sure.Lower[0]).Cmp(answer.Lower) > 0 {
 		unit := number.PowerOfTen(g.aim).Mul(rat.New(1, 1000))
-		answer.Lower = number.RoundDown(payoff(sure.Lower[0]), unit)
+		worst, err := g.surePayoff(m)
+		if err != nil {
+			return nil, quantile, err
+		}
+		answer.Lower = number.RoundDown(number.Max(worst, payoff(sure.Lower[0])), unit)
 		found = g.guarding(g.side, g.side.Signed(answer.Lower), unit)
 	}
 	answer.Target = answer.Lower
@@ -95,7 +104,22 @@ func (g *riskGoal) fromMean() (answer *engine.Answer, quantile rat.Rat) {
 		answer.Lower = answer.Lower.Sub(margin)
 	}
 	answer.Plan = func(*meter.Meter) (plan.Plan, error) { return handingOver(found, model, margin, 0) }
-	return answer, quantile
+	return answer, quantile, nil
+}
+
+// surePayoff returns the worst signed payoff of the safest policy. In a small model that is exact, so a
+// round payoff that is also the optimum stays round.
+func (g *riskGoal) surePayoff(m *meter.Meter) (rat.Rat, error) {
+	rules := make([][]arena.Rule, g.model.States())
+	for node, choice := range g.model.Sure[g.model.Prefer].Choice {
+		rules[node] = []arena.Rule{{Choice: choice}}
+	}
+	safest, err := g.model.Under(m, policy.Register{Kind: policy.Remaining}, rules, 0)
+	if err != nil {
+		return rat.Rat{}, err
+	}
+	payoffs, err := (&engine.Problem{Form: g.problem.Form, Arena: safest}).SignedPayoffs(m)
+	return payoffs.Lower, err
 }
 
 // target returns the one for which a node of the first layer stands.

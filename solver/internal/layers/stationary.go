@@ -1,6 +1,7 @@
 package layers
 
 import (
+	"errors"
 	"slices"
 
 	"categorizer/internal/arena"

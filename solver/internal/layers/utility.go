@@ -76,6 +76,7 @@ func (g *utilityGoal) closeAtOnce(m *meter.Meter) (*engine.Answer, error) {
 	answer, err := g.read(m, pass)
 	if answer != nil {
 		answer.Size = engine.SizeOf(&g.model.MDP)
+		answer.Size.Cells = pass.Cells
 	}
 	return answer, err
 }

@@ -50,8 +50,12 @@ func (f *forward) all(m *meter.Meter) ([]*layer, error) {
 	var layers []*layer
 	nextWeight := p.powers()
 	stride, kept := int(math.Sqrt(8*p.Horizon))+1, 0
+	// Unless the plays end by themselves, each halving of what they can still earn takes 0.69 horizons.
+	_, halvings := math.Frexp(p.Uncertainty(0, p.Utility, p.Cutoff) / p.Cutoff)
+	hopeless := 0.69*p.Horizon*float64(halvings-1) > MaxDepth
 	for len(y.pieces) > 0 {
-		if layers = append(layers, y); len(layers) > MaxDepth {
+		layers = append(layers, y)
+		if len(layers) > MaxDepth || hopeless && kept > 4*keptPieces {
 			return nil, errDepth
 		}
 		next := &layer{step: y.step + 1, weight: nextWeight(), drift: y.drift}
