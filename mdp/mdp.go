@@ -63,6 +63,10 @@ type Header struct {
 	// Words past the model's own are ignored, so a model that adds some can keep this function.
 	Ended func(s State) bool `json:"-"`
 
+	// Stopped is nil unless the model has a goal. It holds where the goal has been reached and its reward earned.
+	// Like Ended, it ignores words past the model's own. Missed is that of the Goal.
+	Stopped Condition `json:"-"`
+	Missed  int       `json:"-"`
 	// If Bounded, every reward lies in [MinReward, MaxReward]. Without bounds,
 	// a model must be built in full before it can be solved.
 	Bounded              bool

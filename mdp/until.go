@@ -1,6 +1,7 @@
 package mdp
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync/atomic"
@@ -17,6 +18,9 @@ type Goal struct {
 	// PlayOn lets a play go on after the goal, earning nothing. That matters to
 	// an LTL requirement alone. Without it, the play stays where it is.
 	PlayOn bool
+	// Missed is 1 if a play that never reaches the goal has the payoff infinity, whatever it earns, and -1
+	// for minus infinity. At 0 it has its sum. Any other than 0 needs the discount 1, and no horizon.
+	Missed int
 }
 
 // Until returns m, except that a play stops earning at the goal. Where a state
@@ -27,6 +31,7 @@ type Goal struct {
 func Until(m Model, goal Goal) Model {
 	u := &until{Model: m, goal: goal, header: m.Header(), words: m.Header().Words}
 	h := &u.header
+	h.Stopped, h.Missed = u.stopped, cmp.Compare(goal.Missed, 0)
 	h.MinReward = number.Min(h.MinReward, number.Min(goal.Reward, rat.Rat{}))
 	h.MaxReward = number.Max(h.MaxReward, number.Max(goal.Reward, rat.Rat{}))
 	if u.flagged = goal.PlayOn || goal.Reward.Sign() != 0; u.flagged {
@@ -51,6 +56,13 @@ type until struct {
 }
 
 func (u *until) Header() Header { return u.header }
+
+func (u *until) stopped(s State) (bool, error) {
+	if u.flagged && (u.header.Ended == nil || !u.header.Ended(s[:u.words]) || s[u.words] != 0) {
+		return s[u.words] != 0, nil
+	}
+	return u.goal.Reached(s[:u.words])
+}
 
 func (u *until) Initial(ctx context.Context, visit func(State) error) error {
 	state := make(State, u.header.Words)

@@ -12,7 +12,8 @@ import (
 type Policy struct {
 	Source    Source         `json:"source"`
 	Objective string         `json:"objective"`
-	Discount  rat.Rat        `json:"discount"` // the divisor d
+	Discount  rat.Rat        `json:"discount"`          // the divisor d
+	Horizon   *int           `json:"horizon,omitempty"` // the number of steps that earn, if not all do
 	Variables []mdp.Variable `json:"variables"`
 	Register  *Register      `json:"register,omitempty"`
 	Handover  *Handover      `json:"handover,omitempty"`
@@ -30,6 +31,7 @@ type Source struct {
 	Constants map[string]string `json:"constants,omitempty"`
 	Reward    string            `json:"reward,omitempty"`
 	Until     string            `json:"until,omitempty"`
+	IfMissed  string            `json:"if_missed,omitempty"`
 	SubjectTo string            `json:"subject_to,omitempty"`
 }
 

@@ -37,6 +37,9 @@ type Result struct {
 	// Lower and Upper enclose the optimum. Value is the bound that the policy
 	// guarantees: Lower when maximising, and Upper when minimising.
 	Lower, Upper, Value rat.Rat
+	// Infinite is 1 if the optimum is infinity, and -1 if it is minus infinity. That is exact, and the
+	// numbers above are then 0.
+	Infinite int
 	// Distribution has the probability of each bin under the policy. It is set
 	// for an exact Threshold or Steps, and for the objective Distribution.
 	Distribution []Bounds

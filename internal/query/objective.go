@@ -37,6 +37,8 @@ type Form struct {
 	Level    rat.Rat           // the share of the worst outcomes, in a Quantile or a CVaR
 	Targets  []rat.Rat         // of a Curve
 	Side     Side              // the good payoffs, in a Curve, a Quantile or a CVaR
+	// Exceeds says that a Quantile's target must be reached more often than 1 less the Level, and not just as often.
+	Exceeds bool
 
 	// Approximate, if set, is an automaton with a margin. Its verdict then stands for the payoff's bin,
 	// as it does in an exported question.

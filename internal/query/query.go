@@ -18,7 +18,10 @@ import (
 // each field and each exported method is a promise to users.
 type Query struct {
 	// Discount defines the payoff. It is the divisor d, above 1, or the factor gamma = 1/d, below 1.
+	// At 1 the payoff is the plain sum. Unless there is a Horizon, the rewards on cycles must then have one sign.
 	Discount rat.Rat
+	// Horizon, if set, is the number of steps that earn. The Discount may then be left out, for 1.
+	Horizon *int
 
 	// Objective is the function of the payoff's distribution that is optimised.
 	Objective Objective
@@ -28,6 +31,9 @@ type Query struct {
 	// Costs treats rewards as costs: it minimises an Expectation, and turns a
 	// Quantile or a CVaR to the high tail.
 	Costs bool
+	// Worst asks for the least favourable value of any policy, as when the scheduler is an adversary.
+	// It does not go with a CVaR.
+	Worst bool
 
 	// SubjectTo, if set, admits only the policies that meet it with probability 1.
 	SubjectTo *omega.Sealed
@@ -60,16 +66,26 @@ func (q Query) String() string {
 // Minimizes reports whether a lower answer is better.
 func Minimizes(q Query) bool {
 	form := q.Objective.form
-	return q.Minimize || q.Costs && (form.Kind == Expectation || form.IsRisk())
+	return (q.Minimize || q.Costs && (form.Kind == Expectation || form.IsRisk())) != q.Worst
 }
+
+// MaxHorizon is the limit on a horizon. Each step is a layer of work, and a memory of the policy.
+const MaxHorizon = 1_000_000
 
 // Check returns q with the divisor as its discount, or says what is wrong with it.
 func Check(q Query) (Query, error) {
+	if q.Horizon != nil && q.Discount.Sign() == 0 {
+		q.Discount = number.One
+	}
 	switch form := q.Objective.form; {
 	case form.Kind == None:
 		return q, errors.New("the question has no objective")
-	case q.Discount.Sign() <= 0 || q.Discount.Equal(number.One):
-		return q, fmt.Errorf("the discount must be above 1, or between 0 and 1, not %s", q.Discount)
+	case q.Discount.Sign() <= 0:
+		return q, fmt.Errorf("the discount must be above 0, not %s", q.Discount)
+	case q.Horizon != nil && (*q.Horizon < 0 || *q.Horizon > MaxHorizon):
+		return q, fmt.Errorf("Question.Horizon must be from 0 to %d, not %d", MaxHorizon, *q.Horizon)
+	case q.Worst && form.Kind == CVaR:
+		return q, errors.New("a CVaR cannot go with Question.Worst")
 	case q.Epsilon.Sign() < 0:
 		return q, errors.New("epsilon cannot be negative")
 	case q.Minimize && form.IsRisk():
@@ -81,8 +97,13 @@ func Check(q Query) (Query, error) {
 
 // Maximized returns q's objective as one to be maximised. If q Minimizes, its optimum is minus q's.
 func Maximized(q Query) Form {
-	if Minimizes(q) {
-		return q.Objective.form.negated()
+	form := q.Objective.form
+	if q.Worst && form.Kind == Quantile {
+		// The adversary wants to pass a target on the bad side more often than the level allows.
+		form.Level, form.Exceeds = number.One.Sub(form.Level), true
 	}
-	return q.Objective.form
+	if Minimizes(q) {
+		return form.negated()
+	}
+	return form
 }

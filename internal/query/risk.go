@@ -37,3 +37,9 @@ func (f Form) Shortfall(target rat.Rat) Form {
 	})
 	return u
 }
+
+// Suffices reports whether a target that is reached with this probability is at or below the quantile.
+func (f Form) Suffices(probability rat.Rat) bool {
+	order := probability.Add(f.Level).Cmp(number.One)
+	return order > 0 || order == 0 && !f.Exceeds
+}

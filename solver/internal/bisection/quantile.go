@@ -33,9 +33,9 @@ func searchQuantile(m *meter.Meter, p *engine.Problem, found *engine.Answer, aim
 			return err
 		}
 		switch {
-		case chance.Lower.Cmp(needed) >= 0:
+		case p.Suffices(chance.Lower):
 			found.Lower, found.Target, chances.Upper = target, target, chance.Upper
-		case chance.Upper.Cmp(needed) < 0:
+		case !p.Suffices(chance.Upper):
 			found.Upper, chances.Lower = target, chance.Lower
 		case retries == mostRetries || stalls > 2:
 			return engine.ErrStalled

@@ -218,7 +218,7 @@ func (g quantileGoal) read(m *meter.Meter, pass *sweep.Pass) (*engine.Answer, er
 		if err != nil {
 			return nil, err
 		}
-		if promised.Cmp(needed) >= 0 && reached.Cmp(answer.Lower) > 0 {
+		if g.problem.Suffices(promised) && reached.Cmp(answer.Lower) > 0 {
 			answer.Lower, answer.Target, answer.Plan = reached, reached, plan
 		}
 	}

@@ -46,7 +46,7 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 		if err != nil {
 			return best, err
 		}
-		if reached.Lower.Add(p.Level).Cmp(number.One) >= 0 {
+		if p.Suffices(reached.Lower) {
 			untried.Lower, best.Lower, best.Target = target, target, target
 			best.Plan, best.Size = reached.Plan, reached.Size
 		} else {
