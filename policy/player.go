@@ -3,6 +3,7 @@ package policy
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sort"
 
 	"categorizer/internal/explore"
@@ -36,8 +37,12 @@ func (p *Policy) handoverFits() bool {
 func (p *Policy) Index() (*Index, error) {
 	x := &Index{Policy: p, states: explore.NewSet(len(p.Variables)), pairs: explore.NewSet(1)}
 	switch {
-	case p.Discount.Cmp(number.One) <= 0:
-		return nil, errors.New("its discount must be above 1")
+	case p.Discount.Cmp(number.One) < 0:
+		return nil, errors.New("its discount is a divisor, and must be at least 1")
+	case p.Horizon != nil && *p.Horizon < 0:
+		return nil, errors.New("its horizon cannot be negative")
+	case !slices.Contains([]string{"", "inf", "-inf"}, p.Source.IfMissed):
+		return nil, fmt.Errorf(`its "if_missed" must be "inf" or "-inf", not %.20q`, p.Source.IfMissed)
 	case len(p.Memory) == 0:
 		return nil, errors.New("it has no memory 0 to start in")
 	case p.Register != nil && p.Register.Kind != Remaining && p.Register.Kind != Earned:

@@ -31,7 +31,7 @@ type Source struct {
 	Constants map[string]string `json:"constants,omitempty"`
 	Reward    string            `json:"reward,omitempty"`
 	Until     string            `json:"until,omitempty"`
-	IfMissed  string            `json:"if_missed,omitempty"`
+	IfMissed  string            `json:"if_missed,omitempty"` // "inf" or "-inf", for mdp.Goal.Missed
 	SubjectTo string            `json:"subject_to,omitempty"`
 }
 

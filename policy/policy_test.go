@@ -63,7 +63,7 @@ func TestDamage(t *testing.T) {
 	for _, c := range []struct{ name, old, new, want string }{
 		{"plain", `{"format"`, `"format"`, "p.json:1:1: this is not a policy file"},
 		{"plain", `categorizer-policy`, `categorizer`, "p.json:1:1: this is not a policy file"},
-		{"plain", `"version": 1`, `"version": 2`, "this policy file has version 2"},
+		{"plain", `"version": 1`, `"version": 3`, "this policy file has version 3"},
 		{"plain", "3}]}", "3}", "this policy file is damaged: unexpected end"},
 		{"plain", `"discount": "2"`, `"discount": 2`, `p.json:4:14: this policy file is damaged: "discount" cannot be a JSON number`},
 		{"plain", `"discount": "2"`, `"discount": "1/0"`, "this policy file is damaged"},

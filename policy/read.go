@@ -31,11 +31,11 @@ func Read(name string, r io.Reader) (*Policy, error) {
 		return nil, damaged(f, err)
 	case header.Format != format:
 		return nil, f.At(0, fmt.Sprintf(`this is not a policy file, which would have "format": %q`, format))
-	case header.Version != version:
-		return nil, f.At(0, fmt.Sprintf("this policy file has version %d, and this program reads version %d",
-			header.Version, version))
+	case header.Version < 1 || header.Version > latestVersion:
+		return nil, f.At(0, fmt.Sprintf("this policy file has version %d, and this program reads versions 1 to %d",
+			header.Version, latestVersion))
 	}
-	p, err := decode(data)
+	p, err := decode(data, header.Version)
 	if err == nil {
 		_, err = p.Index()
 	}
@@ -67,7 +67,7 @@ func readText(name string, r io.Reader) (*source.File, error) {
 }
 
 // decode tells a key that is missing from one that is 0, which would play another policy.
-func decode(data []byte) (*Policy, error) {
+func decode(data []byte, version int) (*Policy, error) {
 	var file struct {
 		Policy
 		Register *struct {
@@ -90,6 +90,12 @@ func decode(data []byte) (*Policy, error) {
 		return nil, err
 	}
 	p := file.Policy
+	if version == 1 { // it has no such keys, and unknown keys are ignored
+		p.Horizon, p.Source.IfMissed = nil, ""
+	}
+	if p.version() > version {
+		return nil, errors.New("in version 1, its discount must be above 1")
+	}
 	if file.Rules == nil {
 		return nil, errors.New(`it has no "rules"`)
 	}

@@ -15,21 +15,33 @@ import (
 )
 
 const (
-	format  = "categorizer-policy"
-	version = 1
+	format        = "categorizer-policy"
+	latestVersion = 2
 )
 
+// version returns the lowest version of the file that holds the policy. A reader ignores the keys that
+// it does not know, so it must be stopped by the version wherever it would then misread the policy.
+func (p *Policy) version() int {
+	if p.Horizon != nil || p.Discount.Equal(number.One) || p.Source.IfMissed != "" {
+		return 2
+	}
+	return 1
+}
+
 type part interface {
-	Source | string | rat.Rat | mdp.Variable | Register | Handover | []int64 | mdp.Action | Memory | Rule
+	Source | string | int | rat.Rat | mdp.Variable | Register | Handover | []int64 | mdp.Action | Memory | Rule
 }
 
 // Write writes the policy as JSON, with one state, action, memory or rule on each line.
 func (p *Policy) Write(w io.Writer) error {
 	b := bufio.NewWriter(w)
-	fmt.Fprintf(b, "{\"format\": %q, \"version\": %d", format, version)
+	fmt.Fprintf(b, "{\"format\": %q, \"version\": %d", format, p.version())
 	err := errors.Join(
-		field(b, "source", p.Source), field(b, "objective", p.Objective), field(b, "discount", p.Discount),
-		list(b, "variables", p.Variables))
+		field(b, "source", p.Source), field(b, "objective", p.Objective), field(b, "discount", p.Discount))
+	if p.Horizon != nil {
+		err = errors.Join(err, field(b, "horizon", *p.Horizon))
+	}
+	err = errors.Join(err, list(b, "variables", p.Variables))
 	if p.Register != nil {
 		err = errors.Join(err, field(b, "register", *p.Register))
 	}

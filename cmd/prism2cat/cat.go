@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -9,7 +10,7 @@ import (
 	"categorizer/cmd/internal/command"
 )
 
-var catFlags = slices.Concat(modelFlags, []cli.Flag{command.DiscountFlag, command.LettersFlag},
+var catFlags = slices.Concat(modelFlags, payoffFlags, []cli.Flag{command.LettersFlag},
 	command.BinFlags, command.MarginFlags, command.OutputFlags, command.LimitFlags)
 
 func writeCat(r *command.Run) error {
@@ -18,9 +19,14 @@ func writeCat(r *command.Run) error {
 		return err
 	}
 	spec := automaton.Spec{Source: automaton.Source{Model: in.Source.Model, Reward: in.Source.Reward}}
-	if spec.Discount, err = r.Discount(); err != nil {
+	if err := in.readPayoff(r); err != nil {
 		return err
 	}
+	if in.Horizon != nil || in.goal.Missed != 0 {
+		return errors.New("a .cat file has no --horizon and no --if-missed, since its automaton reads rewards alone; " +
+			"use solve or export")
+	}
+	spec.Discount = in.Discount
 	if err := r.Margin(&spec); err != nil {
 		return err
 	}

@@ -15,8 +15,7 @@ var infoCommand = &cli.Command{
 	Name:      "info",
 	Usage:     "build and check the whole model, and print its size and rewards",
 	UsageText: "prism2cat info MODEL [flags]",
-	Flags: slices.Concat(modelFlags, []cli.Flag{command.DiscountFlag, csvFlag},
-		command.OutputFlags, command.LimitFlags),
+	Flags:     slices.Concat(modelFlags, payoffFlags, []cli.Flag{csvFlag}, command.OutputFlags, command.LimitFlags),
 	Description: `
 Give --discount to see the least and the greatest payoff, between which bins
 are worth placing.
@@ -28,8 +27,8 @@ Examples:
 }
 
 func info(r *command.Run, in *input) (rep report.Report, err error) {
-	if r.Flags.IsSet("discount") {
-		if in.Discount, err = r.Discount(); err != nil {
+	if hasPayoff(r) {
+		if err = in.readPayoff(r); err != nil {
 			return rep, err
 		}
 	}
@@ -38,7 +37,7 @@ func info(r *command.Run, in *input) (rep report.Report, err error) {
 		return rep, err
 	}
 	var payoffs *report.Payoffs
-	if r.Flags.IsSet("discount") {
+	if hasPayoff(r) && in.Horizon == nil && !in.isTotal() {
 		b, exact, err := solver.PayoffRange(r.Context, space.Built(), in.Discount, r.Limits)
 		if err != nil {
 			return rep, err
@@ -46,7 +45,7 @@ func info(r *command.Run, in *input) (rep report.Report, err error) {
 		if b.Lower.Equal(b.Upper) && in.earns(r) {
 			r.Warn(arena.SamePayoff(b.Lower))
 		}
-		payoffs = &report.Payoffs{Min: b.Lower, Max: b.Upper, Exact: exact}
+		payoffs = &report.Payoffs{Min: report.Extended{Finite: b.Lower}, Max: report.Extended{Finite: b.Upper}, Exact: exact}
 	}
 	return report.Info(in.Setting, space, in.rewards, payoffs), nil
 }

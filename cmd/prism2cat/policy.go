@@ -22,12 +22,13 @@ const policyGroup command.Group = "Policy"
 
 var policyFlags = []cli.Flag{
 	command.InputFile(policyGroup.Value("policy",
-		"the policy, in a .json `FILE` from solve --export-policy; it gives the default discount")),
+		"the policy, in a .json `FILE` from solve --export-policy; "+
+			"it gives the defaults of -d, --horizon and --if-missed")),
 	policyGroup.Switch("transfer",
 		"use the policy though the model's text or constants have changed, as far as its states and actions still fit"),
 }
 
-// readPolicy reads the file of --policy, and makes its discount the default.
+// readPolicy reads the file of --policy, and makes its payoff the default.
 func readPolicy(r *command.Run) (*policy.Policy, error) {
 	path, text := r.Flags.String("policy"), io.Reader(os.Stdin)
 	switch {
@@ -44,8 +45,8 @@ func readPolicy(r *command.Run) (*policy.Policy, error) {
 		text = f
 	}
 	p, err := policy.Read(path, text)
-	if err == nil && !r.Flags.IsSet("discount") {
-		err = r.Flags.Set("discount", p.Discount.String())
+	if err == nil {
+		err = defaultPayoff(r, p)
 	}
 	return p, err
 }

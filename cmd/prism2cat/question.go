@@ -20,11 +20,15 @@ const (
 )
 
 // stepFlags give an objective with bins.
-var stepFlags = slices.Concat([]cli.Flag{command.DiscountFlag}, command.BinFlags, []cli.Flag{
+var stepFlags = slices.Concat(payoffFlags, command.BinFlags, []cli.Flag{
 	objectiveGroup.Value("values", "the expected utility, for a `LIST` of one value for each bin, such as 0,1,5"),
 	objectiveGroup.Switch("min", "minimise the objective"),
 	objectiveGroup.Switch("costs", "a low payoff is good; thresholds and utilities ignore this"),
+	worstFlag,
 })
+
+var worstFlag = objectiveGroup.Switch("worst",
+	"find the least favourable value of any policy, as when the scheduler is an adversary")
 
 var requirementFlags = []cli.Flag{
 	requirementGroup.Value("subject-to",
@@ -65,7 +69,8 @@ func (in *input) readQuestion(r *command.Run) (err error) {
 func (in *input) readSetting(r *command.Run) (err error) {
 	in.Minimize, in.Engine = r.Flags.Bool("min"), r.Flags.String("engine")
 	in.Costs = in.Costs || r.Flags.Bool("costs")
-	if in.Discount, err = r.Discount(); err != nil {
+	in.Worst = r.Flags.Bool("worst")
+	if err = in.readPayoff(r); err != nil {
 		return err
 	}
 	if in.Epsilon, err = r.Positive("epsilon"); err != nil {

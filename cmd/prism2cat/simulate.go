@@ -23,7 +23,7 @@ var simulateCommand = &cli.Command{
 		playGroup.Value("seed", "the same whole number `S` gives the same plays (default: 1)"),
 		playGroup.Switch("trace", "print the first play, step by step"),
 		playGroup.Value("values", "also estimate the expected utility, for a `LIST` of one value for each bin"),
-		command.DiscountFlag,
+	}, payoffFlags, []cli.Flag{
 		command.Output.Switch("csv", "print a row for each estimate, or each step of --trace (implied by -o FILE.csv)"),
 	}, command.BinFlags, command.OutputFlags, command.LimitFlags),
 	Description: `
@@ -91,8 +91,11 @@ func (in *input) readSimulation(r *command.Run) (opt simulate.Options, err error
 			return opt, fmt.Errorf("--seed must be a whole number from 0 to 2^64-1, not %.40q", seed)
 		}
 	}
-	if in.Discount, err = r.Discount(); err == nil && (r.HasBins() || r.Flags.IsSet("values")) {
+	if err = in.readPayoff(r); err == nil && (r.HasBins() || r.Flags.IsSet("values")) {
 		in.Objective, err = in.readSteps(r)
+	}
+	if err == nil && (in.Horizon != nil || in.isTotal()) {
+		err = fmt.Errorf("simulate needs a discount, and no --horizon")
 	}
 	opt.Discount = in.Discount
 	opt.Bins, _, _ = in.Objective.Bins()

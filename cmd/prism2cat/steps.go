@@ -19,7 +19,7 @@ var wholeFlag = command.Limits.Value("max-whole",
 func (in *input) exportedModel(r *command.Run) (*export.Question, error) {
 	whole, err := r.Count("max-whole")
 	return &export.Question{
-		Model: in.model, Minimize: r.Flags.Bool("min"), Title: []string{in.Describe()},
+		Model: in.model, Minimize: r.Flags.Bool("min") != r.Flags.Bool("worst"), Title: []string{in.Describe()},
 		Whole: cmp.Or(whole, export.DefaultWhole), Meter: r.Meter(),
 	}, err
 }
@@ -32,6 +32,9 @@ func (in *input) readStepQuestion(r *command.Run, picture bool) (*export.Questio
 	}
 	if err := in.readQuestion(r); err != nil {
 		return nil, err
+	}
+	if in.Horizon != nil || in.isTotal() {
+		return nil, errors.New("other tools cannot be handed --horizon or -d 1")
 	}
 	q, err := in.exportedModel(r)
 	if err != nil {

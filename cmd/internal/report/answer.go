@@ -42,14 +42,23 @@ type answerJSON struct {
 }
 
 type valueJSON struct {
-	Value   rat.Rat     `json:"value"`
-	Decimal json.Number `json:"decimal"`
-	Lower   rat.Rat     `json:"lower"`
-	Upper   rat.Rat     `json:"upper"`
+	Value   Extended     `json:"value"`
+	Decimal *json.Number `json:"decimal"`
+	Lower   Extended     `json:"lower"`
+	Upper   Extended     `json:"upper"`
 }
 
 func valueOf(r *solver.Result) *valueJSON {
-	return &valueJSON{r.Value, decimal(r.Value), r.Lower, r.Upper}
+	value := Extended{r.Value, r.Infinite}
+	return &valueJSON{value, value.decimal(), Extended{r.Lower, r.Infinite}, Extended{r.Upper, r.Infinite}}
+}
+
+// showResult shows the value of a result, or its bounds.
+func showResult(r *solver.Result) string {
+	if r.Infinite != 0 {
+		return infinity(r.Infinite)
+	}
+	return showBounds(r.Lower, r.Upper)
 }
 
 type chanceJSON struct {
@@ -123,7 +132,7 @@ func (a Answer) text() string {
 			f.add("met", "with probability "+showBounds(c.Least, c.Most))
 		}
 		if c.Without != nil && a.hasValue() {
-			f.add("without it", showBounds(c.Without.Lower, c.Without.Upper))
+			f.add("without it", showResult(c.Without))
 		}
 	}
 	f.add("engine", a.Engine)
@@ -153,7 +162,7 @@ func (a Answer) headline() string {
 	case !a.hasValue():
 		line = strings.ToUpper(line[:1]) + line[1:]
 	case a.Exact():
-		line += " = " + number.Show(a.Value)
+		line += " = " + showResult(a.Result)
 	default:
 		line += " is " + showBounds(a.Lower, a.Upper)
 	}
@@ -176,15 +185,33 @@ func (a Answer) meaning() string {
 	if a.Costs {
 		worst, side = "highest", "at most"
 	}
-	switch form := a.form(); form.Kind {
-	case query.CVaR:
+	switch form := a.form(); {
+	case form.Kind == query.Quantile && a.Infinite != 0:
+		return a.infiniteQuantile(side)
+	case form.Kind == query.Quantile && a.hasAdversary():
+		return fmt.Sprintf("\nThat is the value at risk: under every policy, "+
+			"the payoff is %s this much with probability %s or more.", side, Percent(number.One.Sub(form.Level)))
+	case form.Kind == query.CVaR:
 		return fmt.Sprintf("\nThat is the mean of the worst %s of outcomes, those with the %s payoff.",
 			Percent(form.Level), worst)
-	case query.Quantile:
+	case form.Kind == query.Quantile:
 		return fmt.Sprintf("\nThat is the value at risk: the payoff is %s this much with probability %s or more.",
 			side, Percent(number.One.Sub(form.Level)))
 	}
 	return ""
+}
+
+// infiniteQuantile says what an infinite value at risk means. side is "at least" or "at most".
+func (a Answer) infiniteQuantile(side string) string {
+	share, under := Percent(number.One.Sub(a.form().Level)), ""
+	if a.hasAdversary() {
+		under = " under every policy"
+	}
+	if isBad := (a.Infinite > 0) == a.Costs; isBad {
+		return fmt.Sprintf("\nThat is the value at risk: no finite target is met with probability %s%s.", share, under)
+	}
+	return fmt.Sprintf("\nThat is the value at risk: the payoff is %s any finite target with probability %s or more.",
+		side, share)
 }
 
 // distribution draws a bar for each bin. Of many bins, it leaves out the empty ones.
@@ -220,6 +247,9 @@ var (
 func (a Answer) rows() (rows [][]cell) {
 	status := string(a.Status)
 	switch {
+	case a.hasValue() && a.Infinite != 0:
+		x := infinity(a.Infinite)
+		return [][]cell{slices.Concat(plain(status, x), []cell{{x, ""}, {x, ""}}, plain(x), exactCell(true))}
 	case a.hasValue():
 		return [][]cell{slices.Concat(plain(status), numberCells(a.Value, a.Lower, a.Upper), exactCell(a.Exact()))}
 	case a.form().Kind != query.Distribution:

@@ -38,9 +38,9 @@ type sizeJSON struct {
 
 // Payoffs are the least and the greatest payoff of any play.
 type Payoffs struct {
-	Min   rat.Rat `json:"min"`
-	Max   rat.Rat `json:"max"`
-	Exact bool    `json:"exact"` // or else they are bounds
+	Min   Extended `json:"min"`
+	Max   Extended `json:"max"`
+	Exact bool     `json:"exact"` // or else they are bounds
 }
 
 // Info reports on a whole model, and the names of its reward structures. Without a discount, payoffs is nil.
@@ -75,12 +75,14 @@ func (j infoJSON) text(s Setting) string {
 	f.add("rewards", source.Printable(source.List(j.Rewards)))
 	f.add("labels", source.Printable(source.List(j.Labels)))
 	f.add("letters", showLetters(j.Letters))
+	if s.Discount.Sign() != 0 {
+		f = append(f, s.payoff()...)
+	}
 	if p := j.Payoff; p != nil {
-		f.add("discount", Discount(s.Discount))
 		if p.Exact {
-			f.add("payoff", "from "+number.Show(p.Min)+" to "+number.Show(p.Max))
+			f.add("payoff", "from "+p.Min.String()+" to "+p.Max.String())
 		} else {
-			f.add("payoff", "within "+number.Plain(p.Min)+" and "+number.Plain(p.Max))
+			f.add("payoff", "within "+p.Min.format(number.Plain)+" and "+p.Max.format(number.Plain))
 		}
 	}
 	return f.String()

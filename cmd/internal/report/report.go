@@ -85,14 +85,45 @@ func (s Setting) Describe() string {
 	return source.Printable(text)
 }
 
-// title names the model and its discount, for a picture.
-func (s Setting) title() string { return Name(s.Source) + ", gamma " + number.Plain(s.Discount.Inv()) }
+// title names the model and its payoff, for a picture.
+func (s Setting) title() string {
+	title := Name(s.Source)
+	if !s.Discount.Equal(number.One) {
+		title += ", gamma " + number.Plain(s.Discount.Inv())
+	} else if s.Horizon == nil {
+		title += ", no discount"
+	}
+	if s.Horizon != nil {
+		title += ", " + Count(*s.Horizon, "step")
+	}
+	return title
+}
+
+// payoff returns the lines that say how rewards add up.
+func (s Setting) payoff() (f facts) {
+	if s.Discount.Equal(number.One) {
+		f.add("discount", "none")
+	} else {
+		f.add("discount", Discount(s.Discount))
+	}
+	if s.Horizon != nil {
+		f.add("horizon", Count(*s.Horizon, "step"))
+	}
+	f.add("if missed", s.Source.IfMissed)
+	return f
+}
+
+// hasAdversary reports whether the worst policy is sought.
+func (s Setting) hasAdversary() bool { return s.Worst && s.PolicyFile == "" && !s.Chain }
 
 // footer returns the lines that stand under a result.
 func (s Setting) footer() (f facts) {
 	f.add("model", s.Describe())
-	f.add("discount", Discount(s.Discount))
+	f = append(f, s.payoff()...)
 	f.add("policy", source.Printable(s.PolicyFile))
+	if s.hasAdversary() {
+		f.add("policy", "the worst, as an adversary would choose")
+	}
 	return f
 }
 
@@ -106,8 +137,11 @@ type queryJSON struct {
 	Until     string            `json:"until,omitempty"`
 	Discount  *rat.Rat          `json:"discount,omitempty"`
 	Gamma     *rat.Rat          `json:"gamma,omitempty"`
+	Horizon   *int              `json:"horizon,omitempty"`
+	IfMissed  string            `json:"if_missed,omitempty"`
 	Objective string            `json:"objective,omitempty"`
 	Costs     bool              `json:"costs,omitempty"`
+	Worst     bool              `json:"worst,omitempty"`
 	SubjectTo string            `json:"subject_to,omitempty"`
 }
 
@@ -115,7 +149,8 @@ type queryJSON struct {
 func (s Setting) query(objective string, costs bool) queryJSON {
 	j := queryJSON{
 		Model: s.Source.Model, Constants: map[string]string{}, Reward: s.Source.Reward, Until: s.Source.Until,
-		Objective: objective, Costs: costs, SubjectTo: s.Source.SubjectTo,
+		Horizon: s.Horizon, IfMissed: s.Source.IfMissed,
+		Objective: objective, Costs: costs, Worst: s.Worst, SubjectTo: s.Source.SubjectTo,
 	}
 	for name, text := range s.Source.Constants {
 		if x, err := rat.Parse(text); err == nil {
