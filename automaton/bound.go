@@ -11,11 +11,11 @@ import (
 // Bound returns the paper's bound on the states, n(2⌊Dq⌋+1)(K0+2)+n, for the
 // letters scaled to integers. There, n counts the bins, D is the largest size
 // of a sum, q the largest denominator of an endpoint, and K0 = ⌊log_d(2Dq²)⌋.
-// It returns nil where the theorem does not apply: with a margin, or a
-// discount that is no integer.
+// It returns nil where the theorem does not apply: with a margin, with
+// no discount, or with one that is no integer.
 func (c *Categorizer) Bound() *big.Int {
 	s, d := c.spec, c.spec.Discount
-	if !d.IsInt() || s.Margin.Sign() > 0 {
+	if !d.IsInt() || s.Margin.Sign() > 0 || s.undiscounted() {
 		return nil
 	}
 	scale := number.CommonDenominator(s.Letters.list...)

@@ -6,6 +6,7 @@
 // After a prefix, exactly one sum of the remaining letters would put the total
 // on a given endpoint. That is the endpoint's gap. The endpoint is open while its
 // gap lies in the range of possible sums, and settled for good after that.
+// With no discount the automaton is a counter: see counter.go.
 package automaton
 
 import (
@@ -24,7 +25,7 @@ import (
 // them above it. A sink has First == End. Compare states with Equal, not with ==.
 type State struct {
 	First, End int32
-	Depth      int32   // the letters read, if two or more endpoints are open; otherwise 0
+	Depth      int32   // the letters read, if there is a discount and two or more endpoints are open; otherwise 0
 	Gap        rat.Rat // of endpoint First, in the unit of the rewards; 0 in a sink
 }
 
@@ -86,7 +87,7 @@ func (c *Categorizer) advance(s State, reward rat.Rat) State {
 		return s
 	}
 	s.Gap = s.Gap.Sub(reward).Mul(c.spec.Discount)
-	if s.End-s.First > 1 {
+	if s.End-s.First > 1 && !c.spec.undiscounted() {
 		s.Depth++
 	}
 	s = c.settle(s)
@@ -111,7 +112,8 @@ func (c *Categorizer) resettle(s State) State {
 
 // settle closes the endpoints whose gaps no word can sum to.
 func (c *Categorizer) settle(s State) State {
-	first, end := c.Open(s, c.lo, c.hi)
+	lo, hi := c.rest(s)
+	first, end := c.Open(s, lo, hi)
 	if first == end {
 		return State{First: first, End: end}
 	}
@@ -196,9 +198,13 @@ func (c *Categorizer) power(k int32) rat.Rat {
 // Bin returns the bin of the words whose runs visit s for ever. If an endpoint
 // stays open, the sum is that endpoint. No run stays where
 // several endpoints are open, and such a state has the bin of the first.
+// With no discount, a run can stay in any state, and has the sum so far.
 func (c *Categorizer) Bin(s State) int {
 	if s.First == s.End {
 		return c.spec.Bins.Below(int(s.First))
+	}
+	if c.spec.undiscounted() {
+		return c.spec.Bins.Of(c.spec.SumAt(s))
 	}
 	return c.spec.Bins.OfEndpoint(int(s.First))
 }
@@ -206,9 +212,13 @@ func (c *Categorizer) Bin(s State) int {
 // Describe returns a short text that no other state has: "in [0,3)" for a
 // sink, "gap 2 to 3" where the rest must sum to 2 for the whole to be 3, and
 // "gap -1 to 0 (open to 3 at step 2)" where further endpoints are open.
+// With no discount, a state that is no sink is "sum 2".
 func (c *Categorizer) Describe(s State) string {
 	if s.First == s.End {
 		return "in " + c.spec.Bins.At(c.Bin(s)).String()
+	}
+	if c.spec.undiscounted() {
+		return "sum " + c.spec.SumAt(s).String()
 	}
 	endpoints := c.spec.Bins.endpoints
 	text := fmt.Sprintf("gap %v to %v", s.Gap, endpoints[s.First])

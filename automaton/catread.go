@@ -69,6 +69,8 @@ type catReader struct {
 	top    jsonValue
 	names  []jsonValue
 	fields map[string]jsonValue
+
+	declared int // the file's version
 }
 
 func (c *catReader) fault(v jsonValue, err error) error {
@@ -104,9 +106,15 @@ func (c *catReader) version(*Spec) error {
 	if v, ok := c.fields["format"]; !ok || v.text() != catFormat {
 		return c.file.At(max(v.offset, c.top.offset), `this is not a .cat file: it lacks "format": "`+catFormat+`"`)
 	}
-	if v, ok := c.fields["version"]; ok && v.text() != strconv.Itoa(catVersion) {
-		return c.fault(v, fmt.Errorf("this program reads version %d of the format, not version %.20s",
-			catVersion, source.Printable(v.raw)))
+	switch v, ok := c.fields["version"]; {
+	case !ok: // keys reports that
+	case v.text() == strconv.Itoa(firstVersion):
+		c.declared = firstVersion
+	case v.text() == strconv.Itoa(undiscountedVersion):
+		c.declared = undiscountedVersion
+	default:
+		return c.fault(v, fmt.Errorf("this program reads versions %d and %d of the format, not version %.20s",
+			firstVersion, undiscountedVersion, source.Printable(v.raw)))
 	}
 	return nil
 }
@@ -137,7 +145,13 @@ func (c *catReader) scalars(s *Spec) (err error) {
 	if s.Discount, err = ParseDiscount(c.fields["discount"].text()); err != nil {
 		return c.fault(c.fields["discount"], err)
 	}
+	if s.version() > c.declared {
+		return c.fault(c.fields["discount"], fmt.Errorf("the discount 1 needs version %d of the format", s.version()))
+	}
 	if v, ok := c.fields["margin"]; ok {
+		if s.undiscounted() {
+			return c.fault(v, errNeedlessMargin)
+		}
 		if s.Margin, err = rat.Parse(v.text()); err != nil {
 			return c.fault(v, err)
 		}
@@ -168,6 +182,9 @@ func (c *catReader) letters(s *Spec) (err error) {
 	err = errNoLetters
 	if len(items) > 0 {
 		s.Letters, err = ParseLetters(strings.Join(texts, ","))
+	}
+	if err == nil && s.undiscounted() {
+		err = s.Letters.oneSign()
 	}
 	if err != nil {
 		return c.fault(c.fields["letters"], err)

@@ -6,14 +6,24 @@ import (
 )
 
 const (
-	catFormat  = "categorizer"
-	catVersion = 1
+	catFormat = "categorizer"
+
+	// Version 2 differs from version 1 only in that it allows the discount 1.
+	firstVersion, undiscountedVersion = 1, 2
 
 	// maxSpelled is the longest range of letters that a .cat file lists one by one.
 	maxSpelled = 100_000
 )
 
-// Write writes s as a .cat file: one line of JSON.
+// version returns the lowest version of the format that holds s.
+func (s Spec) version() int {
+	if s.undiscounted() {
+		return undiscountedVersion
+	}
+	return firstVersion
+}
+
+// Write writes s as a .cat file: one line of JSON, in the lowest version that holds it.
 func (s Spec) Write(w io.Writer) error {
 	if err := s.check(); err != nil {
 		return err
@@ -32,7 +42,7 @@ func (s Spec) Write(w io.Writer) error {
 		Bias     string   `json:"bias,omitzero"`
 		Source   Source   `json:"source,omitzero"`
 	}{
-		Format: catFormat, Version: catVersion, Discount: s.Discount.String(),
+		Format: catFormat, Version: s.version(), Discount: s.Discount.String(),
 		Bins: s.Bins.texts(), Accept: s.Accept, Source: s.Source,
 	}
 	if s.Letters.list == nil && s.Letters.Len() > maxSpelled {

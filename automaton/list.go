@@ -90,13 +90,13 @@ func (c *Categorizer) edgeFloor() func(State) int64 {
 		}
 		apart, _ = number.Min(c.grid.Quo(closest.Mul(d)).Ceil(), rat.Int(maxLetters)).Int64()
 	}
-	lo, hi := c.lo.Quo(d), c.hi.Quo(d)
 	return func(s State) int64 {
 		if s.First == s.End || letters.Len() < 16 { // not worth the arithmetic
 			return 1
 		}
-		from, _ := letters.Index(s.Gap.Sub(hi))
-		to, _ := letters.Index(s.Gap.Sub(lo))
+		lo, hi := c.rest(s)
+		from, _ := letters.Index(s.Gap.Sub(hi.Quo(d)))
+		to, _ := letters.Index(s.Gap.Sub(lo.Quo(d)))
 		return max(1, int64(to-from)/apart)
 	}
 }

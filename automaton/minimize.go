@@ -28,6 +28,11 @@ func (g *Graph) Minimize(ctx context.Context, opt limit.Options) (*Graph, error)
 		return nil, err
 	}
 	class, recurrent := g.keys(t)
+	if g.c.spec.undiscounted() {
+		if class, err = t.mergeCounts(m, class); err != nil {
+			return nil, err
+		}
+	}
 	for count := 0; ; {
 		finer, n, err := t.refine(m, class)
 		if err != nil {
@@ -82,6 +87,7 @@ func (g *Graph) tabulate(m *meter.Meter) (*table, error) {
 // that accepts. There is a rank for each language "colour mod 3 is r". With the
 // range of colours they tell the colour, because a state on a cycle has at most
 // one endpoint open, and so reaches at most three consecutive bins.
+// In a counter the bins move one way, so a state's own is at an end of the range.
 type key struct {
 	least, greatest int32 // of the colours of the cycles that can be reached
 	rank            [3]int32

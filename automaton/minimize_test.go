@@ -38,7 +38,7 @@ func differing(g, h *Graph) func(p, q int) bool {
 }
 
 func minimalIsRight(t *rapid.T) {
-	s := rapid.OneOf(rapid.Custom(drawSpec), rapid.Custom(drawApproximate)).Draw(t, "spec")
+	s := rapid.OneOf(rapid.Custom(drawSpec), rapid.Custom(drawApproximate), rapid.Custom(drawCounter)).Draw(t, "spec")
 	if rapid.Bool().Draw(t, "Büchi") {
 		s.Accept = append([]int{}, rapid.SliceOfN(rapid.IntRange(0, s.Bins.Len()-1), 0, 4).Draw(t, "accept")...)
 	}
@@ -69,7 +69,7 @@ func minimalIsRight(t *rapid.T) {
 
 func TestMinimalHasOneStatePerLanguage(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		for range 5 {
+		for range 8 {
 			minimalIsRight(t)
 		}
 	})

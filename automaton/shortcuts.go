@@ -22,6 +22,9 @@ func newShortcuts(c *Categorizer) *shortcuts {
 	if letters.Len() < 8 || letters.Len() > 1<<16 || c.grid.Sign() != 0 || c.spec.Discount.Cmp(rat.Int(8)) > 0 {
 		return nil
 	}
+	if c.spec.undiscounted() { // a row is as wide as the range of gaps, which then has no bound
+		return nil
+	}
 	distances := make([]rat.Rat, letters.Len())
 	for i := range distances {
 		if distances[i] = letters.At(len(distances) - 1).Sub(letters.At(i)); number.Bits(distances[i]) > 32 {

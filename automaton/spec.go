@@ -9,7 +9,7 @@ import (
 
 // A Spec determines a categorizer. It is what a .cat file holds.
 type Spec struct {
-	Discount rat.Rat // the divisor d, above 1: step i counts for 1/d^i
+	Discount rat.Rat // the divisor d, at least 1: step i counts for 1/d^i
 	Letters  Alphabet
 	Bins     Bins
 
@@ -61,15 +61,15 @@ func (b *Bias) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// ParseDiscount reads the divisor d, above 1, or the factor 1/d, below 1, and returns d.
+// ParseDiscount reads the divisor d, above 1, or the factor 1/d, below 1, and returns d. At 1 there is no discount.
 func ParseDiscount(text string) (rat.Rat, error) {
 	x, err := rat.Parse(text)
 	switch {
 	case err != nil:
 		return x, err
-	case x.Sign() <= 0 || x.Equal(number.One):
+	case x.Sign() <= 0:
 		return x, fmt.Errorf("a discount cannot be %s; "+
-			"give a divisor above 1, such as 2, or a factor between 0 and 1, such as 0.9", number.Short(x))
+			"give a divisor above 1, such as 2, a factor between 0 and 1, such as 0.9, or 1 for none", number.Short(x))
 	case x.Cmp(number.One) < 0:
 		return x.Inv(), nil
 	}
@@ -78,6 +78,9 @@ func ParseDiscount(text string) (rat.Rat, error) {
 
 // Finite returns an error if the automaton may have infinitely many states.
 func (s Spec) Finite() error {
+	if s.undiscounted() {
+		return s.Letters.oneSign()
+	}
 	if s.Discount.IsInt() || s.Margin.Sign() > 0 {
 		return nil
 	}
@@ -87,20 +90,26 @@ func (s Spec) Finite() error {
 		number.Short(s.Discount), number.Decimal(s.Discount.Inv()))
 }
 
-// Range returns the least and the greatest sum of a word.
+// Range returns the least and the greatest sum of a word. It needs a discount:
+// with none, sums have no bound, and both results are 0.
 func (s Spec) Range() (lo, hi rat.Rat) {
+	if s.undiscounted() {
+		return lo, hi
+	}
 	weight := s.Discount.Quo(s.Discount.Sub(number.One))
 	return s.Letters.At(0).Mul(weight), s.Letters.At(s.Letters.Len() - 1).Mul(weight)
 }
 
 func (s Spec) check() error {
 	switch {
-	case s.Discount.Cmp(number.One) <= 0:
-		return fmt.Errorf("the discount is a divisor and must be above 1, not %s", number.Short(s.Discount))
+	case s.Discount.Cmp(number.One) < 0:
+		return fmt.Errorf("the discount is a divisor and must be at least 1, not %s", number.Short(s.Discount))
 	case s.Letters.Len() == 0:
 		return errNoLetters
 	case s.Margin.Sign() < 0:
 		return fmt.Errorf("the margin must be positive, not %s", number.Short(s.Margin))
+	case s.Margin.Sign() > 0 && s.undiscounted():
+		return errNeedlessMargin
 	}
 	for _, bin := range s.Accept {
 		if err := s.checkBin(bin); err != nil {

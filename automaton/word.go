@@ -51,11 +51,24 @@ func (w Word) String() string {
 	return strings.TrimSpace(number.Join(w.Prefix, " ") + " (" + number.Join(w.Cycle, " ") + ")")
 }
 
-// Sum returns the discounted sum of the word, for a divisor d above 1.
+// Sum returns the discounted sum of the word, for a divisor d of at least 1. At 1 the letters
+// must have one sign, and if the sum is Infinite, the result is that of the prefix alone.
 func (w Word) Sum(d rat.Rat) rat.Rat {
 	head, delay := finiteSum(w.Prefix, d.Inv())
+	if d.Equal(number.One) {
+		return head
+	}
 	round, shrink := finiteSum(w.Cycle, d.Inv())
 	return head.Add(delay.Mul(round).Quo(number.One.Sub(shrink)))
+}
+
+// Infinite returns 1 if the sum of the word is infinity, -1 if it is minus infinity, and otherwise 0.
+func (w Word) Infinite(d rat.Rat) int {
+	if !d.Equal(number.One) {
+		return 0
+	}
+	round, _ := finiteSum(w.Cycle, d)
+	return round.Sign()
 }
 
 // finiteSum also returns the weight of the reward that would come next.
@@ -94,6 +107,12 @@ func (s Spec) checkWord(w Word) error {
 func (c *Categorizer) Run(ctx context.Context, w Word) (bin int, err error) {
 	if err := c.spec.checkWord(w); err != nil {
 		return 0, err
+	}
+	switch w.Infinite(c.spec.Discount) { // to count up to a far endpoint could take years
+	case 1:
+		return c.spec.Bins.Len() - 1, nil
+	case -1:
+		return 0, nil
 	}
 	s, err := lasso(ctx, w, c.Start(), c.Step, State.Equal)
 	return c.Bin(s), err

@@ -23,7 +23,7 @@ func readSpec(r *command.Run) (spec automaton.Spec, err error) {
 	if letters.Len() > 0 {
 		spec.Letters = letters
 	}
-	if r.Flags.IsSet("discount") {
+	if r.HasDiscount() {
 		if spec.Discount, err = r.Discount(); err != nil {
 			return spec, err
 		}
@@ -87,7 +87,7 @@ func missingFlags(r *command.Run) error {
 	if !r.Flags.IsSet("mu") && !r.Flags.IsSet("letters") {
 		missing = append(missing, "the letters (--mu or --letters)")
 	}
-	if !r.Flags.IsSet("discount") {
+	if !r.HasDiscount() {
 		missing = append(missing, "the discount (--discount)")
 	}
 	if !r.HasBins() {

@@ -38,6 +38,7 @@ var app = &cli.App{
 	Flags: slices.Concat(
 		[]cli.Flag{
 			command.DiscountFlag,
+			command.GammaFlag,
 			command.Payoff.Value("mu", "the rewards are the integers from -N to `N`"),
 			command.LettersFlag,
 		},
@@ -65,6 +66,9 @@ Examples:
 
   # The bin of one word
   cat2hoa --mu 2 -d 2 --cuts 0,3 --word '1 0 (2 -1)'
+
+  # A budget of 5, with no discount
+  cat2hoa --letters 0,1,2 -d 1 --threshold '<=5' --minimize
 
   # Gamma 0.9, right unless the sum is within 0.1 of an endpoint
   cat2hoa --mu 1 -d 0.9 --cuts 5 --margin 0.1 --stats`,

@@ -33,6 +33,9 @@ func settingOf(spec automaton.Spec) setting {
 
 func (s setting) text() string {
 	text := line("discount", fmt.Sprintf("d = %s, gamma = %s", number.Short(s.Discount), number.Show(s.Gamma)))
+	if s.Discount.Equal(number.One) {
+		text = line("discount", "none")
+	}
 	if s.Margin != "" {
 		text += line("margin", fmt.Sprintf("within %s of an endpoint, the bin may be too %s", s.Margin, s.Bias))
 	}
@@ -44,7 +47,7 @@ func line(name, value string) string { return fmt.Sprintf("%-9s %s\n", name, val
 type wordReport struct {
 	Bin      int                `json:"bin"`
 	Interval automaton.Interval `json:"interval"`
-	Sum      rat.Rat            `json:"sum"`
+	Sum      string             `json:"sum"` // a fraction, "inf" or "-inf"
 	Accepted *bool              `json:"accepted,omitempty"`
 	setting
 }
@@ -58,7 +61,7 @@ func runWord(r *command.Run, spec automaton.Spec) error {
 	if err != nil {
 		return err
 	}
-	report := wordReport{Bin: bin, Interval: spec.Bins.At(bin), Sum: word.Sum(spec.Discount), setting: settingOf(spec)}
+	report := wordReport{Bin: bin, Interval: spec.Bins.At(bin), setting: settingOf(spec)}
 	verdict := fmt.Sprintf("%d: %v", bin, report.Interval)
 	if spec.Accept != nil {
 		report.Accepted = new(slices.Contains(spec.Accept, bin))
@@ -68,14 +71,28 @@ func runWord(r *command.Run, spec automaton.Spec) error {
 			verdict += ", rejected"
 		}
 	}
-	sum := number.Show(report.Sum)
-	if truth := spec.Bins.Of(report.Sum); truth != bin {
-		sum += fmt.Sprintf(", which is in bin %d but within the margin", truth)
-	}
+	var sum string
+	report.Sum, sum = sumOf(spec, word, bin)
 	if r.Flags.Bool("json") {
 		return r.Output(func(w io.Writer) error { return json.NewEncoder(w).Encode(report) })
 	}
 	return r.Print(line("bin", verdict) + line("sum", sum) + report.text())
+}
+
+// sumOf returns the sum of a word that the automaton put in a bin: for JSON, and for people.
+func sumOf(spec automaton.Spec, word automaton.Word, bin int) (exact, shown string) {
+	switch word.Infinite(spec.Discount) {
+	case 1:
+		return "inf", "inf"
+	case -1:
+		return "-inf", "-inf"
+	}
+	sum := word.Sum(spec.Discount)
+	shown = number.Show(sum)
+	if truth := spec.Bins.Of(sum); truth != bin {
+		shown += fmt.Sprintf(", which is in bin %d but within the margin", truth)
+	}
+	return sum.String(), shown
 }
 
 // binOf lists the automaton only to minimise it, and then keeps all its bins.

@@ -16,6 +16,7 @@ import (
 )
 
 // Write streams g to w. An edge shows its rewards, a state its gap, and colour the bin.
+// With no discount, a state shows the sum so far.
 func Write(ctx context.Context, w io.Writer, g *automaton.Graph) error {
 	p := picture{g, g.Spec()}
 	out := bufio.NewWriter(w)
@@ -40,6 +41,9 @@ type picture struct {
 	spec automaton.Spec
 }
 
+// counts reports whether the automaton is a counter, as it is with no discount.
+func (p picture) counts() bool { return p.spec.Discount.Equal(number.One) }
+
 func (p picture) node(q int) string {
 	s, endpoints := p.State(q), p.spec.Bins.Endpoints()
 	label, attributes := show(s.Gap), ""
@@ -53,13 +57,15 @@ func (p picture) node(q int) string {
 			label = p.interval(p.Bin(q))
 		}
 		attributes = `, shape=box, style="filled,rounded", margin="0.1,0.03"`
+	case p.counts():
+		label = show(p.spec.SumAt(s))
 	case open > 1:
 		first, last := show(endpoints[s.First]), show(endpoints[s.End-1])
 		label += beneath(fmt.Sprintf("for %s … %s<br/>step %d", first, last, s.Depth))
 	case len(endpoints) > 1:
 		label += beneath("for " + show(endpoints[s.First]))
 	}
-	if s.End-s.First <= 1 {
+	if s.End-s.First <= 1 || p.counts() {
 		attributes += fmt.Sprintf(", fillcolor=%q", p.colour(q))
 	}
 	if p.Accepting(q) {

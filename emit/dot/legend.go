@@ -17,6 +17,9 @@ func (p picture) legend() string {
 	s := p.spec
 	lines := []string{fmt.Sprintf("Rewards %s, discounted by d = %s (γ = %s).",
 		p.alphabet(), show(s.Discount), show(s.Discount.Inv()))}
+	if p.counts() {
+		lines[0] = "Rewards " + p.alphabet() + ", with no discount."
+	}
 	if s.Source.Model != "" {
 		lines[0] += " From " + s.Source.Model
 		if s.Source.Reward != "" {
@@ -26,6 +29,8 @@ func (p picture) legend() string {
 	}
 	switch start, endpoints := p.State(0), s.Bins.Endpoints(); {
 	case start.First == start.End:
+	case p.counts():
+		lines = append(lines, "A round state shows the sum so far.")
 	case len(endpoints) == 1:
 		lines = append(lines,
 			"A round state shows its gap: what the rest must sum to for a total of "+show(endpoints[0])+".")

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"categorizer/automaton"
+	"categorizer/internal/number"
 	"categorizer/internal/source"
 )
 
@@ -72,6 +73,9 @@ func appendAcceptance(b []byte, spec automaton.Spec, implicit bool) []byte {
 // title is the one part of the header that Spot's tools pass on.
 func title(spec automaton.Spec) string {
 	sum := fmt.Sprintf("discounted sum (d = %v, gamma = %v)", spec.Discount, spec.Discount.Inv())
+	if spec.Discount.Equal(number.One) {
+		sum = "sum (no discount)"
+	}
 	if spec.Margin.Sign() > 0 {
 		sum += fmt.Sprintf(", or up to %v too %v,", spec.Margin, spec.Bias)
 	}

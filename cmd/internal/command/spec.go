@@ -20,7 +20,11 @@ const (
 var (
 	// DiscountFlag is -d, which Run.Discount reads.
 	DiscountFlag = Payoff.Value("discount",
-		"`X` above 1 is the divisor d, and below 1 the factor gamma = 1/d; so 2 and 0.5 mean the same", "d")
+		"`X` above 1 is the divisor d, and below 1 the factor gamma = 1/d; so 2 and 0.5 mean the same, "+
+			"and 1 is no discount", "d")
+
+	// GammaFlag is --gamma, which Run.Discount reads too.
+	GammaFlag = Payoff.Value("gamma", "the same, as a factor `G` of at most 1")
 
 	// LettersFlag is --letters, which Run.Letters reads.
 	LettersFlag = Payoff.Value("letters", "the rewards that can occur: a `LIST` such as -2,0,1/2,6 or 0:10")
@@ -41,13 +45,32 @@ var (
 	}
 )
 
-// Discount returns the divisor d. It is an error if the flag is not set.
-func (r *Run) Discount() (rat.Rat, error) {
-	if !r.Flags.IsSet("discount") {
-		return rat.Rat{}, errors.New("the discount is missing; give it as --discount 2 or --discount 0.9")
+// HasDiscount reports whether any flag gives the discount.
+func (r *Run) HasDiscount() bool { return r.Flags.IsSet("discount") || r.Flags.IsSet("gamma") }
+
+// Discount returns the divisor d. It is an error if no flag gives it.
+func (r *Run) Discount() (d rat.Rat, err error) {
+	switch name, err := r.OneOf("discount", "gamma"); {
+	case err != nil:
+		return d, err
+	case name == "":
+		return d, errors.New("the discount is missing; give it as --discount 2 or --discount 0.9")
+	case name == "gamma":
+		return r.inverseOfGamma()
 	}
-	d, err := automaton.ParseDiscount(r.Flags.String("discount"))
+	d, err = automaton.ParseDiscount(r.Flags.String("discount"))
 	return d, FlagError("discount", err)
+}
+
+func (r *Run) inverseOfGamma() (rat.Rat, error) {
+	gamma, err := r.Positive("gamma")
+	if err != nil {
+		return gamma, err
+	}
+	if gamma.Cmp(number.One) > 0 {
+		return gamma, fmt.Errorf("--gamma must be at most 1, not %s; give a divisor with -d", number.Short(gamma))
+	}
+	return gamma.Inv(), nil
 }
 
 // Letters returns the alphabet, which is empty if the flag is not set.
@@ -80,6 +103,9 @@ func (r *Run) Bins(spec *automaton.Spec, findLetters func(*Run, *automaton.Spec)
 	case "cuts":
 		cuts, err = number.ParseList(text)
 	case "bin-width":
+		if spec.Discount.Equal(number.One) {
+			return errors.New("--bin-width needs a discount, since a plain sum has no bound; give --cuts from:step:to")
+		}
 		var width rat.Rat
 		if width, err = r.Positive(name); err == nil && spec.Letters.Len() == 0 {
 			err = findLetters(r, spec)
@@ -112,6 +138,9 @@ func (r *Run) Margin(spec *automaton.Spec) (err error) {
 		if spec.Margin, err = r.Positive("margin"); err != nil {
 			return err
 		}
+	}
+	if spec.Margin.Sign() > 0 && spec.Discount.Equal(number.One) {
+		return errors.New("a margin needs a discount, since with -d 1 the automaton is exact")
 	}
 	if r.Flags.IsSet("bias") {
 		if err := spec.Bias.UnmarshalText([]byte(r.Flags.String("bias"))); err != nil {
