@@ -36,10 +36,13 @@ gives its distribution. The command that checks the files goes to standard outpu
 
   storm  the model labelled with the bits of its rewards, the HOA automaton and
          the property, so that Storm builds the product; or our product, for a
-         utility with three values or more, and past --max-whole
+         utility with three values or more, past --max-whole, and where
+         there is no finite automaton
   drn    the product, in Storm's explicit format
   prism  the product, for PRISM's exact engine
   dot    a picture of the product, or with no bins of the model
+
+With --horizon, the model that is written counts its steps, and any discount will do.
 
 A proposition of --hoa is a reward bit such as rew0, a label or a condition. Give
 --hoa-timing step for an automaton made from cat2hoa's, and entry for one made
@@ -119,7 +122,7 @@ func exportQuestion(r *command.Run) error {
 func timing(r *command.Run) export.Timing { return export.Timing(r.Flags.String("hoa-timing")) }
 
 // readExport reads the question. It has no bins if --hoa asks it, or for a picture of the model alone.
-func (in *input) readExport(r *command.Run, target string) (*export.Question, error) {
+func (in *input) readExport(r *command.Run, target string) (q *export.Question, err error) {
 	given := r.Flags.IsSet("hoa")
 	if !given && (target != "dot" || r.HasBins()) {
 		return in.readStepQuestion(r, target == "dot")
@@ -127,7 +130,13 @@ func (in *input) readExport(r *command.Run, target string) (*export.Question, er
 	if r.HasBins() {
 		r.Warn("the automaton of --hoa says what is asked, so the bins play no part")
 	}
+	if r.Flags.IsSet("if-missed") {
+		return nil, errors.New("--if-missed gives a payoff, so it needs bins, and does not go with --hoa")
+	}
 	in.playOn(given) // an automaton may watch labels past the goal
+	if in.Horizon, err = readHorizon(r); err != nil {
+		return nil, err
+	}
 	return in.exportedModel(r)
 }
 

@@ -20,11 +20,12 @@ func (in *input) exportedModel(r *command.Run) (*export.Question, error) {
 	whole, err := r.Count("max-whole")
 	return &export.Question{
 		Model: in.model, Minimize: r.Flags.Bool("min") != r.Flags.Bool("worst"), Title: []string{in.Describe()},
+		Horizon: in.Horizon, PlayOn: hasRequirement(r) || r.Flags.IsSet("hoa"),
 		Whole: cmp.Or(whole, export.DefaultWhole), Meter: r.Meter(),
 	}, err
 }
 
-// readStepQuestion reads an objective with bins, for which there must be a finite automaton.
+// readStepQuestion reads an objective with bins, for which there must be a finite product.
 // Only a picture of an mdp's product needs no values.
 func (in *input) readStepQuestion(r *command.Run, picture bool) (*export.Question, error) {
 	if !r.HasBins() {
@@ -32,9 +33,6 @@ func (in *input) readStepQuestion(r *command.Run, picture bool) (*export.Questio
 	}
 	if err := in.readQuestion(r); err != nil {
 		return nil, err
-	}
-	if in.Horizon != nil || in.isTotal() {
-		return nil, errors.New("other tools cannot be handed --horizon or -d 1")
 	}
 	q, err := in.exportedModel(r)
 	if err != nil {
@@ -47,12 +45,31 @@ func (in *input) readStepQuestion(r *command.Run, picture bool) (*export.Questio
 	} else if !picture && !in.Chain {
 		return nil, errors.New("an mdp's distribution depends on the policy; give --values, one for each bin")
 	}
-	err = r.Margin(&q.Spec)
-	q.Title = append(q.Title, in.String()+", for "+report.Discount(in.Discount))
+	if in.Horizon == nil {
+		err = r.Margin(&q.Spec)
+	} else if r.Flags.IsSet("margin") || r.Flags.IsSet("bias") {
+		err = errors.New("--horizon takes no --margin and no --bias, since its product is finite and exact at any discount")
+	}
+	q.Title = append(q.Title, in.String()+", "+in.describePayoff())
 	if q.Spec.Margin.Sign() > 0 {
 		q.Title = append(q.Title, "This is "+approximation(q)+".")
 	}
 	return q, err
+}
+
+// describePayoff says how rewards add up, in the title of a question for another tool.
+func (in *input) describePayoff() string {
+	text := "for " + report.Discount(in.Discount)
+	if in.Discount.Equal(number.One) {
+		text = "with no discount"
+	}
+	if in.Horizon != nil {
+		text += ", over " + report.Count(*in.Horizon, "step")
+	}
+	if in.goal.Missed != 0 {
+		text += ", and " + in.Source.IfMissed + " if the goal is missed"
+	}
+	return text
 }
 
 func approximation(q *export.Question) string {

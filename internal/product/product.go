@@ -16,7 +16,7 @@ import (
 type Product struct {
 	explore.Graph
 	// Bin has the bin of each terminal, and for a pair the bin of a play that
-	// stays open for ever: its payoff equals the endpoint.
+	// stays open for ever: its payoff equals the endpoint, or with no discount the sum so far.
 	Bin   []int32
 	Roots []int32
 
@@ -45,8 +45,10 @@ func Explore(m *meter.Meter, t *Tracker, memories ...int32) (*Product, error) {
 
 // begin returns a product that has its roots, with none of them expanded.
 func begin(m *meter.Meter, t *Tracker, memories ...int32) (*Product, error) {
-	if err := t.Arena.Tighten(m); err != nil {
-		return nil, err
+	if t.sums == nil { // or else the tracker has ranges of its own
+		if err := t.Arena.Tighten(m); err != nil {
+			return nil, err
+		}
 	}
 	p := newProduct(t)
 	if len(memories) == 0 {
@@ -82,7 +84,7 @@ func (p *Product) expand(m *meter.Meter, i int32) error {
 		}
 		p.EndChoice()
 	}
-	p.endNode(int32(t.Bins.OfEndpoint(int(t.States[memory].First))))
+	p.endNode(int32(t.stayingBin(node, memory)))
 	return t.Check(m, memory, p.pairs.Len(), len(p.To))
 }
 
@@ -116,10 +118,7 @@ func (t *Tracker) Check(m *meter.Meter, memory, states int32, transitions int) e
 }
 
 func (p *Product) add(node, memory int32) int32 {
-	if bin, ok := p.Tracker.settled(node, memory); ok {
-		return p.pairs.AddPair(graph.None, int32(bin))
-	}
-	return p.pairs.AddPair(node, memory)
+	return p.pairs.AddPair(p.Tracker.place(node, memory))
 }
 
 // Pair returns the arena node and the tracker's memory of a product node that is no terminal.

@@ -4,6 +4,7 @@ import (
 	"categorizer/automaton"
 	"categorizer/internal/arena"
 	"categorizer/internal/explore"
+	"categorizer/internal/graph"
 	"categorizer/internal/number"
 	"categorizer/policy"
 	"categorizer/rat"
@@ -25,6 +26,7 @@ type Tracker struct {
 	// an approximate automaton's verdict is left its own, though this is no less true.
 	Prune bool
 
+	sums   *sums // nil unless it comes from NewSumTracker
 	gaps   number.Table
 	index  *explore.Set
 	steps  *explore.Set
@@ -34,8 +36,12 @@ type Tracker struct {
 
 // NewTracker takes the discount from the arena, and the letters too unless spec has them.
 func NewTracker(a *arena.Arena, spec automaton.Spec) (*Tracker, error) {
-	least, most := a.Space.RewardRange()
 	spec.Discount = a.Discount
+	return newTracker(a, spec)
+}
+
+func newTracker(a *arena.Arena, spec automaton.Spec) (*Tracker, error) {
+	least, most := a.Space.RewardRange()
 	if spec.Letters.Len() == 0 {
 		spec.Letters, _ = automaton.Letters([]rat.Rat{least, most}) // the list is not empty
 	}
@@ -82,6 +88,25 @@ func (t *Tracker) OpenAt(node, memory int32) (first, end int32) {
 	}
 	low, high := t.Arena.Range(node)
 	return t.Open(s, low, high)
+}
+
+// place returns a pair as the product keeps it, or None and a bin if the pair is settled.
+func (t *Tracker) place(node, memory int32) (int32, int32) {
+	if t.sums != nil {
+		return t.placeSum(node, memory)
+	}
+	if bin, ok := t.settled(node, memory); ok {
+		return graph.None, int32(bin)
+	}
+	return node, memory
+}
+
+// stayingBin returns the bin of a play that returns to a pair for ever.
+func (t *Tracker) stayingBin(node, memory int32) int {
+	if t.sums.misses(node) {
+		return t.sums.missedBin
+	}
+	return t.Bin(t.States[memory])
 }
 
 // settled returns the bin of every play from the pair, if they share one.

@@ -130,7 +130,7 @@ func verdictOf(err error) Verdict {
 		return o.verdict
 	} else if _, ok := errors.AsType[*tool.MissingError](err); ok {
 		return Missing
-	} else if errors.Is(err, export.ErrTooLarge) {
+	} else if errors.Is(err, export.ErrTooLarge) || errors.Is(err, export.ErrNoAutomaton) {
 		return Skipped
 	}
 	return Failed

@@ -33,6 +33,15 @@ type Original struct {
 // Storm iterates to a precision of 1e-6, relative to the values of all states.
 var precision = rat.New(1, 100_000)
 
+// gamma returns the factor at which our reading of the original is checked. That is the question's own, unless
+// it has no discount: the plain sum of a whole model is most often infinite, which would confirm nothing.
+func (c *Claim) gamma() rat.Rat {
+	if c.Spec.Discount.Equal(number.One) {
+		return rat.New(9, 10)
+	}
+	return c.Spec.Discount.Inv()
+}
+
 // stormOriginal checks our reading of the language, on which every other check rests.
 func (r *run) stormOriginal(claim *Claim) error {
 	s, err := r.findStorm()
@@ -41,11 +50,22 @@ func (r *run) stormOriginal(claim *Claim) error {
 	}
 	r.Subject = Model
 	r.Method = "builds the original file: its states, and its discounted expectation"
+	if claim.Spec.Discount.Equal(number.One) {
+		r.Method = "builds the original file: its states, and its expectation at gamma " + number.Plain(claim.gamma())
+	}
 	o := claim.Original
 	if o == nil {
 		return &outcome{Skipped, "a table has no PRISM source"}
-	} else if o.Until {
-		r.Method += " without --until"
+	}
+	var unseen []string
+	if o.Until {
+		unseen = append(unseen, "--until")
+	}
+	if claim.Horizon != nil {
+		unseen = append(unseen, "--horizon")
+	}
+	if unseen != nil {
+		r.Method += " without " + strings.Join(unseen, " and ")
 	}
 	if older(r.Version, firstWithDiscount) {
 		return &outcome{Skipped, "Storm has a discounted expectation from version " + firstWithDiscount + " on"}
@@ -125,13 +145,13 @@ func (r *run) read(claim *Claim) (*reading, error) {
 		return nil, err
 	}
 	least, most := space.RewardRange()
-	largest := number.Max(number.Abs(least), number.Abs(most)).Quo(number.One.Sub(claim.Spec.Discount.Inv()))
+	largest := number.Max(number.Abs(least), number.Abs(most)).Quo(number.One.Sub(claim.gamma()))
 	return &reading{whole, space, model, expectation, largest.Mul(precision)}, nil
 }
 
 // expectation returns the greatest mean payoff, exactly.
 func (r *run) expectation(claim *Claim, model mdp.Model) (rat.Rat, error) {
-	question := solver.Question{Discount: claim.Spec.Discount, Objective: solver.Expectation()}
+	question := solver.Question{Discount: claim.gamma(), Objective: solver.Expectation()}
 	result, err := solver.Solve(r.ctx, model, question, claim.Original.Limits)
 	if err != nil {
 		return rat.Rat{}, err
@@ -156,7 +176,7 @@ func (r *run) writeOriginal(claim *Claim, reward string) ([]string, error) {
 	if _, err := strconv.Atoi(reward); err != nil { // Storm takes the structure without a name by default
 		query += `{"` + reward + `"}`
 	}
-	query += fmt.Sprintf("max=? [ Cdiscount=%s ]", explicit.Literal(claim.Spec.Discount.Inv()))
+	query += fmt.Sprintf("max=? [ Cdiscount=%s ]", explicit.Literal(claim.gamma()))
 	if opt.Initial != "" {
 		query = fmt.Sprintf(`filter(max, %s, "init" & (%s))`, query, strings.Join(strings.Fields(opt.Initial), " "))
 	}

@@ -31,9 +31,11 @@ func (q *Question) DrawProduct() (*Bundle, error) {
 		return nil, err
 	}
 	bins, space := q.Spec.Bins, q.arena.Space
-	p := picture{Graph: &product.Graph, space: space, legend: q.legend(
-		"A gap is what the rest of the play must earn for the payoff to equal that endpoint. " +
-			"A coloured box is a settled bin.")}
+	memories := "A gap is what the rest of the play must earn for the payoff to equal that endpoint."
+	if q.Spec.Discount.Equal(number.One) {
+		memories = "A sum is what the play has earned so far."
+	}
+	p := picture{Graph: &product.Graph, space: space, legend: q.legend(memories + " A coloured box is a settled bin.")}
 	p.node = func(i int32) (int32, string) {
 		if product.Terminal(i) {
 			bin := int(product.Bin[i])

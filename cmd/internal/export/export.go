@@ -31,11 +31,16 @@ const DefaultWhole = 500_000
 // ErrTooLarge says that the whole model, or the whole automaton, is past Question.Whole.
 var ErrTooLarge = errors.New("too large to list (--max-whole raises the limit)")
 
+// ErrNoAutomaton says that only the product can express the question.
+var ErrNoAutomaton = errors.New("there is no finite automaton over the rewards")
+
 // A Question is a step utility on a model. It keeps what it has built, and is
 // not safe for concurrent use.
 type Question struct {
 	Model    mdp.Model
 	Spec     automaton.Spec // without letters
+	Horizon  *int           // if set, only that many steps earn, and the model that is written counts them
+	PlayOn   bool           // past the horizon, for an automaton that watches labels
 	Values   []rat.Rat      // of each bin; nil asks for the distribution of a Markov chain
 	Minimize bool
 	Title    []string // says what is asked, at the top of each file
@@ -113,23 +118,34 @@ func (q *Question) Arena() (*arena.Arena, error) {
 	if q.arena != nil {
 		return q.arena, nil
 	}
-	m := q.Meter
-	if q.Model.Header().Bounded {
+	m, model := q.Meter, q.Model
+	if q.Horizon != nil {
+		model = countSteps(model, *q.Horizon, q.PlayOn)
+	}
+	if model.Header().Bounded {
 		m = m.Within(q.Whole)
 	}
-	space, err := explore.Build(m, q.Model)
+	space, err := explore.Build(m, model)
 	if errors.Is(err, meter.ErrBudget) {
-		space, err = explore.Lazy(q.Meter, q.Model)
+		space, err = explore.Lazy(q.Meter, model)
 	}
 	if err != nil {
 		return nil, err
 	}
 	discount := q.Spec.Discount
-	if discount.Sign() == 0 { // a model alone needs none
+	if discount.Sign() == 0 || q.sumsUp() { // only a discounted product reads it from the arena
 		discount = rat.Int(2)
 	}
 	q.arena = arena.On(space, discount)
 	return q.arena, nil
+}
+
+// sumsUp reports whether the payoff is a plain sum, or that of the steps up to a horizon.
+func (q *Question) sumsUp() bool { return q.Horizon != nil || q.Spec.Discount.Equal(number.One) }
+
+// condition compiles a condition on the states of the arena, which must have been built.
+func (q *Question) condition(name, text string) (mdp.Condition, error) {
+	return q.arena.Space.Model.Condition(name, text)
 }
 
 func (q *Question) wholeModel() (*explore.Space, error) {
@@ -144,6 +160,11 @@ func (q *Question) wholeModel() (*explore.Space, error) {
 
 // Automaton lists the categorizer of a spec, within Whole.
 func (q *Question) Automaton(spec automaton.Spec) (*automaton.Graph, error) {
+	if spec.Finite() != nil && spec.Discount.IsInt() {
+		return nil, fmt.Errorf("%w for a plain sum of rewards of both signs", ErrNoAutomaton)
+	} else if spec.Finite() != nil {
+		return nil, fmt.Errorf("%w for a d that is no integer", ErrNoAutomaton)
+	}
 	c, err := automaton.New(spec)
 	if err != nil {
 		return nil, err

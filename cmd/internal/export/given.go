@@ -100,7 +100,7 @@ func (q *Question) bind(l *labelling, f *source.File, propositions []string) (la
 		if slices.Contains(own, name) || name == "init" || name == "deadlock" {
 			text = `"` + name + `"`
 		}
-		condition, err := q.Model.Condition("proposition", text)
+		condition, err := q.condition("proposition", text)
 		if err != nil {
 			known := slices.Concat(l.bits, own)
 			return nil, f.At(max(0, strings.Index(f.Text, strconv.Quote(name))), fmt.Sprintf(

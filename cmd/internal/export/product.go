@@ -19,7 +19,7 @@ const maxPlain = 5000
 
 // Product returns the product of the model with the categorizer. If that is
 // large, it is pruned as the solver's is. An approximate automaton's never is,
-// since pruning would correct its errors.
+// since pruning would correct its errors. One that has no finite automaton always is.
 func (q *Question) Product() (_ *product.Product, err error) {
 	if q.product != nil {
 		return q.product, nil
@@ -35,16 +35,26 @@ func (q *Question) Product() (_ *product.Product, err error) {
 }
 
 func (q *Question) explore(m *meter.Meter, prune bool) (*product.Product, error) {
+	t, err := q.tracker()
+	if err != nil {
+		return nil, err
+	}
+	t.Prune = prune || t.Spec().Finite() != nil
+	return product.Explore(m, t)
+}
+
+func (q *Question) tracker() (*product.Tracker, error) {
 	a, err := q.Arena()
 	if err != nil {
 		return nil, err
 	}
-	t, err := product.NewTracker(a, q.Spec)
-	if err != nil {
+	if !q.sumsUp() {
+		return product.NewTracker(a, q.Spec)
+	}
+	if _, err := q.wholeModel(); err != nil {
 		return nil, err
 	}
-	t.Prune = prune
-	return product.Explore(m, t)
+	return product.NewSumTracker(a, q.Spec)
 }
 
 // A Form is the way in which an exported product holds the utilities.

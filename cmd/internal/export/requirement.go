@@ -23,7 +23,7 @@ func (q *Question) Requirement(a omega.Automaton) (*Bundle, error) {
 	}
 	var l labelling
 	for _, atom := range a.Atoms {
-		condition, err := q.Model.Condition(a.Name, atom)
+		condition, err := q.condition(a.Name, atom)
 		if err != nil {
 			return nil, err
 		}

@@ -22,7 +22,7 @@ var errManyValues = errors.New("the answer is not the probability of one set of 
 // product itself. Where that cannot be done it returns our product, and the method says why.
 func (q *Question) Storm() (*Bundle, error) {
 	b, reason := q.withAutomaton()
-	if !errors.Is(reason, ErrTooLarge) && !errors.Is(reason, errManyValues) {
+	if !errors.Is(reason, ErrTooLarge) && !errors.Is(reason, ErrNoAutomaton) && !errors.Is(reason, errManyValues) {
 		return b, reason
 	}
 	b, err := q.bundle(Reachability, "storm", stormFiles)
@@ -36,6 +36,9 @@ func (q *Question) withAutomaton() (*Bundle, error) {
 	query, accept, err := q.best()
 	if err != nil {
 		return nil, err
+	}
+	if q.Model.Header().Missed != 0 {
+		return nil, fmt.Errorf("%w that sees whether the goal is missed", ErrNoAutomaton)
 	}
 	space, l, err := q.rewardBits()
 	if err != nil {
@@ -123,7 +126,7 @@ func (q *Question) keepLabels(l *labelling) error {
 		if !l.isFree(name) {
 			continue
 		}
-		condition, err := q.Model.Condition("label "+name, `"`+name+`"`)
+		condition, err := q.condition("label "+name, `"`+name+`"`)
 		if err != nil {
 			return err
 		}
