@@ -2,7 +2,10 @@ package solver
 
 import (
 	"context"
+	"errors"
+	"slices"
 
+	"categorizer/internal/arena"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
 	"categorizer/limit"
@@ -28,7 +31,10 @@ type Curve struct {
 // about a hundred. q's Objective and Minimize play no part.
 func Chances(ctx context.Context, model mdp.Model, p *policy.Policy, q Question, targets []rat.Rat, limits limit.Options) (_ *Curve, err error) {
 	side := query.Side{Below: q.Costs}
-	q.Objective, q.Minimize = query.NewCurve(targets, side).Objective(), false
+	if q.Worst && p == nil {
+		return nil, errors.New("a curve cannot go with Question.Worst")
+	}
+	q.Objective, q.Minimize, q.Worst = query.NewCurve(targets, side).Objective(), false, false
 	var j job
 	if p != nil {
 		j, err = openUnder(ctx, model, p, q, limits)
@@ -65,38 +71,69 @@ func Chances(ctx context.Context, model mdp.Model, p *policy.Policy, q Question,
 
 // chooseTargets covers the payoffs at which the curve moves.
 func (j job) chooseTargets(side query.Side) ([]rat.Rat, error) {
-	p := &engine.Problem{Arena: j.arena}
-	all, err := p.Payoffs(j.meter)
+	a := j.arena
+	if a.IsTotal() {
+		return j.chooseBudgets(side)
+	}
+	all, err := (&engine.Problem{Arena: a}).Payoffs(j.meter)
 	if err != nil {
 		return nil, err
 	}
-	if j.arena.Discount.IsInt() || j.arena.Fixed != nil || all.Width().Sign() == 0 {
-		return spread(all, j.arena.Discount)
+	if a.IsDiscounted() && a.Discount.IsInt() || a.Fixed != nil || all.Width().Sign() == 0 {
+		return spread(all, a)
 	}
 	// With gamma near 1, most of the range is all but impossible. Two rough quantiles show which part.
 	var ends []rat.Rat
 	for _, level := range []rat.Rat{rat.New(1, 997), rat.New(996, 997)} {
-		j.question = Question{Discount: j.arena.Discount, Costs: side.Below, Epsilon: all.Width().Mul(rat.New(1, 25))}
-		j.question.Objective, _ = Quantile(level) // the level is a valid one
-		r, err := j.solve()
+		r, err := j.quantile(level, side, all.Width().Mul(rat.New(1, 25)))
 		if err != nil {
 			return nil, err
 		}
 		ends = append(ends, r.Lower, r.Upper)
 	}
-	likely := engine.Between(number.Min(ends[0], ends[2]), number.Max(ends[1], ends[3]))
-	return spread(likely.Meet(all), j.arena.Discount)
+	likely := engine.Between(slices.MinFunc(ends, rat.Rat.Cmp), slices.MaxFunc(ends, rat.Rat.Cmp))
+	return spread(likely.Meet(all), a)
+}
+
+func (j job) quantile(level rat.Rat, side query.Side, epsilon rat.Rat) (*Result, error) {
+	j.question = Question{Discount: j.arena.Discount, Horizon: j.arena.Horizon, Costs: side.Below, Epsilon: epsilon}
+	j.question.Objective, _ = Quantile(level) // the level is a valid one
+	return j.solve()
+}
+
+// chooseBudgets is chooseTargets for a plain sum. It covers the outermost of some quantiles that are finite.
+func (j job) chooseBudgets(side query.Side) ([]rat.Rat, error) {
+	var ends []rat.Rat
+	for _, levels := range [][]int64{{1, 10, 100, 300, 500, 700, 900}, {996, 987, 897, 697, 497, 297, 97}} {
+		for _, level := range levels {
+			r, err := j.quantile(rat.New(level, 997), side, rat.Rat{})
+			if err != nil {
+				return nil, err
+			} else if r.Infinite == 0 {
+				ends = append(ends, r.Lower, r.Upper)
+				break
+			}
+		}
+	}
+	if ends == nil {
+		ends = []rat.Rat{{}}
+	}
+	return spread(engine.Between(slices.MinFunc(ends, rat.Rat.Cmp), slices.MaxFunc(ends, rat.Rat.Cmp)), j.arena)
 }
 
 // spread returns up to 160 round targets that cover the bounds. For a small
 // integer d the step is a power of d, so that gaps soon become whole.
-func spread(b engine.Bounds, discount rat.Rat) ([]rat.Rat, error) {
+// With no discount it is no finer than the rewards' common unit.
+func spread(b engine.Bounds, a *arena.Arena) ([]rat.Rat, error) {
+	discount := a.Discount
 	width, most := b.Width(), rat.Int(160)
 	if width.Sign() == 0 { // every play has the same payoff
 		width = number.Max(number.Abs(b.Upper), number.One).Quo(rat.Int(1 << 20))
 	}
 	step, factors := number.PowerOfTen(width).Quo(rat.Int(100)), []rat.Rat{rat.Int(2), rat.New(5, 2), rat.Int(2)}
-	if discount.IsInt() && discount.Cmp(rat.Int(10)) <= 0 {
+	if unit, _ := a.Unit(1 << 20); discount.Equal(number.One) && unit.Cmp(step) > 0 {
+		step = unit
+	} else if discount.IsInt() && !discount.Equal(number.One) && discount.Cmp(rat.Int(10)) <= 0 {
 		step, factors = number.One, []rat.Rat{discount}
 		for width.Quo(step).Cmp(most) <= 0 {
 			step = step.Quo(discount)

@@ -7,6 +7,7 @@ import (
 
 	"categorizer/internal/arena"
 	"categorizer/internal/induced"
+	"categorizer/internal/meter"
 	"categorizer/limit"
 	"categorizer/mdp"
 	"categorizer/policy"
@@ -19,6 +20,7 @@ func Evaluate(ctx context.Context, model mdp.Model, p *policy.Policy, q Question
 	if p == nil {
 		return nil, errors.New("there is no policy to evaluate")
 	}
+	q.Worst = false // there is only one policy
 	j, err := openUnder(ctx, model, p, q, limits)
 	if err != nil {
 		return nil, err
@@ -67,6 +69,14 @@ func openUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Questio
 				rules[node][i].UpTo = own[i].UpTo
 			}
 		}
+	}
+	switch {
+	case a.IsTotal(): // past its last rule, one value of the register stands for all, so it has only so many
+		j.arena, err = a.Under(j.meter, *p.Register, rules, meter.MaxIndex)
+		return j, err
+	case a.Horizon != nil: // the engines follow the amount earned in any case
+		j.arena, err = a.Under(j.meter, *p.Register, rules, 1)
+		return j, err
 	}
 	// If the register takes few values, the result is a Markov chain. If not, a short start of it is enough.
 	j.arena, err = a.Under(j.meter, *p.Register, rules, int32(20_000+4*len(p.States)))

@@ -13,13 +13,16 @@ import (
 	"categorizer/rat"
 	"categorizer/solver/internal/atoms"
 	"categorizer/solver/internal/bisection"
+	"categorizer/solver/internal/budgets"
 	"categorizer/solver/internal/enclosure"
 	"categorizer/solver/internal/engine"
 	"categorizer/solver/internal/exact"
+	"categorizer/solver/internal/forward"
 	"categorizer/solver/internal/iteration"
 	"categorizer/solver/internal/layers"
 	"categorizer/solver/internal/parts"
 	"categorizer/solver/internal/plateau"
+	"categorizer/solver/internal/steps"
 )
 
 // A row of the planner says when an engine runs, and with what budget.
@@ -29,9 +32,10 @@ type row struct {
 	budget func(*engine.Problem) int // in states of a product; 0 is no budget
 }
 
-// rows is the planner's table. It is read from the top, past the engines that refuse the problem,
-// until the bounds are close enough. Each engine starts from what those before it have proven.
-var rows = []row{
+// The planner has a table for each kind of payoff. It is read from the top, past the engines that refuse the
+// problem, until the bounds are close enough. Each engine starts from what those before it have proven.
+
+var discountedRows = []row{
 	{iteration.Engine{}, largeWithEpsilon, none},
 	{exact.Engine{}, exactIsPromised, none},
 	{exact.Engine{}, always, small},
@@ -46,9 +50,36 @@ var rows = []row{
 	{layers.Engine{}, stalled, none},
 }
 
+var horizonRows = []row{
+	{steps.Engine{}, isExpectation, none},
+	{forward.Engine{}, always, unlessOnLattice},
+	{steps.Engine{}, always, unlessOnLattice},
+	{layers.Engine{}, always, eager},
+	{parts.Engine{}, unless(limited), none},
+	{bisection.Engine{}, hasRegister, none},
+	{forward.Engine{}, stalled, large},
+	{steps.Engine{}, stalled, large},
+	{layers.Engine{}, stalled, none},
+}
+
+var totalRows = []row{
+	{budgets.Engine{}, always, none},
+	{parts.Engine{}, isDistributionOrRegister, none},
+}
+
+func rowsFor(p *engine.Problem) []row {
+	switch {
+	case p.Arena.IsTotal():
+		return totalRows
+	case p.Arena.Horizon != nil:
+		return horizonRows
+	}
+	return discountedRows
+}
+
 // extraRows go on from an answer that is within the default width, towards engine.Problem.Wish.
 var extraRows = []row{
-	{exact.Engine{}, isNew, small},
+	{exact.Engine{}, isNewAndDiscounted, small},
 	{layers.Engine{}, always, eager},
 	{parts.Engine{}, isDistributionOrRegister, none},
 	{bisection.Engine{}, hasRegister, none},
@@ -64,7 +95,7 @@ func largeWithEpsilon(p *engine.Problem) bool { return p.Epsilon.Sign() > 0 && p
 // exactIsPromised holds where the product is finite and the user has not asked for bounds.
 func exactIsPromised(p *engine.Problem) bool {
 	finite := p.Arena.Discount.IsInt() || p.Approximate != nil
-	return !hasRegister(p) && (p.Kind == query.Expectation || p.Epsilon.Sign() == 0 && finite)
+	return p.Arena.IsDiscounted() && !hasRegister(p) && (p.Kind == query.Expectation || p.Epsilon.Sign() == 0 && finite)
 }
 
 func hasFunction(p *engine.Problem) bool { return p.Function != nil && p.Jumps() }
@@ -79,7 +110,9 @@ func stalledOnFiniteProduct(p *engine.Problem) bool {
 	return stalled(p) && p.Arena.Discount.IsInt() && !hasRegister(p)
 }
 
-func isNew(p *engine.Problem) bool { return p.Known == nil }
+func isNewAndDiscounted(p *engine.Problem) bool { return p.Known == nil && p.Arena.IsDiscounted() }
+
+func isExpectation(p *engine.Problem) bool { return p.Kind == query.Expectation }
 
 func isDistributionOrRegister(p *engine.Problem) bool {
 	return p.Kind == query.Distribution || hasRegister(p)
@@ -95,6 +128,15 @@ func none(*engine.Problem) int { return 0 }
 
 // small is for an attempt that costs a moment. Many products are that small for any discount.
 func small(p *engine.Problem) int { return 5000 + 4*int(p.Arena.States()) }
+
+// unlessOnLattice is no budget where a horizon's answer is promised to be exact: with no discount, for rewards
+// that are few multiples of one unit.
+func unlessOnLattice(p *engine.Problem) int {
+	if unit, _ := p.Arena.Unit(1000); unit.Sign() > 0 && p.Arena.Discount.Equal(number.One) && p.Epsilon.Sign() == 0 {
+		return 0
+	}
+	return 4 * small(p)
+}
 
 // eager has the layers give up early if they stall, since the rows below may do better.
 func eager(*engine.Problem) int { return 1 }
@@ -114,7 +156,7 @@ func whole(p *engine.Problem) int {
 // Engines returns the names that Question.Engine can have.
 func Engines() []string {
 	var names []string
-	for _, r := range rows {
+	for _, r := range slices.Concat(discountedRows, horizonRows, totalRows) {
 		names = append(names, r.engine.Name())
 	}
 	slices.Sort(names)
@@ -123,6 +165,7 @@ func Engines() []string {
 
 // answerBy runs the named engine alone, with the budget of its last row. With no name it follows the table.
 func answerBy(m *meter.Meter, p *engine.Problem, name string) (*engine.Answer, error) {
+	rows := rowsFor(p)
 	p.Planner = func(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) { return runRows(m, p, rows) }
 	if name == "" {
 		return p.Planner(m, p)
@@ -140,6 +183,9 @@ func answerBy(m *meter.Meter, p *engine.Problem, name string) (*engine.Answer, e
 				"leave Question.Engine out", name)
 		}
 		return answer, err
+	}
+	if slices.Contains(Engines(), name) {
+		return nil, fmt.Errorf("the engine %q cannot answer this question: it is for another kind of payoff", name)
 	}
 	return nil, fmt.Errorf("Question.Engine must be one of %s, not %.40q", strings.Join(Engines(), ", "), name)
 }

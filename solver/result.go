@@ -71,7 +71,9 @@ func (r *Result) Exact() bool {
 
 // Policy works out a policy that achieves Value. It is not safe for concurrent use.
 func (r *Result) Policy(ctx context.Context) (*policy.Policy, error) {
-	if r.policy == nil {
+	if r.policy == nil && r.Infinite != 0 {
+		return nil, errors.New("the optimum is infinite, and no policy is known that attains it and also meets the requirement")
+	} else if r.policy == nil {
 		return nil, errors.New("this result has no policy")
 	}
 	return r.policy(ctx)
@@ -81,10 +83,11 @@ func (r *Result) Policy(ctx context.Context) (*policy.Policy, error) {
 func newResult(q Question, p *engine.Problem, answer *engine.Answer, stopped error, limits limit.Options) *Result {
 	r := &Result{
 		Status: OK, Lower: answer.Lower, Upper: answer.Upper, Value: answer.Lower, Target: p.Side.Signed(answer.Target),
-		Engine: answer.Engine, Size: answer.Size,
+		Infinite: answer.Infinite, Engine: answer.Engine, Size: answer.Size,
 	}
 	if query.Minimizes(q) {
 		r.Lower, r.Upper, r.Value = r.Upper.Neg(), r.Lower.Neg(), r.Value.Neg()
+		r.Infinite = -r.Infinite
 	}
 	for _, part := range answer.Parts {
 		r.Distribution = append(r.Distribution, Bounds(part))

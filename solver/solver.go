@@ -21,6 +21,7 @@ import (
 	"categorizer/internal/query"
 	"categorizer/limit"
 	"categorizer/mdp"
+	"categorizer/policy"
 	"categorizer/rat"
 	"categorizer/solver/internal/engine"
 )
@@ -71,7 +72,11 @@ func open(ctx context.Context, model mdp.Model, q Question, limits limit.Options
 	if form := query.FormOf(q.Objective); (form.Values != nil || form.Kind == query.Curve) && q.SubjectTo == nil {
 		build = arena.Open
 	}
-	j.arena, err = build(j.meter, model, j.question.Discount)
+	payoff := arena.Payoff{Discount: j.question.Discount, Horizon: q.Horizon}
+	if model.Header().Missed != 0 && !payoff.IsTotal() {
+		return j, errors.New("mdp.Goal.Missed is for a plain sum: it needs a Question.Discount of 1, and no Question.Horizon")
+	}
+	j.arena, err = build(j.meter, model, payoff)
 	return j, err
 }
 
@@ -82,7 +87,7 @@ func (j job) solve() (*Result, error) {
 	if p.Kind == query.CVaR && p.Level.Equal(number.One) {
 		return j.solveWholeTail(p)
 	}
-	if p.Function != nil { // a utility that is not defined for every payoff is refused before any work
+	if p.Function != nil && !p.Arena.IsTotal() { // a utility that is not defined for every payoff is refused before any work
 		if _, err := p.Utility(j.meter); err != nil {
 			return nil, err
 		}
@@ -95,7 +100,7 @@ func (j job) solve() (*Result, error) {
 		return nil, stopped
 	}
 	var err error
-	if stopped == nil && q.Epsilon.Sign() == 0 && q.Engine == "" && answer.Widest().Sign() > 0 && !answer.Approached {
+	if stopped == nil && q.Epsilon.Sign() == 0 && q.Engine == "" && answer.Widest().Sign() > 0 && !answer.Approached && !j.arena.IsTotal() {
 		if answer, err = improve(j.meter, p); err != nil {
 			return nil, err
 		}
@@ -103,28 +108,58 @@ func (j job) solve() (*Result, error) {
 	if answer, err = p.Finish(j.meter, answer); err != nil {
 		return nil, err
 	}
-	return newResult(q, p, answer, stopped, j.limits), nil
-}
-
-// solveWholeTail answers a CVaR at level 1. The worst of all outcomes are all outcomes, so that is the expectation.
-func (j job) solveWholeTail(p *engine.Problem) (*Result, error) {
-	payoffs, err := p.SignedPayoffs(j.meter)
-	if err != nil {
-		return nil, err
-	}
-	mean := query.NewExpectation()
-	mean.Text = p.Text
-	j.question.Objective = mean.Objective()
-	r, err := j.solve()
-	if err == nil {
-		r.Target = p.Side.Signed(payoffs.Upper)
+	r := newResult(q, p, answer, stopped, j.limits)
+	if r.Exact() && p.Values != nil && r.Distribution == nil && !j.arena.IsDiscounted() {
+		r.Distribution, err = j.distribution(p, r)
 	}
 	return r, err
 }
 
+// solveWholeTail answers a CVaR at level 1. The worst of all outcomes are all outcomes, so that is the expectation.
+func (j job) solveWholeTail(p *engine.Problem) (*Result, error) {
+	mean := query.NewExpectation()
+	mean.Text = p.Text
+	j.question.Objective = mean.Objective()
+	r, err := j.solve()
+	if err != nil || j.arena.IsTotal() { // a plain sum may have no greatest value
+		return r, err
+	}
+	payoffs, err := p.SignedPayoffs(j.meter)
+	r.Target = p.Side.Signed(payoffs.Upper)
+	return r, err
+}
+
+// distribution returns the probability of each bin under the policy of an exact result, if its engine has not.
+// It is left out if a limit stops it, since the answer itself is there.
+func (j job) distribution(p *engine.Problem, r *Result) ([]Bounds, error) {
+	if v := query.FormOf(j.question.Objective).Values; len(v) == 2 && !v[0].Equal(v[1]) { // the value says it all
+		second := r.Value.Sub(v[0]).Quo(v[1].Sub(v[0]))
+		return []Bounds{Bounds(engine.Exactly(number.One.Sub(second))), Bounds(engine.Exactly(second))}, nil
+	}
+	q := Question{Discount: j.arena.Discount, Horizon: j.arena.Horizon, Objective: Distribution(p.Bins)}
+	under, err := j, error(nil)
+	under.question = q
+	if j.arena.Choices() > j.arena.States() && j.arena.Fixed == nil {
+		var found *policy.Policy
+		if found, err = r.Policy(j.meter.Context()); err == nil {
+			under, err = openUnder(j.meter.Context(), j.arena.Space.Model, found, q, j.limits)
+		}
+	}
+	var bins *Result
+	if err == nil {
+		bins, err = under.solve()
+	}
+	if engine.IsLimit(err) || err == nil && !bins.Exact() {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return bins.Distribution, nil
+}
+
 func (j job) warnings() []string {
 	warnings := j.arena.Space.Warnings()
-	if j.arena.Space.Complete() {
+	if j.arena.Space.Complete() && j.arena.IsDiscounted() {
 		if x, ok := j.arena.OnlyPayoff(); ok {
 			warnings = append(warnings, arena.SamePayoff(x))
 		}
@@ -139,11 +174,14 @@ func PayoffRange(ctx context.Context, model mdp.Model, discount rat.Rat, limits 
 	if err != nil {
 		return b, false, err
 	}
+	if q.Discount.Equal(number.One) {
+		return b, false, errors.New("the discount must be above 1, or between 0 and 1, not 1")
+	}
 	m := meter.New(ctx, limits)
 	space, err := explore.BuildAll(m, model)
 	if err != nil {
 		return b, false, err
 	}
-	found, exact, err := engine.Extremes(m, arena.On(space, q.Discount), int32(space.Initial))
+	found, exact, err := engine.Extremes(m, arena.On(space, arena.Payoff{Discount: q.Discount}), int32(space.Initial))
 	return Bounds(found), exact, err
 }

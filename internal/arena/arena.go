@@ -11,6 +11,7 @@ import (
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/omega"
+	"categorizer/internal/tape"
 	"categorizer/mdp"
 	"categorizer/rat"
 )
@@ -19,8 +20,9 @@ import (
 // states, or under a requirement their pairs with its automaton's.
 type Arena struct {
 	*explore.Graph
-	Space           *explore.Space
-	Discount, Gamma rat.Rat
+	Space *explore.Space
+	Payoff
+	Gamma rat.Rat
 
 	// Under a requirement, the arena has only the choices that keep it
 	// possible, and Comply meets it from every node.
@@ -33,10 +35,25 @@ type Arena struct {
 	low, high   []rat.Rat // by node, once found
 	least, most rat.Rat   // of any node
 
-	estimates [3][2]*Estimate // by measure, and by whether the payoff is negated
-	parts     graph.Components
-	partsOnce *sync.Once
+	estimates  [3][2]*Estimate // by measure, and by whether the payoff is negated
+	parts      graph.Components
+	partsOnce  *sync.Once
+	stages     *tape.Tape[float64] // by the steps that are left
+	stagesLock *sync.Mutex
 }
+
+// A Payoff says how the rewards of a play add up.
+type Payoff struct {
+	Discount rat.Rat // the divisor d, of 1 or more
+	Horizon  *int    // the number of steps that earn, if not all do
+}
+
+// IsDiscounted reports whether all steps earn, each less than the one before.
+func (p Payoff) IsDiscounted() bool { return p.Horizon == nil && !p.Discount.Equal(number.One) }
+
+// IsTotal reports whether the payoff is the plain sum of all rewards. It may then be infinite, and
+// the arena has no Range and no Estimate.
+func (p Payoff) IsTotal() bool { return p.Horizon == nil && p.Discount.Equal(number.One) }
 
 // A model up to this size is built before it is solved. That takes a moment,
 // and each state's own range of payoffs then settles gaps much sooner.
@@ -44,9 +61,9 @@ const buildFirst = 100_000
 
 // Open returns an arena that is complete if the model is small, or if its
 // rewards have no known bounds, and lazy otherwise.
-func Open(m *meter.Meter, model mdp.Model, discount rat.Rat) (*Arena, error) {
-	if !model.Header().Bounded {
-		return Build(m, model, discount)
+func Open(m *meter.Meter, model mdp.Model, payoff Payoff) (*Arena, error) {
+	if !model.Header().Bounded || !payoff.IsDiscounted() {
+		return Build(m, model, payoff)
 	}
 	space, err := explore.Build(m.Within(buildFirst), model)
 	if errors.Is(err, meter.ErrBudget) {
@@ -55,22 +72,29 @@ func Open(m *meter.Meter, model mdp.Model, discount rat.Rat) (*Arena, error) {
 	if err != nil {
 		return nil, err
 	}
-	return On(space, discount), nil
+	return On(space, payoff), nil
 }
 
 // Build returns a complete arena.
-func Build(m *meter.Meter, model mdp.Model, discount rat.Rat) (*Arena, error) {
+func Build(m *meter.Meter, model mdp.Model, payoff Payoff) (*Arena, error) {
 	space, err := explore.Build(m, model)
 	if err != nil {
 		return nil, err
 	}
-	return On(space, discount), nil
+	return On(space, payoff), nil
 }
 
 // On returns the arena of a space.
-func On(space *explore.Space, discount rat.Rat) *Arena {
-	a := &Arena{Graph: &space.Graph, Space: space, Discount: discount, Gamma: discount.Inv(), partsOnce: new(sync.Once)}
+func On(space *explore.Space, payoff Payoff) *Arena {
+	a := &Arena{Graph: &space.Graph, Space: space, Payoff: payoff, Gamma: payoff.Discount.Inv()}
+	a.partsOnce, a.stagesLock = new(sync.Once), new(sync.Mutex)
+	if a.IsTotal() {
+		return a
+	}
 	least, most := space.RewardRange()
+	if a.Horizon != nil {
+		least, most = number.Min(least, rat.Rat{}), number.Max(most, rat.Rat{})
+	}
 	a.least, a.most = least.Mul(a.EffectiveHorizon()), most.Mul(a.EffectiveHorizon())
 	return a
 }
@@ -80,7 +104,7 @@ func (a *Arena) Complete(m *meter.Meter) error {
 	if a.Space.Complete() {
 		return nil
 	}
-	built, err := Build(m, a.Space.Model, a.Discount)
+	built, err := Build(m, a.Space.Model, a.Payoff)
 	if err == nil {
 		*a = *built
 	}
@@ -90,15 +114,21 @@ func (a *Arena) Complete(m *meter.Meter) error {
 // Restrict returns the arena of the policies that meet a requirement, given
 // its product with a's space and the safe choices there.
 func (a *Arena) Restrict(m *meter.Meter, product *omega.Monitored, safe []bool) (_ *Arena, err error) {
-	r := On(a.Space, a.Discount)
+	r := On(a.Space, a.Payoff)
 	r.Monitored = product.Restrict(safe)
 	r.Graph = &r.Monitored.Graph
 	r.Comply, err = r.Monitored.Win(m, product.Acceptance)
 	return r, err
 }
 
-// EffectiveHorizon returns 1/(1-gamma), the payoff of earning 1 for ever.
-func (a *Arena) EffectiveHorizon() rat.Rat { return number.One.Sub(a.Gamma).Inv() }
+// EffectiveHorizon returns 1/(1-gamma), the payoff of earning 1 for ever, or the horizon if that is less.
+func (a *Arena) EffectiveHorizon() rat.Rat {
+	leak := number.One.Sub(a.Gamma)
+	if a.Horizon != nil {
+		leak = number.Max(leak, rat.New(1, int64(max(1, *a.Horizon))))
+	}
+	return leak.Inv()
+}
 
 // Expand returns the range of a node's choices.
 func (a *Arena) Expand(node int32) (first, end int32, err error) {

@@ -27,6 +27,7 @@ type Estimate struct {
 	Choice       []int32 // a policy that is worth Lower or more
 	Sign         float64 // -1 for minus the payoff, and else 1
 
+	positions []float64 // in place of Choice, in a Stage
 	precision float64
 	deviation *Deviation // once it is known
 }
@@ -41,7 +42,7 @@ var ErrScale = &limit.Error{
 // rewards are huge beside their differences, which would otherwise be lost to rounding.
 func (a *Arena) Baseline() rat.Rat {
 	least, most := a.Space.RewardRange()
-	if most.Sub(least).Mul(rat.Int(1024)).Cmp(number.Abs(least)) < 0 {
+	if a.IsDiscounted() && most.Sub(least).Mul(rat.Int(1024)).Cmp(number.Abs(least)) < 0 {
 		return least
 	}
 	return rat.Rat{}
@@ -72,11 +73,19 @@ func (a *Arena) Floats(negated bool) Floats {
 // Estimate bounds a measure of the payoff, or of minus the payoff, from each node of a complete arena.
 // The error is about precision times each value, or far less on a small arena. The result is kept.
 // Calls that differ in their measure or their sign may run at the same time.
+// With a horizon it is that of the first Stage, and the measure cannot be Sure.
 func (a *Arena) Estimate(m *meter.Meter, measure Measure, negated bool, precision float64) (*Estimate, error) {
-	kept := &a.estimates[measure][0]
+	sign := 0
 	if negated {
-		kept = &a.estimates[measure][1]
+		sign = 1
 	}
+	if a.Horizon != nil {
+		if err := a.findStages(m); err != nil {
+			return nil, err
+		}
+		return [...]*Estimate{Mean: a.Stage(0).Mean[sign], Best: a.Stage(0).Best[sign]}[measure], nil
+	}
+	kept := &a.estimates[measure][sign]
 	if *kept != nil && (*kept).precision <= precision {
 		return *kept, nil
 	}

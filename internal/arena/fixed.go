@@ -38,14 +38,20 @@ type Rule struct {
 // If no play gets that far, the result is a Markov chain, and its Fixed is nil.
 func (a *Arena) Under(m *meter.Meter, register policy.Register, rules [][]Rule, budget int32) (*Arena, error) {
 	u := newUnrolling(a, register, rules, budget)
+	if err := u.findRange(); err != nil {
+		return nil, err
+	}
 	u.add(0, register.Start, 0, budget)
 	for i := int32(0); i < u.nodes.Len(); i++ {
 		u.expand(i)
+		if err := m.States("the policy", int(u.nodes.Len())); err != nil && a.IsTotal() {
+			return nil, err
+		}
 		if err := m.Transitions("the policy", len(u.graph.To)); err != nil {
 			return nil, err
 		}
 	}
-	under := On(a.Space, a.Discount)
+	under := On(a.Space, a.Payoff)
 	if under.Graph = u.graph; under.Choices() > under.States() {
 		under.Fixed = &u.fixed
 	}
@@ -60,9 +66,9 @@ type unrolling struct {
 	nodes     *explore.Set
 	registers number.Table
 	matters   []bool // by node, whether the register can ever decide a choice from there
-	// A remaining target outside this range moves away from it for ever, past the end of every
-	// rule. The end of the range then stands for all values on its side.
-	low, high rat.Rat
+	// A register outside this range stays past the end of every rule for ever. The end of the range then stands
+	// for all values on its side. Either end may be missing.
+	low, high *rat.Rat
 
 	graph *explore.Graph
 	fixed Fixed
@@ -73,30 +79,54 @@ func newUnrolling(a *Arena, register policy.Register, rules [][]Rule, budget int
 		Arena: a, rules: rules, budget: budget, nodes: explore.NewSet(2),
 		graph: &explore.Graph{MDP: graph.New(), Numbers: a.Numbers}, fixed: Fixed{Register: register},
 	}
-	taken, earned := make([]bool, a.Choices()), make([]bool, len(a.Rewards.Values))
-	var ends []rat.Rat
+	taken := make([]bool, a.Choices())
 	for _, rule := range slices.Concat(rules...) {
 		taken[rule.Choice] = true
+	}
+	u.matters, _ = a.Reversed().Attract(func(node int32) bool { return len(rules[node]) > 1 }, taken)
+	return u
+}
+
+// findRange sets low and high, where the payoff allows it.
+func (u *unrolling) findRange() error {
+	ends, earned := []rat.Rat{u.fixed.Start}, make([]bool, len(u.Rewards.Values))
+	for _, rule := range slices.Concat(u.rules...) {
 		if rule.UpTo != nil {
 			ends = append(ends, *rule.UpTo)
 		}
-		for t := a.Start[rule.Choice]; t < a.Start[rule.Choice+1]; t++ {
-			earned[a.Outcome(t).Reward] = true
+		for t := u.Start[rule.Choice]; t < u.Start[rule.Choice+1]; t++ {
+			earned[u.Outcome(t).Reward] = true
 		}
 	}
-	for i, reward := range a.Rewards.Values {
-		if earned[i] {
-			ends = append(ends, reward.Mul(a.EffectiveHorizon()))
+	if u.Horizon != nil || u.IsDiscounted() && u.fixed.Kind == policy.Earned {
+		return nil
+	}
+	for i, reward := range u.Rewards.Values {
+		if earned[i] && u.IsDiscounted() {
+			ends = append(ends, reward.Mul(u.EffectiveHorizon()))
 		}
 	}
-	u.low, u.high = slices.MinFunc(ends, rat.Rat.Cmp), slices.MaxFunc(ends, rat.Rat.Cmp)
+	low, high := slices.MinFunc(ends, rat.Rat.Cmp), slices.MaxFunc(ends, rat.Rat.Cmp)
 	pad := number.One
-	if !u.low.Equal(u.high) {
-		pad = number.PowerOfTwo(u.high.Sub(u.low).Quo(rat.Int(64)))
+	if !low.Equal(high) {
+		pad = number.PowerOfTwo(high.Sub(low).Quo(rat.Int(64)))
 	}
-	u.low, u.high = u.low.Sub(pad), u.high.Add(pad)
-	u.matters, _ = a.Reversed().Attract(func(node int32) bool { return len(rules[node]) > 1 }, taken)
-	return u
+	if u.IsDiscounted() {
+		u.low, u.high = new(low.Sub(pad)), new(high.Add(pad))
+		return nil
+	}
+	// With no discount, the register moves one way on cycles. Only the rewards on no cycle can bring it back.
+	drift, err := u.Drift()
+	pad = pad.Add(drift.Gains).Add(drift.Losses)
+	if drift.Sign > 0 == (u.fixed.Kind == policy.Remaining) {
+		u.low = new(low.Sub(pad))
+	} else {
+		u.high = new(high.Add(pad))
+	}
+	if drift.Sign == 0 {
+		u.low, u.high = nil, nil
+	}
+	return err
 }
 
 // expand adds the choices of triple i.
@@ -109,13 +139,13 @@ func (u *unrolling) expand(i int32) {
 	case register != nil:
 		covers := func(r Rule) bool { return u.fixed.Covers(&policy.Rule{UpTo: r.UpTo}, *register) }
 		u.addChoice(Rule{Choice: rules[slices.IndexFunc(rules, covers)].Choice}, register, step)
-	case len(rules) > 1 && u.fixed.Kind == policy.Remaining:
+	case len(rules) > 1 && u.low != nil && u.high != nil:
 		// Two more rules catch a register that has left the range. Plays go on from them in a Markov chain.
-		u.addChoice(Rule{&u.low, first}, &u.low, 0)
+		u.addChoice(Rule{u.low, first}, u.low, 0)
 		for _, rule := range rules {
-			u.addChoice(Rule{cmp.Or(rule.UpTo, &u.high), rule.Choice}, nil, 0)
+			u.addChoice(Rule{cmp.Or(rule.UpTo, u.high), rule.Choice}, nil, 0)
 		}
-		u.addChoice(Rule{nil, last}, &u.high, 0)
+		u.addChoice(Rule{nil, last}, u.high, 0)
 	default:
 		for _, rule := range rules {
 			u.addChoice(rule, nil, 0)
@@ -145,25 +175,25 @@ func (u *unrolling) node(i int32) (node int32, register *rat.Rat, step int) {
 func (u *unrolling) follow(t int32, register *rat.Rat, step int) int32 {
 	to, reward, budget := u.To[t], u.Reward(u.Outcome(t)), u.budget
 	if u.Outcome(t).Probability.Equal(number.One) { // it adds no branch, and may lead on to a tie
-		budget *= 2
+		budget = int32(min(2*int64(budget), meter.MaxIndex))
 	}
 	switch {
 	case register == nil || !u.matters[to]:
 		return u.forget(to)
-	case u.fixed.Kind == policy.Earned:
+	case u.fixed.Kind == policy.Earned && !u.IsTotal():
 		return u.add(to, u.fixed.After(*register, reward, u.Gamma.Pow(step), u.Discount), step+1, budget)
 	}
-	next := u.fixed.After(*register, reward, rat.Rat{}, u.Discount)
-	if next.Cmp(u.low) <= 0 {
-		next, budget = u.low, meter.MaxIndex
-	} else if next.Cmp(u.high) >= 0 {
-		next, budget = u.high, meter.MaxIndex
+	next := u.fixed.After(*register, reward, number.One, u.Discount)
+	if u.low != nil && next.Cmp(*u.low) <= 0 {
+		next, budget = *u.low, meter.MaxIndex
+	} else if u.high != nil && next.Cmp(*u.high) >= 0 {
+		next, budget = *u.high, meter.MaxIndex
 	}
 	return u.add(to, next, 0, budget)
 }
 
 func (u *unrolling) add(node int32, register rat.Rat, step int, budget int32) int32 {
-	if max(number.Bits(register), step*number.Bits(u.Gamma)) > maxRegisterBits {
+	if max(number.Bits(register), step*number.Bits(u.Gamma)) > maxRegisterBits && !u.IsTotal() {
 		return u.forget(node)
 	}
 	key := []uint64{uint64(step)<<32 | uint64(node), uint64(u.registers.Index(register)) + 1}

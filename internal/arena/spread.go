@@ -41,14 +41,18 @@ func (a *Arena) Tighten(m *meter.Meter) error {
 // Regret returns about how much of the expectation is lost by taking choice c of a node once.
 // mean is the arena's Estimate of the Mean, and f its Floats.
 func (a *Arena) Regret(f Floats, mean *Estimate, node, c int32) float64 {
-	q := 0.0
-	for t := a.Start[c]; t < a.Start[c+1]; t++ {
-		q += float64(f.Probability[a.Label[t]] * (float64(mean.Sign*f.Reward[a.Label[t]]) + float64(f.Gamma*mean.Lower[a.To[t]])))
+	worth := func(c int32) (q float64) {
+		for t := a.Start[c]; t < a.Start[c+1]; t++ {
+			reward, rest := float64(mean.Sign*f.Reward[a.Label[t]]), float64(f.Gamma*mean.Lower[a.To[t]])
+			q += float64(f.Probability[a.Label[t]] * (reward + rest))
+		}
+		return q
 	}
-	if c == mean.Choice[node] {
+	best := a.First[node] + a.Position(mean, node)
+	if c == best {
 		return 0
 	}
-	return max(mean.Lower[node]-q, math.SmallestNonzeroFloat64)
+	return max(worth(best)-worth(c), math.SmallestNonzeroFloat64)
 }
 
 // A Deviation is the standard deviation of the payoff from the start, under the policy that is best in expectation.
@@ -69,20 +73,9 @@ func (a *Arena) Deviation(m *meter.Meter, mean *Estimate) (Deviation, error) {
 			}
 		}
 	}
-	scale := 1e-250 // the unit of the surprises, whose squares could otherwise overflow
-	for _, reward := range f.Reward {
-		scale = max(scale, math.Abs(reward)*1e-100)
-	}
-	variance := make([]float64, a.States())
-	update := func(node int32) (sum float64) {
-		for c, t := mean.Choice[node], a.Start[mean.Choice[node]]; t < a.Start[c+1]; t++ {
-			reward, rest := f.Reward[a.Label[t]], float64(f.Gamma*mean.Lower[a.To[t]])
-			rounding := float64(0x1p-50 * (math.Abs(reward) + math.Abs(rest) + math.Abs(mean.Lower[node])))
-			surprise := (math.Abs(reward+rest-mean.Lower[node]) + rounding) / scale
-			later := float64(f.Gamma * f.Gamma * variance[a.To[t]])
-			sum += float64((f.Probability[a.Label[t]] + 0x1p-1000) * (float64(surprise*surprise) + later))
-		}
-		return sum
+	scale, variance := a.surpriseUnit(), make([]float64, a.States())
+	update := func(node int32) float64 {
+		return a.surprise(f, mean.Choice[node], mean.Lower[node], mean.Lower, variance, scale)
 	}
 	for moved, work := true, 0; moved && work < 1<<23+32*len(order); work += len(order) {
 		moved = false
@@ -103,4 +96,22 @@ func (a *Arena) Deviation(m *meter.Meter, mean *Estimate) (Deviation, error) {
 	most := variance[0] + float64(residual*a.EffectiveHorizon().Float64())
 	mean.deviation = &Deviation{math.Sqrt(variance[0]) * scale, math.Sqrt(most) * scale * (1 + 1e-12)}
 	return *mean.deviation, nil
+}
+
+// surpriseUnit returns the unit in which surprises are measured, since their squares could otherwise overflow.
+func (a *Arena) surpriseUnit() float64 {
+	least, most := a.Space.RewardRange()
+	return max(1e-250, 1e-100*number.Max(a.Baseline().Sub(least), most.Sub(a.Baseline())).Float64())
+}
+
+// surprise returns the variance after choice c of a node with one mean, given the means and variances of the next.
+func (a *Arena) surprise(f Floats, c int32, mean float64, means, variances []float64, unit float64) (sum float64) {
+	for t := a.Start[c]; t < a.Start[c+1]; t++ {
+		reward, rest := f.Reward[a.Label[t]], float64(f.Gamma*means[a.To[t]])
+		rounding := float64(0x1p-50 * (math.Abs(reward) + math.Abs(rest) + math.Abs(mean)))
+		surprise := (math.Abs(reward+rest-mean) + rounding) / unit
+		later := float64(f.Gamma * f.Gamma * variances[a.To[t]])
+		sum += float64((f.Probability[a.Label[t]] + 0x1p-1000) * (float64(surprise*surprise) + later))
+	}
+	return sum
 }

@@ -136,7 +136,7 @@ func (q *Question) Arena() (*arena.Arena, error) {
 	if discount.Sign() == 0 || q.sumsUp() { // only a discounted product reads it from the arena
 		discount = rat.Int(2)
 	}
-	q.arena = arena.On(space, discount)
+	q.arena = arena.On(space, arena.Payoff{Discount: discount})
 	return q.arena, nil
 }
 

@@ -38,6 +38,8 @@ func IsLimit(err error) bool {
 // An Answer encloses the maximum of a problem's objective.
 type Answer struct {
 	Bounds
+	// Infinite is 1 or -1 if the maximum is exactly infinity or minus infinity. The Bounds are then 0.
+	Infinite int
 	// Parts has the probability of each target of a curve, or of each bin under the plan.
 	Parts []Bounds
 	// Target is the signed payoff at which the tail of a quantile or a CVaR begins.

@@ -18,7 +18,9 @@ const quickExtremes = 500
 // Extremes returns the least and the greatest payoff of any play from the first
 // few nodes of a complete arena: exactly if it is small, or else proven bounds.
 func Extremes(m *meter.Meter, a *arena.Arena, starts int32) (b Bounds, exact bool, err error) {
-	if a.States() <= exactExtremes {
+	if a.Horizon != nil && int64(*a.Horizon)*int64(len(a.To)) <= 50*exactExtremes && *a.Horizon*number.Bits(a.Gamma) <= 2048 {
+		return withinHorizon(a), true, m.Check()
+	} else if a.Horizon == nil && a.States() <= exactExtremes {
 		if b.Lower, err = extreme(m, a, starts, true); err == nil {
 			b.Upper, err = extreme(m, a, starts, false)
 		}
@@ -38,8 +40,30 @@ func boundExtremes(m *meter.Meter, a *arena.Arena, starts int32) (b Bounds, exac
 		b = Bounds{number.Min(b.Lower, low), number.Max(b.Upper, high)}
 	}
 	least, most := a.Space.RewardRange()
+	if a.Horizon != nil {
+		least, most = number.Min(least, rat.Rat{}), number.Max(most, rat.Rat{})
+	}
 	b = b.Tidy(b.Width().Mul(rat.New(1, 1000))).Meet(Bounds{least.Mul(a.EffectiveHorizon()), most.Mul(a.EffectiveHorizon())})
 	return b, b.Width().Sign() == 0, nil
+}
+
+// withinHorizon finds the extremes from the start by backward induction.
+func withinHorizon(a *arena.Arena) Bounds {
+	now, later := make([]Bounds, a.States()), make([]Bounds, a.States())
+	for range *a.Horizon {
+		now, later = later, now
+		for node := range a.States() {
+			for t, first := a.Start[a.First[node]], true; t < a.Start[a.First[node+1]]; t, first = t+1, false {
+				reward, rest := a.Reward(a.Outcome(t)), later[a.To[t]]
+				b := Bounds{reward.Add(a.Gamma.Mul(rest.Lower)), reward.Add(a.Gamma.Mul(rest.Upper))}
+				if !first {
+					b = Bounds{number.Min(b.Lower, now[node].Lower), number.Max(b.Upper, now[node].Upper)}
+				}
+				now[node] = b
+			}
+		}
+	}
+	return now[0]
 }
 
 // extreme lets the policy choose the transitions too.

@@ -168,8 +168,7 @@ func (p *Problem) Start(m *meter.Meter) (*Answer, error) {
 			return nil, err
 		}
 	}
-	anyPolicy := func(*meter.Meter) (plan.Plan, error) { return plan.Plan{Start: plan.Memory{Phase: plan.Settled}}, nil }
-	return &Answer{Bounds: all, Target: all.Lower, Plan: anyPolicy, Size: SizeOf(&p.Arena.MDP)}, nil
+	return &Answer{Bounds: all, Target: all.Lower, Plan: plan.Any, Size: SizeOf(&p.Arena.MDP)}, nil
 }
 
 // IsAnswered reports whether what is Known is within the Width, also once it is rounded.

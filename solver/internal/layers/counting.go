@@ -30,7 +30,7 @@ type layerChoices struct {
 
 // counting returns the plan of a pass, for a play that starts with an amount.
 func counting(m *meter.Meter, pass *sweep.Pass, start rat.Rat) (plan.Plan, error) {
-	c := &counter{pass: pass, steps: make([]layerChoices, pass.Depth), guardSteps: int(min(6*pass.Horizon, sweep.MaxDepth))}
+	c := &counter{pass: pass, steps: make([]layerChoices, pass.Depth), guardSteps: int(min(6*pass.Steps, sweep.MaxDepth))}
 	err := pass.Replay(m, func(found sweep.Choices) {
 		y := &c.steps[found.Step]
 		if y.ranges == nil {
@@ -67,7 +67,7 @@ func choiceAt(ranges []sweep.Range, position rat.Rat) int32 {
 // handingOver makes a plan turn to the model's requirement, if there is one. It does so after some steps at
 // the earliest, and so late that the payoff moves by the margin at most.
 func handingOver(p plan.Plan, model *sweep.Model, margin rat.Rat, steps int) (_ plan.Plan, err error) {
-	if model.Monitored != nil {
+	if model.Monitored != nil && model.IsDiscounted() { // at a horizon, every plan is settled
 		p.Handover, err = plan.HandoverStep(model.Arena, margin)
 		p.Handover = max(p.Handover, steps)
 	}
@@ -98,16 +98,16 @@ func (c *counter) decide(node int32, now plan.Memory) (decisions []plan.Decision
 	step, d, guards := split(now.Phase)
 	switch {
 	case now.Phase == plan.Rising:
-		return c.follow(node, sweep.Following+int32(sweep.Up), 0)
+		return c.follow(node, sweep.Following+int32(sweep.Up), int(now.Turn))
 	case now.Phase == plan.Falling:
-		return c.follow(node, sweep.Following+int32(sweep.Down), 0)
+		return c.follow(node, sweep.Following+int32(sweep.Down), int(now.Turn))
 	case guards:
 		return c.guard(node, d, step)
-	case step >= len(c.steps):
-		return nil
+	case step >= len(c.steps) || c.steps[step].ranges[node] == nil:
+		return c.follow(node, sweep.Settled, step)
 	}
 	y := &c.steps[step]
-	ranges := c.shortened(node, y.ranges[node])
+	ranges := c.shortened(node, step, y.ranges[node])
 	var from *rat.Rat
 	for i, r := range ranges {
 		var to *rat.Rat
@@ -132,9 +132,9 @@ func (c *counter) decide(node int32, now plan.Memory) (decisions []plan.Decision
 
 // shortened lets a settled play go on counting where its neighbours take the choice that it would take, which is
 // the best for the mean. That makes one rule of several.
-func (c *counter) shortened(node int32, ranges []sweep.Range) []sweep.Range {
-	best := c.pass.Mean[c.pass.Prefer].Choice[node]
-	if !slices.ContainsFunc(ranges, func(r sweep.Range) bool { return r.Choice == best }) {
+func (c *counter) shortened(node int32, step int, ranges []sweep.Range) []sweep.Range {
+	best := c.pass.First[node] + c.follow(node, sweep.Following+int32(c.pass.Prefer), step)[0].Position
+	if best < c.pass.First[node] || !slices.ContainsFunc(ranges, func(r sweep.Range) bool { return r.Choice == best }) {
 		return ranges
 	}
 	ranges = slices.Clone(ranges)
@@ -151,10 +151,14 @@ func (c *counter) follow(node, choice int32, step int) []plan.Decision {
 	switch model := c.pass.Model; {
 	case choice >= 0:
 		return []plan.Decision{{Position: choice - model.First[node], Next: plan.Memory{Phase: int32(step + 1)}}}
+	case model.Horizon != nil && step >= *model.Horizon:
+		return []plan.Decision{{Position: plan.AsSettled}}
+	case choice == sweep.Settled && model.Horizon != nil:
+		return c.follow(node, sweep.Following+int32(model.Prefer), step)
 	case choice == sweep.Settled:
 		return []plan.Decision{{Position: plan.AsSettled}}
 	case choice >= sweep.Following:
-		return plan.ForMean(model.Arena, model.Mean[choice-sweep.Following]).Decide(node, plan.Memory{})
+		return plan.ForMean(model.Arena, model.Mean[choice-sweep.Following]).Decide(node, plan.Memory{Turn: int32(step)})
 	}
 	return c.guard(node, sweep.Direction(choice-sweep.Guarding), step)
 }
@@ -168,7 +172,7 @@ func (c *counter) guard(node int32, d sweep.Direction, step int) (decisions []pl
 	if step >= c.guardSteps {
 		return []plan.Decision{safest}
 	}
-	weight, summit := math.Pow(1-1/pass.Horizon, float64(step)), pass.Utility.Above
+	weight, summit := math.Pow(1-1/pass.Steps, float64(step)), pass.Utility.Above
 	if d == sweep.Down {
 		summit = -pass.Utility.Below
 	}

@@ -62,7 +62,7 @@ func (a aiming) paintEdge(p *painting, c sweep.Choices, i int) {
 	edge, beyond := c.Ranges[i].From, float64(4*a.model.Prefer.Sign())
 	choice := choiceAt(c.Ranges, number.FromFloat(edge-beyond))
 	p.bold = 0
-	if choice >= 0 && c.Value(edge+beyond)-c.Value(edge-beyond) <= 8*a.pass.Tolerance*c.Weight/a.model.Horizon {
+	if choice >= 0 && c.Value(edge+beyond)-c.Value(edge-beyond) <= 8*a.pass.Tolerance*c.Weight/a.model.Steps {
 		p.bold = choice + 1
 	}
 }

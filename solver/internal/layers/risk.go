@@ -99,7 +99,7 @@ func (g *riskGoal) fromMean(m *meter.Meter) (answer *engine.Answer, quantile rat
 	}
 	answer.Target = answer.Lower
 	var margin rat.Rat // what turning to a requirement may cost
-	if model.Monitored != nil {
+	if model.Monitored != nil && model.IsDiscounted() {
 		margin = g.aim.Mul(rat.New(1, 32))
 		answer.Lower = answer.Lower.Sub(margin)
 	}
@@ -195,7 +195,7 @@ type quantileGoal struct{ *riskGoal }
 func (g quantileGoal) prepare(_ *meter.Meter, s *sweep.Settings, _ float64) error {
 	// The tolerance is a probability. It follows the error that cells of this width have.
 	tail, cell := min(g.problem.Level.Float64(), 1-g.problem.Level.Float64()), s.Width.Float64()/g.spread()
-	s.Utility, s.Starts, s.Tolerance = g.outline, g.open, max(1e-13, tail*min(1, cell*cell*g.model.Horizon)/64)
+	s.Utility, s.Starts, s.Tolerance = g.outline, g.open, max(1e-13, tail*min(1, cell*cell*g.model.Steps)/64)
 	return nil
 }
 

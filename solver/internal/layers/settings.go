@@ -58,22 +58,22 @@ func (p *planning) spread() float64 {
 // telling returns the width of cell below which bounds begin to close in. Each step blurs a row by about a cell.
 func (p *planning) telling() float64 {
 	if p.jumps {
-		return p.spread() / math.Sqrt(p.model.Horizon) / 16
+		return p.spread() / math.Sqrt(p.model.Steps) / 16
 	}
-	return p.spread() / math.Sqrt(p.model.Horizon) / 8
+	return p.spread() / math.Sqrt(p.model.Steps) / 8
 }
 
 // settings returns those of a pass with cells of about one width, whose bounds should have about the other.
 func (p *planning) settings(m *meter.Meter, g goal, cell, width float64) (sweep.Settings, error) {
-	s := sweep.Settings{Width: short(cell), Taper: 0.5, Cutoff: cell * math.Sqrt(p.model.Horizon)}
+	s := sweep.Settings{Width: short(cell), Taper: 0.5, Cutoff: cell * math.Sqrt(p.model.Steps)}
 	if err := g.prepare(m, &s, width); err != nil {
 		return s, err
 	}
 	// A cell loses about the curvature of its row. Late rows are steeper, and at a jump more so than at a kink.
 	if p.jumps {
-		s.Taper, s.Cutoff = 0.75, min(s.Cutoff, cell*cell*p.model.Horizon/p.spread()*2)
+		s.Taper, s.Cutoff = 0.75, min(s.Cutoff, cell*cell*p.model.Steps/p.spread()*2)
 	}
-	if p.model.Monitored != nil {
+	if p.model.Monitored != nil && p.model.IsDiscounted() {
 		s.Margin = s.Cutoff / 16
 	}
 	s.Window = p.window(&s, 1)

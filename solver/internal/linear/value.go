@@ -74,14 +74,18 @@ const shortBits = 72
 
 var one = big.NewInt(1)
 
-func (c *Calculator) intern(den *big.Int) *big.Int {
-	if den.Cmp(one) == 0 {
-		return one
-	}
+func (c *Calculator) prepare() {
 	if c.denominators == nil {
 		c.denominators, c.multiples = map[uint64][]*big.Int{}, map[multiple]*big.Int{}
 		c.joins, c.quotients = map[[2]*big.Int]*big.Int{}, map[[2]*big.Int]*big.Int{}
 	}
+}
+
+func (c *Calculator) intern(den *big.Int) *big.Int {
+	if den.Cmp(one) == 0 {
+		return one
+	}
+	c.prepare()
 	var h uint64
 	for _, word := range den.Bits() {
 		h = number.Mix(h + uint64(word) + 1)
@@ -120,6 +124,7 @@ func (c *Calculator) over(z *big.Int, v Value, den *big.Int) *big.Int {
 	}
 	q := c.quotients[[2]*big.Int{den, v.den}]
 	if q == nil {
+		c.prepare() // both may come from another calculator
 		q = new(big.Int).Quo(den, v.den)
 		c.quotients[[2]*big.Int{den, v.den}] = q
 	}

@@ -3,6 +3,7 @@ package optimum
 import (
 	"math"
 
+	"categorizer/internal/graph"
 	"categorizer/solver/internal/linear"
 )
 
@@ -23,6 +24,9 @@ func (s *Solution) solvePart(members []int32) error {
 	gains := make([]linear.Size, 0, choices)
 	for i, state := range members {
 		s.local[state], s.Choice[state] = int32(i), p.First[state]
+		if p.Leaving != nil {
+			s.Choice[state] = p.Leaving[state]
+		}
 		for c := p.First[state]; c < p.First[state+1]; c++ {
 			s.gather(c, outside)
 			gains = append(gains, s.weigh())
@@ -92,6 +96,13 @@ func (s *Solution) improve(members []int32, advantages []linear.Size) (changed b
 func (s *Solution) propose(members []int32, sizes []linear.Size) {
 	p, part := s.problem, s.parts.Of[members[0]]
 	gains := scaled(sizes)
+	if p.Leaving != nil {
+		before := make([]int32, len(members))
+		for i, state := range members {
+			before[i] = s.Choice[state]
+		}
+		defer s.keepLeaving(members, before)
+	}
 	type edge struct {
 		to     int32
 		weight float64
@@ -133,6 +144,30 @@ func (s *Solution) propose(members []int32, sizes []linear.Size) {
 			}
 			moved = moved || math.Abs(best-values[i]) > noise*math.Abs(best)
 			values[i] = best
+		}
+	}
+}
+
+// keepLeaving takes back the proposal for each member from which it never leaves the part.
+// The choices before it did leave, so each of those members has a way out again.
+func (s *Solution) keepLeaving(members, before []int32) {
+	p, part, chain := s.problem, s.parts.Of[members[0]], graph.New()
+	leaves := make([]bool, len(members))
+	for i, state := range members {
+		for _, to := range p.Targets(s.Choice[state]) {
+			if s.parts.Of[to] == part {
+				chain.To = append(chain.To, s.local[to])
+			} else {
+				leaves[i] = true
+			}
+		}
+		chain.EndChoice()
+		chain.EndState()
+	}
+	free, _ := chain.Reversed().Attract(func(i int32) bool { return leaves[i] }, graph.Filled(chain.Choices(), true))
+	for i, state := range members {
+		if !free[i] {
+			s.Choice[state] = before[i]
 		}
 	}
 }

@@ -22,6 +22,9 @@ type Problem struct {
 	// Payoffs, if set, says that the weights are probabilities and that only the
 	// first states gain anything: each ends the play, with that payoff.
 	Payoffs []rat.Rat
+	// Leaving, if set, allows policies that keep to a cycle for ever, provided that this is infinitely bad for them.
+	// It has a choice for each state, by which no play does. The weights must then be probabilities.
+	Leaving []int32
 
 	weight, gain []int32
 	numbers      number.Table
@@ -123,7 +126,7 @@ func (s *Solution) better(x, y linear.Value) bool {
 }
 
 func (s *Solution) solveState(state int32) {
-	p := s.problem
+	p, found := s.problem, false
 	for c := p.First[state]; c < p.First[state+1]; c++ {
 		leak := number.One
 		for t := p.Start[c]; t < p.Start[c+1]; t++ {
@@ -131,10 +134,13 @@ func (s *Solution) solveState(state int32) {
 				leak = leak.Sub(p.Weight(t))
 			}
 		}
+		if leak.Sign() == 0 {
+			continue
+		}
 		v := s.worth(c, func(to int32) bool { return to != state })
 		v = s.calc.Sum([]linear.Term{{Factor: leak.Inv(), Value: v}})
-		if c == p.First[state] || s.better(v, s.Value[state]) {
-			s.Value[state], s.Choice[state] = v, c
+		if !found || s.better(v, s.Value[state]) {
+			s.Value[state], s.Choice[state], found = v, c, true
 		}
 	}
 }

@@ -5,6 +5,7 @@ package plan
 
 import (
 	"categorizer/internal/arena"
+	"categorizer/internal/meter"
 	"categorizer/policy"
 	"categorizer/rat"
 )
@@ -56,13 +57,23 @@ type Decision struct {
 // AsSettled is the position of a decision that is left to the phase Settled.
 const AsSettled int32 = -1
 
-// ForMean returns the plan that follows an estimate of the mean.
+// Any returns a plan for an objective that every policy achieves.
+func Any(*meter.Meter) (Plan, error) { return Plan{Start: Memory{Phase: Settled}}, nil }
+
+// ForMean returns the plan that follows an estimate of the mean. With a horizon it follows those of the
+// same sign for each step, and its Turn is the step.
 func ForMean(a *arena.Arena, mean *arena.Estimate) Plan {
-	start := Memory{Phase: Rising}
+	phase, sign := Rising, 0
 	if mean.Sign < 0 {
-		start.Phase = Falling
+		phase, sign = Falling, 1
 	}
-	return Plan{Start: start, Decide: func(node int32, _ Memory) []Decision {
-		return []Decision{{Position: mean.Choice[node] - a.First[node], Next: start}}
+	return Plan{Start: Memory{Phase: phase}, Decide: func(node int32, now Memory) []Decision {
+		switch {
+		case a.Horizon == nil:
+			return []Decision{{Position: a.Position(mean, node), Next: Memory{Phase: phase}}}
+		case int(now.Turn) >= *a.Horizon:
+			return nil
+		}
+		return []Decision{{Position: a.Position(a.Stage(int(now.Turn)).Mean[sign], node), Next: Memory{phase, now.Turn + 1}}}
 	}}
 }

@@ -36,7 +36,7 @@ func Unfold(m *meter.Meter, a *arena.Arena, p Plan, rising bool) (*policy.Policy
 	model := a.Space.Model
 	u := &unfolding{
 		Plan: p, meter: m, arena: a, rising: rising, expander: model.NewExpander(),
-		policy: &policy.Policy{Discount: a.Discount, Register: p.Register, Variables: model.Header().Variables},
+		policy: &policy.Policy{Discount: a.Discount, Horizon: a.Horizon, Register: p.Register, Variables: model.Header().Variables},
 		graph:  graph.New(), pairs: explore.NewSet(1), memories: explore.NewSet(3), states: explore.NewSet(1),
 		actions: map[string]int{},
 	}
@@ -55,6 +55,9 @@ func Unfold(m *meter.Meter, a *arena.Arena, p Plan, rising bool) (*policy.Policy
 		for i := range u.memories.Len() {
 			u.policy.Handover.Memory = append(u.policy.Handover.Memory, int(u.handedOver(i)))
 		}
+	}
+	if !a.IsDiscounted() && !slices.ContainsFunc(u.policy.Rules, func(r policy.Rule) bool { return r.UpTo != nil }) {
+		u.policy.Register = nil
 	}
 	if a.Monitored != nil {
 		if err := u.checkCompliance(); err != nil {
@@ -89,6 +92,9 @@ func (u *unfolding) number(monitor int32, m Memory) int32 {
 		entry.Name = "minimise the expectation"
 	default:
 		entry = u.Describe(m.Phase)
+	}
+	if u.arena.Horizon != nil && (m.Phase == Rising || m.Phase == Falling) {
+		entry.Name, m.Turn = fmt.Sprintf("step %d, %s", m.Turn, entry.Name), 0
 	}
 	if u.arena.Monitored != nil {
 		entry.Name, entry.Gap = fmt.Sprintf("%s; requirement in state %d", entry.Name, monitor), nil
@@ -177,6 +183,9 @@ func (u *unfolding) follow(rule *policy.Rule, node, c int32, d Decision) {
 		if d.On != nil {
 			d.Next = d.On(o.Reward)
 		}
+		if a.Horizon != nil && int(d.Next.Phase) == *a.Horizon { // a phase that is not negative is then the step
+			d.Next = Memory{Phase: Settled}
+		}
 		next := u.number(a.Node(node).After, d.Next)
 		u.graph.To = append(u.graph.To, u.pairs.AddPair(a.To[t], next))
 		rule.Next = int(next)
@@ -198,7 +207,7 @@ func (u *unfolding) decideSettled(node, turn int32) (position int32, next Memory
 	case a.Comply != nil:
 		choice, turn := a.Comply.Choose(node, turn)
 		return choice - a.First[node], Memory{Settled, turn}, nil
-	case !a.Space.Complete():
+	case !a.Space.Complete() || !a.IsDiscounted(): // such plans are settled only once nothing more is earned
 		return 0, next, nil
 	case u.fallback == nil:
 		estimate, err := a.Estimate(u.meter, arena.Mean, !u.rising, 1e-6)

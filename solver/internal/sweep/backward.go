@@ -146,7 +146,7 @@ func (s *side) update(w *worker, y *layer, node int32, cells span, values []floa
 	}
 	// A small handicap makes the best choice for the mean win among equals. Over all steps it adds up to
 	// four times the Tolerance at most.
-	handicap := 4 * s.Tolerance * y.weight / s.Horizon
+	handicap := 4 * s.Tolerance * y.weight / s.Steps
 	for c := first; c < end; c++ {
 		base := s.gather(w, y, c, cells)
 		rows.Mix(w.contest.Enter(len(values)), w.terms, base-float64(handicap*float64(s.waste[c])), false)

@@ -39,7 +39,7 @@ func (s *side) blur(y *layer) float64 {
 
 // closure returns the best line that it finds for a range of amounts.
 func (s *side) closure(y *layer, node int32, amounts Interval) line {
-	u, rest := s.Utility, s.Payoffs(node)
+	u, rest := s.Utility, y.Payoffs(node)
 	payoffs, middle := s.reach(y, amounts, rest), float64((amounts.From+amounts.To)/2)
 	if own, ok := u.Straight(s.sign, payoffs, middle); ok && own.Slope == 0 {
 		return line{middle, own.Value, 0, Settled, true}
@@ -48,7 +48,7 @@ func (s *side) closure(y *layer, node int32, amounts Interval) line {
 		own, _ = u.Straight(s.sign, payoffs, middle+mean)
 		return s.through(y, amounts, mean, own, true)
 	}
-	for d, sure := range s.Sure {
+	for d, sure := range y.Sure {
 		if sure == nil {
 			continue
 		}
@@ -110,9 +110,9 @@ func (s *side) hasMean(d Direction) bool {
 // A side that chooses can move the mean that way. Any other must expect it to be moved the other way.
 func (s *side) mean(y *layer, node int32, d Direction) float64 {
 	if s.chooses {
-		return float64(d.Sign() * y.weight * s.Mean[d].Lower[node])
+		return float64(d.Sign() * y.weight * y.Mean[d].Lower[node])
 	}
-	return float64(-d.Sign() * y.weight * s.Mean[1-d].Upper[node])
+	return float64(-d.Sign() * y.weight * y.Mean[1-d].Upper[node])
 }
 
 // through turns a line under the utility, given at the middle of the amounts plus the mean, into one of amounts.
@@ -146,7 +146,7 @@ func (s *side) close(w *worker, y *layer, node int32, cells span, values []float
 
 // serves reports whether shorter lines would gain little over l.
 func (s *side) serves(y *layer, node int32, amounts Interval, l *line) bool {
-	rest := s.Payoffs(node)
+	rest := y.Payoffs(node)
 	if amounts.To-amounts.From > float64(y.weight*(rest.To-rest.From)/4) { // a whole bump of the utility could lie inside
 		payoffs := s.reach(y, amounts, rest)
 		below := s.Utility.Lowest(s.sign, payoffs, l.middle, l.slope)
@@ -158,7 +158,7 @@ func (s *side) serves(y *layer, node int32, amounts Interval, l *line) bool {
 		// A play that was closed for being unlikely may lose a part of what it has lost already.
 		enough := s.Tolerance
 		if s.sign == pessimist {
-			expected := end + float64(y.weight*s.Expected(node))
+			expected := end + float64(y.weight*y.expected(node, s.Prefer))
 			hope := s.Utility.Lowest(s.sign, Interval{From: expected, To: expected}, expected, 0).Value
 			enough += float64(max(0, hope-there) / 4)
 		}

@@ -49,16 +49,16 @@ func (f *forward) all(m *meter.Meter) ([]*layer, error) {
 	}
 	var layers []*layer
 	nextWeight := p.powers()
-	stride, kept := int(math.Sqrt(8*p.Horizon))+1, 0
+	stride, kept := int(math.Sqrt(8*p.Steps))+1, 0
 	// Unless the plays end by themselves, each halving of what they can still earn takes 0.69 horizons.
 	_, halvings := math.Frexp(p.Uncertainty(0, p.Utility, p.Cutoff) / p.Cutoff)
-	hopeless := 0.69*p.Horizon*float64(halvings-1) > MaxDepth
+	hopeless := p.Arena.Horizon == nil && 0.69*p.Steps*float64(halvings-1) > MaxDepth
 	for len(y.pieces) > 0 {
 		layers = append(layers, y)
 		if len(layers) > MaxDepth || hopeless && kept > 4*keptPieces {
 			return nil, errDepth
 		}
-		next := &layer{step: y.step + 1, weight: nextWeight(), drift: y.drift}
+		next := &layer{step: y.step + 1, Outlook: p.outlook(y.step + 1), weight: nextWeight(), drift: y.drift}
 		t := f.gather(y)
 		next.halvings = f.halvings(y, t)
 		next.level, next.width = y.level+next.halvings, math.Ldexp(y.width, -next.halvings)
@@ -66,8 +66,12 @@ func (f *forward) all(m *meter.Meter) ([]*layer, error) {
 		if err := f.count(m, y, t); err != nil {
 			return nil, err
 		}
-		if kept += len(y.pieces); kept > keptPieces && y.step%stride != 0 {
-			y.pieces = nil
+		kept += len(y.pieces)
+		if p.Arena.Horizon != nil { // each step has an outlook of its own
+			kept += 3 * int(p.States())
+		}
+		if kept > keptPieces && y.step%stride != 0 {
+			y.pieces, y.Outlook = nil, nil
 		}
 		y = next
 	}
@@ -81,13 +85,13 @@ func (f *forward) bytes() int64 { return 4 * 8 * f.floats }
 // start returns the first layer.
 func (f *forward) start() (*layer, error) {
 	p := f.pass
-	y := &layer{weight: 1, width: p.Width.Float64()}
+	y := &layer{Outlook: p.outlook(0), weight: 1, width: p.Width.Float64()}
 	if p.centred {
 		y.drift = 0x1p-30
 	}
 	scale := 0.0
 	for _, reward := range p.floats.Reward {
-		scale = max(scale, math.Abs(reward)*p.Horizon)
+		scale = max(scale, math.Abs(reward)*p.Steps)
 	}
 	for _, start := range p.Starts {
 		size := max(-start.From, start.To)
@@ -112,6 +116,7 @@ func (f *forward) restore(layers []*layer) []*layer {
 		first--
 	}
 	for k := first; k < len(layers)-1; k++ {
+		layers[k+1].Outlook = f.pass.outlook(k + 1)
 		f.gather(layers[k])
 		f.merge(layers[k+1])
 	}

@@ -16,6 +16,7 @@ type layer struct {
 	// the model is centred, and lets a policy round the Allowance.
 	drift float64
 
+	*Outlook
 	pieces []piece // those of one node stand together, in order
 	work   int64
 }
@@ -61,6 +62,11 @@ func (y *layer) cell(amount float64) int64 {
 // coarser returns how many of the layer's cells make one of the layer before.
 func (y *layer) coarser() float64 { return float64(int(1) << y.halvings) }
 
+// expected returns about the best mean from a node, in one direction.
+func (o *Outlook) expected(node int32, d Direction) float64 {
+	return float64(d.Sign() * o.Mean[d].Lower[node])
+}
+
 // fine returns the cells of a stored piece, in this layer's own grid.
 func (y *layer) fine(c *piece) span {
 	return span{int64(c.lo) << y.halvings, int64(c.hi) << y.halvings}
@@ -99,17 +105,17 @@ func find(pieces []piece, position float64) int {
 
 // unsettled appends the cells of a piece from which a play can still reach a bend of the utility.
 func (p *Pass) unsettled(y *layer, c *piece, runs []span) []span {
-	u, payoffs, all := p.Utility, p.Payoffs(c.node), y.fine(c)
+	u, payoffs, all := p.Utility, y.Payoffs(c.node), y.fine(c)
 	pad := p.Margin + float64(2*y.width) // so that a policy's own rules do not change on the very edge
-	if sure := p.Sure[Up]; sure != nil {
+	if sure := y.Sure[Up]; sure != nil {
 		all = all.meet(y.cells(math.Inf(-1), p.summit(Up)-float64(y.weight*sure.Lower[c.node])+pad))
 	}
-	if sure := p.Sure[Down]; sure != nil {
+	if sure := y.Sure[Down]; sure != nil {
 		all = all.meet(y.cells(p.summit(Down)+float64(y.weight*sure.Lower[c.node])-pad, math.Inf(1)))
 	}
 	bends := u.Bends
 	if p.Fixed != nil { // a slope closes only those plays whose mean does not depend on the register
-		doubt := p.Mean[Up].Lower[c.node] + p.Mean[Down].Lower[c.node]
+		doubt := y.Mean[Up].Lower[c.node] + y.Mean[Down].Lower[c.node]
 		if doubt*y.weight*u.Steepest > p.Tolerance {
 			bends = u.Slopes
 		}
@@ -143,12 +149,12 @@ func (p *Pass) summit(d Direction) float64 {
 // open keeps those unsettled cells that are worth computing from the next layer.
 // It also reports whether it dropped any for being unlikely.
 func (p *Pass) open(y *layer, c *piece, unsettled []span) (runs []span, truncated bool) {
-	if y.weight*p.Uncertainty(c.node, p.Utility, p.Cutoff) <= p.Cutoff || y.weight < 1e-280 {
+	if y.weight*y.Uncertainty(c.node, p.Utility, p.Cutoff) <= p.Cutoff || y.weight < 1e-280 {
 		return nil, false
 	} else if float64(c.mass) < p.Rare {
 		return nil, len(unsettled) > 0
 	}
-	rest := float64(y.weight * p.Expected(c.node))
+	rest := float64(y.weight * y.expected(c.node, p.Prefer))
 	likely, runs := y.cells(p.Window.From-rest, p.Window.To-rest), unsettled[:0]
 	for _, run := range unsettled {
 		kept := run.meet(likely)

@@ -45,7 +45,7 @@ func (model *Model) rankChoices() {
 			share := straying / others / (1 + float64(cost*cost*cost*cost*16))
 			model.share[c], left = float32(share), left-share
 			// The rank has a part in the waste, so that even choices with equal regrets do not take turns.
-			lost := float64(cost * model.Horizon)
+			lost := float64(cost * model.Steps)
 			model.waste[c] = float32(float64(0.9*lost/(1+lost)) + float64(0.1*float64(i+1)/others))
 		}
 		model.share[choices[0]] = float32(left)
@@ -60,7 +60,7 @@ func (model *Model) preferSafeMeans(d Direction) {
 		return
 	}
 	size := max(slices.Max(old.Lower), -slices.Min(old.Lower))
-	hair := float64(1e-12 * model.Horizon * size)
+	hair := float64(1e-12 * model.Steps * size)
 	if hair > 1e-8*(math.Abs(old.Lower[0])+math.Abs(model.Best[d].Upper[0])) { // some node's value dwarfs the others
 		return
 	}

@@ -30,13 +30,11 @@ func (d Direction) Sign() float64 { return float64(1 - 2*d) }
 // So the amount that a pass follows is what has been earned, less the Allowance.
 type Model struct {
 	*arena.Arena
-	// By direction, the estimates of the payoff times its sign. Those that the utility has no use for are nil.
-	// Under a fixed policy, Sure is for earning the Promise: see secure.go.
-	Best, Mean, Sure [2]*arena.Estimate
-	Promise          rat.Rat
+	Outlook // from the start, and with no horizon from every step
+	Promise rat.Rat
 	// Prefer is the direction in which a policy moves the mean where that costs its utility nothing.
 	Prefer    Direction
-	Horizon   float64         // 1/(1-gamma)
+	Steps     float64         // the effective horizon
 	Deviation arena.Deviation // under the policy of the preferred Mean
 
 	floats  arena.Floats
@@ -48,10 +46,23 @@ type Model struct {
 	promise float64    // the Promise, less the Centre
 }
 
+// An Outlook has, by direction, the estimates of the payoff times its sign. Those that the utility has no use
+// for are nil. Under a fixed policy, Sure is for earning the model's Promise: see secure.go.
+type Outlook struct{ Best, Mean, Sure [2]*arena.Estimate }
+
+// outlook returns that for a step.
+func (model *Model) outlook(step int) *Outlook {
+	if model.Arena.Horizon == nil {
+		return &model.Outlook
+	}
+	stage := model.Stage(min(step, *model.Arena.Horizon))
+	return &Outlook{Best: stage.Best, Mean: stage.Mean}
+}
+
 // NewModel prepares a complete arena for utilities that have the shape of u.
 // The means that it finds may be off by about the doubt.
 func NewModel(m *meter.Meter, a *arena.Arena, u *envelope.Outline, prefer Direction, doubt float64) (*Model, error) {
-	model := &Model{Arena: a, Prefer: prefer, Horizon: a.EffectiveHorizon().Float64(), centred: a.Centre().Sign() != 0}
+	model := &Model{Arena: a, Prefer: prefer, Steps: a.EffectiveHorizon().Float64(), centred: a.Centre().Sign() != 0}
 	if err := model.estimate(m, u, doubt); err != nil {
 		return nil, err
 	}
@@ -67,7 +78,7 @@ func NewModel(m *meter.Meter, a *arena.Arena, u *envelope.Outline, prefer Direct
 		return model, nil
 	}
 	model.placeRules()
-	if !math.IsInf(summit(u, prefer), 0) {
+	if a.IsDiscounted() && !math.IsInf(summit(u, prefer), 0) {
 		err = model.findSure(m, summit(u, prefer))
 	}
 	return model, err
@@ -84,7 +95,7 @@ func (model *Model) estimate(m *meter.Meter, u *envelope.Outline, doubt float64)
 			model.Mean[d], errs[task] = model.MeanWithin(m, d == Down, doubt)
 		case measure == arena.Best:
 			model.Best[d], errs[task] = model.Estimate(m, measure, d == Down, 1e-9)
-		case measure == arena.Sure && model.isFree() && !math.IsInf(summit(u, d), 0):
+		case measure == arena.Sure && model.isFree() && model.IsDiscounted() && !math.IsInf(summit(u, d), 0):
 			model.Sure[d], errs[task] = model.Estimate(m, measure, d == Down, 1e-9)
 		}
 	})
@@ -120,24 +131,22 @@ func (model *Model) powers() func() float64 {
 }
 
 // Payoffs returns bounds on the payoff of any play from a node.
-func (model *Model) Payoffs(node int32) Interval {
-	return Interval{From: -model.Best[Down].Upper[node], To: model.Best[Up].Upper[node]}
+func (o *Outlook) Payoffs(node int32) Interval {
+	return Interval{From: -o.Best[Down].Upper[node], To: o.Best[Up].Upper[node]}
 }
 
 // Expected returns about the preferred mean from a node.
-func (model *Model) Expected(node int32) float64 {
-	return float64(model.Prefer.Sign() * model.Mean[model.Prefer].Lower[node])
-}
+func (model *Model) Expected(node int32) float64 { return model.expected(node, model.Prefer) }
 
 // Uncertainty returns the length of the range of payoffs from a node that matter to a utility.
 // If that has only one bend, of no more than the width, then payoffs worse than the sure one do not.
-func (model *Model) Uncertainty(node int32, u *envelope.Outline, width float64) float64 {
-	payoffs := model.Payoffs(node)
+func (o *Outlook) Uncertainty(node int32, u *envelope.Outline, width float64) float64 {
+	payoffs := o.Payoffs(node)
 	if len(u.Bends) == 1 && u.Bends[0].To-u.Bends[0].From <= width {
-		if sure := model.Sure[Up]; sure != nil {
+		if sure := o.Sure[Up]; sure != nil {
 			payoffs.From = sure.Lower[node]
 		}
-		if sure := model.Sure[Down]; sure != nil {
+		if sure := o.Sure[Down]; sure != nil {
 			payoffs.To = -sure.Lower[node]
 		}
 	}

@@ -27,7 +27,7 @@ func (model *Model) findSure(m *meter.Meter, summit float64) error {
 	}
 	model.placeGaps(summit)
 	sure, payoffs := slices.Clone(best.Lower), model.Payoffs(0)
-	room := float64(1e-14 * model.Horizon * (math.Abs(payoffs.From) + math.Abs(payoffs.To))) // for rounding
+	room := float64(1e-14 * model.Steps * (math.Abs(payoffs.From) + math.Abs(payoffs.To))) // for rounding
 	for node := range sure {
 		sure[node] -= room
 	}

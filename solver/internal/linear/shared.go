@@ -1,0 +1,166 @@
+package linear
+
+import (
+	"encoding/binary"
+	"math"
+	"math/big"
+
+	"categorizer/internal/graph"
+	"categorizer/internal/number"
+	"categorizer/rat"
+)
+
+// In a protocol, most states of a layer have one of a few values. So a Pool computes each sum of shared
+// values once, and most comparisons are of two pointers or two floats.
+
+// A Shared is a Value that many states may have.
+type Shared struct {
+	Value
+	near   float64 // within 2^-40 of it, relatively, or else NaN
+	serial uint64
+}
+
+// A Pool makes Shared values. The zero value is ready for use.
+type Pool struct {
+	// Rounding, if it is -1 or 1, cuts long sums short in that direction.
+	Rounding int
+
+	calc   Calculator
+	terms  []Term
+	serial uint64
+	sums   []knownSum // a cache, in which a sum may take the place of another
+	made   int
+}
+
+type knownSum struct {
+	key    uint64
+	kind   int32
+	parts  []*Shared
+	result *Shared
+}
+
+// Share returns a value as a Shared.
+func (p *Pool) Share(v Value) *Shared {
+	p.serial++
+	near := v.short.Float64()
+	if v.num != nil {
+		leading := func(x *big.Int) (float64, int) {
+			shift := max(0, x.BitLen()-62)
+			return float64(p.calc.c.Rsh(x, uint(shift)).Int64()), shift
+		}
+		num, up := leading(v.num)
+		den, down := leading(v.den)
+		near = math.Ldexp(num/den, up-down)
+	}
+	if size := math.Abs(near); v.Sign() != 0 && (size < 1e-300 || size > 1e300) {
+		near = math.NaN()
+	}
+	return &Shared{v, near, p.serial}
+}
+
+// Of returns a fraction as a Shared.
+func (p *Pool) Of(x rat.Rat) *Shared { return p.Share(Of(x)) }
+
+// Plus returns x + factor × v.
+func (p *Pool) Plus(x, factor rat.Rat, v *Shared) *Shared {
+	return p.Share(p.calc.Sum([]Term{{number.One, Of(x)}, {factor, v.Value}}))
+}
+
+// Kinds number the lists of probabilities of a graph's choices, so that a pool can tell which sums are the same.
+type Kinds struct {
+	of      []int32
+	weights [][]rat.Rat
+}
+
+// NewKinds takes a label for each transition. Those with equal labels must have equal probabilities.
+func NewKinds(g *graph.MDP, labels []int32, probability func(t int32) rat.Rat) *Kinds {
+	k, known := &Kinds{of: make([]int32, g.Choices())}, map[string]int32{}
+	var key []byte
+	for c := range g.Choices() {
+		if len(g.Targets(c)) < 2 {
+			continue
+		}
+		key = key[:0]
+		for _, label := range labels[g.Start[c]:g.Start[c+1]] {
+			key = binary.AppendUvarint(key, uint64(label))
+		}
+		kind, ok := known[string(key)]
+		if !ok {
+			kind = int32(len(k.weights))
+			known[string(key)], k.weights = kind, append(k.weights, nil)
+			for t := g.Start[c]; t < g.Start[c+1]; t++ {
+				k.weights[kind] = append(k.weights[kind], probability(t))
+			}
+		}
+		k.of[c] = kind
+	}
+	return k
+}
+
+// Mix returns the mean of a value for each transition of a choice. A pool must always be given the same kinds.
+func (p *Pool) Mix(kinds *Kinds, choice int32, parts []*Shared) *Shared {
+	kind := kinds.of[choice]
+	key, same := uint64(kind), true
+	for _, part := range parts {
+		key, same = (key+part.serial)*0x9e3779b97f4a7c15, same && part == parts[0]
+		key ^= key >> 29
+	}
+	if same {
+		return parts[0]
+	}
+	if p.made >= 4*len(p.sums) && len(p.sums) < 1<<17 {
+		p.sums, p.made = make([]knownSum, max(1<<8, 4*len(p.sums))), 0
+	}
+	known := &p.sums[key&uint64(len(p.sums)-1)]
+	if known.key == key && known.kind == kind && known.result != nil && samePointers(known.parts, parts) {
+		return known.result
+	}
+	p.terms = p.terms[:0]
+	for i, part := range parts {
+		if part.Sign() != 0 {
+			p.terms = append(p.terms, Term{kinds.weights[kind][i], part.Value})
+		}
+	}
+	p.made++
+	*known = knownSum{key, kind, append(known.parts[:0], parts...), p.Share(p.Shorten(p.calc.Sum(p.terms)))}
+	return known.result
+}
+
+func samePointers(a, b []*Shared) bool {
+	for i := range a {
+		if a[i] != b[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// Shorten applies the Rounding. It keeps about 64 bits of a value.
+func (p *Pool) Shorten(v Value) Value {
+	if p.Rounding == 0 || v.num == nil || v.den.BitLen() < 192 {
+		return v
+	}
+	places := uint(min(128, max(0, 64+v.den.BitLen()-v.num.BitLen()+31)&^31))
+	num := new(big.Int).Lsh(v.num, places)
+	if num.Div(num, v.den); p.Rounding > 0 {
+		num.Add(num, one)
+	}
+	return fraction(num, p.calc.intern(new(big.Int).Lsh(one, places)))
+}
+
+// Above reports whether x is greater than y.
+func (p *Pool) Above(x, y *Shared) bool {
+	if x == y {
+		return false
+	} else if gap := x.near - y.near; math.Abs(gap) > 0x1p-38*math.Abs(x.near) { // the floats' errors are far smaller
+		return gap > 0
+	}
+	return p.calc.Cmp(x.Value, y.Value) > 0
+}
+
+// Forget drops what the pool knows of long denominators, if that has become much. Its values stay valid.
+func (p *Pool) Forget() {
+	if len(p.calc.quotients)+len(p.calc.joins)+len(p.calc.multiples) > 1<<15 {
+		p.calc = Calculator{}
+	}
+}
