@@ -15,11 +15,16 @@ import stormpy
 from stormpy import developer
 
 
-def build(path: str, constants: str) -> str:
-    """Build all states in doubles, with no labels, rewards or valuations: the least that Storm can do."""
+def read(path: str, constants: str) -> developer.storage.PrismProgram:
     program = stormpy.parse_prism_program(path)
     if constants:
         program, _ = stormpy.instantiate_constants(program, constants)
+    return program
+
+
+def build(path: str, constants: str) -> str:
+    """Build all states in doubles, with no labels, rewards or valuations: the least that Storm can do."""
+    program = read(path, constants)
     options = stormpy.BuilderOptions()
     options.set_build_all_reward_models(False)
     options.set_build_all_labels(False)
@@ -48,6 +53,15 @@ def solve(method: str) -> str:
     return str(result)
 
 
+def check(path: str, constants: str, formula: str, exact: bool) -> str:
+    """Build a model from its PRISM source, and check one property at Storm's default settings."""
+    program = read(path, constants)
+    goal = stormpy.parse_property(formula, program)
+    model = stormpy.build_model[stormpy.Rational if exact else float](program, options=stormpy.BuilderOptions([goal]))
+    values = stormpy.model_checking(model, goal, only_initial_states=True)
+    return str(values.get_value(model.initial_states[0]))
+
+
 def peak() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
 
@@ -57,10 +71,17 @@ def main() -> None:
     parser.add_argument("--build", metavar="MODEL")
     parser.add_argument("--const", default="")
     parser.add_argument("--method")
+    parser.add_argument("--check", nargs=2, metavar=("MODEL", "PROPERTY"))
+    parser.add_argument("--exact", action="store_true")
     args = parser.parse_args()
     sys.set_int_max_str_digits(0)
     before, began = peak(), time.perf_counter()
-    value = build(args.build, args.const) if args.build else solve(args.method)
+    if args.build:
+        value = build(args.build, args.const)
+    elif args.check:
+        value = check(args.check[0], args.const, args.check[1], args.exact)
+    else:
+        value = solve(args.method)
     print(json.dumps({"value": value, "seconds": time.perf_counter() - began, "bytes": peak() - before}))
 
 
