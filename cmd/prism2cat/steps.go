@@ -48,7 +48,7 @@ func (in *input) readStepQuestion(r *command.Run, picture bool) (*export.Questio
 	if in.Horizon == nil {
 		err = r.Margin(&q.Spec)
 	} else if r.Flags.IsSet("margin") || r.Flags.IsSet("bias") {
-		err = errors.New("--horizon takes no --margin and no --bias, since its product is finite and exact at any discount")
+		err = errors.New("--horizon takes no --margin and no --bias, since its product is finite at any discount")
 	}
 	q.Title = append(q.Title, in.String()+", "+in.describePayoff())
 	if q.Spec.Margin.Sign() > 0 {

@@ -1,8 +1,6 @@
 package product
 
 import (
-	"fmt"
-
 	"categorizer/automaton"
 	"categorizer/internal/arena"
 	"categorizer/internal/graph"
@@ -20,10 +18,11 @@ func NewSumTracker(a *arena.Arena, spec automaton.Spec) (*Tracker, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.sums = &sums{parts: graph.Strong(a.States(), a.Successors)}
-	if err := t.sums.findRanges(a, spec.Discount.Inv()); err != nil {
+	if _, err := a.Drift(); err != nil { // with both signs on cycles, the product would be infinite
 		return nil, err
 	}
+	t.sums = &sums{parts: graph.Strong(a.States(), a.Successors)}
+	t.sums.findRanges(a, spec.Discount.Inv())
 	return t, t.sums.findMisses(a, spec.Bins)
 }
 
@@ -56,21 +55,15 @@ func (r sumRange) union(s sumRange) sumRange {
 }
 
 // findRanges goes backwards over the components. A reward on a cycle opens the side of its sign.
-func (s *sums) findRanges(a *arena.Arena, gamma rat.Rat) error {
-	gainer, loser := graph.None, graph.None
+func (s *sums) findRanges(a *arena.Arena, gamma rat.Rat) {
 	for part := range s.parts.Len() {
 		var all *sumRange
 		for _, node := range s.parts.At(part) {
 			for e := a.Start[a.First[node]]; e < a.Start[a.First[node+1]]; e++ {
 				reward := a.Reward(a.Outcome(e))
 				one := sumRange{lowOpen: reward.Sign() < 0, highOpen: reward.Sign() > 0}
-				switch to := s.parts.Of[a.To[e]]; {
-				case to != part:
+				if to := s.parts.Of[a.To[e]]; to != part {
 					one = s.ranges[to].after(reward, gamma)
-				case one.lowOpen:
-					loser = node
-				case one.highOpen:
-					gainer = node
 				}
 				if all != nil {
 					one = one.union(*all)
@@ -80,12 +73,6 @@ func (s *sums) findRanges(a *arena.Arena, gamma rat.Rat) error {
 		}
 		s.ranges = append(s.ranges, *all) // every node has a transition
 	}
-	if gainer != graph.None && loser != graph.None {
-		return fmt.Errorf("with no discount, the rewards on cycles must all have one sign, or else the product is "+
-			"infinite; but one is positive in the state (%.500s), and one is negative in (%.500s); "+
-			"set Question.Horizon, or a Question.Discount other than 1", a.Space.Describe(gainer), a.Space.Describe(loser))
-	}
-	return nil
 }
 
 func (s *sums) findMisses(a *arena.Arena, bins automaton.Bins) error {

@@ -187,7 +187,7 @@ func (v Verification) table() string {
 		}
 		f.add(tool, cmp.Or(version, "-"), cmp.Or(value, "-"), verdict, seconds, cmp.Or(method, "-"))
 	}
-	row("prism2cat", "", number.Join(v.Claim.Answer, " "), "-", v.Time, "solves the product exactly")
+	row("prism2cat", "", number.Join(v.Claim.Answer, " "), "-", v.Time, "solves the question exactly")
 	for _, c := range v.Checks {
 		row(c.Tool, source.Printable(c.Version), c.Value, string(c.Verdict), c.Time, v.method(c))
 		if c.Note != "" {
