@@ -29,8 +29,8 @@ func must[T []byte | rat.Rat | corpus.Example | *prism.Model | *mdp.Action | sol
 	return x
 }
 
-// The samples are files of version 1 for corpus:invest. They must never be written anew.
-var samples = []string{"plain", "remaining", "earned", "handover"}
+// The samples are files for corpus:invest, all but the last of version 1. They must never be written anew.
+var samples = []string{"plain", "remaining", "earned", "handover", "horizon"}
 
 func sample(name string) string { return string(must(os.ReadFile("testdata/" + name + ".json"))) }
 
@@ -81,6 +81,9 @@ func TestDamage(t *testing.T) {
 		{"earned", `"earned"`, `"spent"`, "unknown kind"},
 		{"earned", `"start":"0",`, ``, `no "start"`},
 		{"earned", `"action":3`, `"upto":"2","action":3`, "rule 1 must go on"},
+		{"horizon", `"horizon": 3`, `"horizon": -3`, "its horizon cannot be negative"},
+		{"horizon", `"discount": "1"`, `"discount": "1/2"`, "must be at least 1"},
+		{"horizon", `"reward":"profit"`, `"if_missed":"7"`, `must be "inf" or "-inf"`},
 		{"handover", `[1,1]`, `[1]`, "its handover needs"},
 	} {
 		if _, err := read(strings.Replace(sample(c.name), c.old, c.new, 1)); err == nil || !strings.Contains(err.Error(), c.want) {

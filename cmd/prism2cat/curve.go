@@ -33,6 +33,7 @@ var curveCommand = &cli.Command{
 		objectiveGroup.Switch("costs", "a low payoff is good, so the curve is for a payoff of the target or less"),
 		objectiveGroup.Value("epsilon",
 			"proven bounds at most `E` apart will do (default: exact for an integer d, or else 0.01)"),
+		worstFlag,
 	}, requirementFlags, policyFlags, []cli.Flag{
 		command.Output.Switch("csv", "print every target as a row of CSV (implied by -o FILE.csv)"),
 	}, command.OutputFlags, command.LimitFlags, command.ToolFlags),
@@ -91,16 +92,18 @@ func curve(r *command.Run) error {
 	if best.Status == solver.Infeasible {
 		return c.refuse(r, best.Requirement)
 	}
+	first, byMean := "optimum", "best in expectation"
 	if in.Chain {
-		c.add(r, "", "probability", best)
-	} else {
-		c.add(r, "", "optimum", best)
+		first = "probability"
+	} else if in.Worst {
+		first, byMean = "worst", "worst in expectation"
 	}
+	c.add(r, "", first, best)
 	if form == "txt" && !r.HasBins() {
 		c.Shorten()
 	}
 	if form != "json" && !in.Chain {
-		err = c.follow(r, "expectation", "best in expectation", nil)
+		err = c.follow(r, "expectation", byMean, nil)
 	}
 	if err == nil && given != nil {
 		err = c.follow(r, "policy", "policy "+source.Printable(r.Flags.String("policy")), given)

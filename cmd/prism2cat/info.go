@@ -8,7 +8,6 @@ import (
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/report"
 	"categorizer/internal/arena"
-	"categorizer/solver"
 )
 
 var infoCommand = &cli.Command{
@@ -17,8 +16,8 @@ var infoCommand = &cli.Command{
 	UsageText: "prism2cat info MODEL [flags]",
 	Flags:     slices.Concat(modelFlags, payoffFlags, []cli.Flag{csvFlag}, command.OutputFlags, command.LimitFlags),
 	Description: `
-Give --discount to see the least and the greatest payoff, between which bins
-are worth placing.
+Give --discount or --horizon to see the least and the greatest payoff, between
+which bins are worth placing.
 
 Examples:
   prism2cat info corpus:machine --const LIFE=6 -d 0.9
@@ -37,15 +36,16 @@ func info(r *command.Run, in *input) (rep report.Report, err error) {
 		return rep, err
 	}
 	var payoffs *report.Payoffs
-	if hasPayoff(r) && in.Horizon == nil && !in.isTotal() {
-		b, exact, err := solver.PayoffRange(r.Context, space.Built(), in.Discount, r.Limits)
+	if hasPayoff(r) {
+		found, err := in.payoffRange(r, space)
 		if err != nil {
 			return rep, err
 		}
-		if b.Lower.Equal(b.Upper) && in.earns(r) {
-			r.Warn(arena.SamePayoff(b.Lower))
+		least, most := report.Extended(found.Least), report.Extended(found.Most)
+		if least.Infinite == 0 && most.Infinite == 0 && least.Finite.Equal(most.Finite) && in.earns(r) {
+			r.Warn(arena.SamePayoff(least.Finite))
 		}
-		payoffs = &report.Payoffs{Min: report.Extended{Finite: b.Lower}, Max: report.Extended{Finite: b.Upper}, Exact: exact}
+		payoffs = &report.Payoffs{Min: least, Max: most, Exact: found.Exact}
 	}
 	return report.Info(in.Setting, space, in.rewards, payoffs), nil
 }

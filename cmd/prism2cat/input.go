@@ -148,7 +148,7 @@ func (in *input) findLetters(r *command.Run, spec *automaton.Spec) error {
 // bins reads the bins. Only --bin-width makes it build the model.
 func (in *input) bins(r *command.Run) (automaton.Bins, error) {
 	if r.Flags.IsSet("bin-width") && (in.Horizon != nil || in.isTotal()) {
-		return automaton.Bins{}, errors.New("--bin-width needs a discount and no --horizon; give --cuts from:step:to")
+		return in.evenBins(r)
 	}
 	spec := automaton.Spec{Discount: in.Discount}
 	err := r.Bins(&spec, in.findLetters)

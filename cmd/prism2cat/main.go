@@ -1,9 +1,9 @@
-// Prism2cat answers questions about the discounted payoff of a PRISM model:
+// Prism2cat answers questions about the discounted or total payoff of a PRISM model:
 // how likely it is to land in a range, under which policy, and at what risk.
 //
 // Each command has a file, in which it reads its flags, calls the library and has package report print the result.
-// They share the model (input.go, with the table of formats in formats.go) and the question on it (question.go,
-// with the table of objectives in objectives.go).
+// They share the model (input.go, with the table of formats in formats.go), its payoff (payoff.go)
+// and the question on it (question.go, with the table of objectives in objectives.go).
 package main
 
 import (
@@ -18,7 +18,7 @@ func main() { os.Exit(command.Main(app, os.Args)) }
 
 var app = &cli.App{
 	Name:      "prism2cat",
-	Usage:     "exact answers on the discounted payoff of an MDP",
+	Usage:     "exact answers on the discounted or total payoff of an MDP",
 	UsageText: "prism2cat [COMMAND] MODEL [flags]",
 	Flags:     catFlags,
 	Action:    command.Action(writeCat),
@@ -35,7 +35,8 @@ var app = &cli.App{
 	Description: `
 MODEL is a PRISM mdp or dtmc, a .csv or .tsv table of transitions, corpus:NAME
 for a built-in example, or - for standard input. Step i earns the state's reward
-plus the transition's, divided by d^i. These add up to the payoff.
+plus the transition's, divided by d^i. These add up to the payoff: for ever, until
+the goal of --until, or for the steps of --horizon. -d 1 is no discount.
 
 With no command, prism2cat writes the .cat file that cat2hoa reads.
 

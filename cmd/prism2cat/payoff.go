@@ -11,16 +11,19 @@ import (
 
 	"categorizer/automaton"
 	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/sums"
+	"categorizer/internal/explore"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
 	"categorizer/policy"
 	"categorizer/rat"
+	"categorizer/solver"
 )
 
 // payoffFlags say how the rewards of a play add up to its payoff.
 var payoffFlags = []cli.Flag{
 	command.DiscountFlag,
-	command.Payoff.Value("gamma", "the same, as a factor `G` of at most 1"),
+	command.GammaFlag,
 	command.Payoff.Value("horizon", "only steps 0 to `T`-1 earn, and the discount is 1 unless it is given"),
 	command.Payoff.Value("if-missed", "with -d 1 and --until, the `PAYOFF` of a play that never reaches the goal: "+
 		"inf or -inf, whatever it earns (default: sum, what it earns)"),
@@ -62,32 +65,14 @@ func readHorizon(r *command.Run) (*int, error) {
 
 // readDiscount returns the divisor d.
 func readDiscount(r *command.Run, horizon *int) (rat.Rat, error) {
-	switch flag, err := r.OneOf("discount", "gamma"); {
-	case err != nil:
-		return rat.Rat{}, err
-	case flag != "" && r.Flags.String(flag) == "1":
-		return number.One, nil
-	case flag == "discount":
+	switch {
+	case r.HasDiscount():
 		return r.Discount()
-	case flag == "gamma":
-		return readGamma(r)
 	case horizon != nil:
 		return number.One, nil
 	}
 	return rat.Rat{}, errors.New("the discount is missing; give it as --discount 2 or --discount 0.9, " +
 		"or give --discount 1 for the plain sum, or --horizon T for the sum of T steps")
-}
-
-func readGamma(r *command.Run) (rat.Rat, error) {
-	gamma, err := r.Positive("gamma")
-	if err != nil {
-		return gamma, err
-	}
-	if gamma.Cmp(number.One) > 0 {
-		return gamma, fmt.Errorf("--gamma must be at most 1, not %s; give a divisor with -d", number.Short(gamma))
-	}
-	d, err := automaton.ParseDiscount(r.Flags.String("gamma"))
-	return d, command.FlagError("gamma", err)
 }
 
 // isTotal reports whether the payoff is the plain sum of all steps. Only such a payoff can be infinite.
@@ -117,7 +102,7 @@ func (in *input) readMissed(r *command.Run) error {
 // defaultPayoff gives each flag of the payoff that is not set the value that the policy was made for.
 // The payoff of missing the goal is taken only where it can apply.
 func defaultPayoff(r *command.Run, p *policy.Policy) (err error) {
-	if !r.Flags.IsSet("discount") && !r.Flags.IsSet("gamma") {
+	if !r.HasDiscount() {
 		err = r.Flags.Set("discount", p.Discount.String())
 	}
 	if !r.Flags.IsSet("horizon") && p.Horizon != nil {
@@ -131,4 +116,41 @@ func defaultPayoff(r *command.Run, p *policy.Policy) (err error) {
 		return err
 	}
 	return r.Flags.Set("if-missed", p.Source.IfMissed)
+}
+
+// payoffRange returns the least and the greatest payoff in the whole model.
+func (in *input) payoffRange(r *command.Run, space *explore.Space) (sums.Range, error) {
+	switch {
+	case in.Horizon != nil:
+		return sums.Within(r.Meter(), space, *in.Horizon, in.Discount)
+	case in.isTotal():
+		return sums.Total(r.Meter(), space)
+	}
+	b, exact, err := solver.PayoffRange(r.Context, space.Built(), in.Discount, r.Limits)
+	return sums.Range{Least: sums.End{Finite: b.Lower}, Most: sums.End{Finite: b.Upper}, Exact: exact}, err
+}
+
+// evenBins reads --bin-width for a horizon or a plain sum, whose range does not follow from the letters alone.
+func (in *input) evenBins(r *command.Run) (bins automaton.Bins, err error) {
+	_, clash := r.OneOf("bins", "cuts", "bin-width", "threshold")
+	width, err := r.Positive("bin-width")
+	if err = cmp.Or(clash, err); err != nil {
+		return bins, err
+	}
+	space, err := in.build(r)
+	if err != nil {
+		return bins, err
+	}
+	payoffs, err := in.payoffRange(r, space)
+	if err != nil {
+		return bins, err
+	}
+	if payoffs.Least.Infinite != 0 || payoffs.Most.Infinite != 0 {
+		return bins, errors.New("--bin-width: the payoffs have no bound; give --cuts from:step:to")
+	}
+	cuts, err := number.Multiples(width, payoffs.Least.Finite, payoffs.Most.Finite).List()
+	if err == nil {
+		bins, err = automaton.Cuts(cuts)
+	}
+	return bins, command.FlagError("bin-width", err)
 }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -21,6 +23,7 @@ var simulateCommand = &cli.Command{
 	Flags: slices.Concat(modelFlags, policyFlags, []cli.Flag{
 		playGroup.Value("runs", "play `N` times (default: 10000, or 1 with --trace)"),
 		playGroup.Value("seed", "the same whole number `S` gives the same plays (default: 1)"),
+		playGroup.Value("max-steps", "with -d 1 and no horizon, cut a run off after `N` steps (default: 100000)"),
 		playGroup.Switch("trace", "print the first play, step by step"),
 		playGroup.Value("values", "also estimate the expected utility, for a `LIST` of one value for each bin"),
 	}, payoffFlags, []cli.Flag{
@@ -59,9 +62,9 @@ func runSimulation(r *command.Run) error {
 	if err != nil {
 		return err
 	}
-	s := report.Simulation{Setting: in.Setting, Runs: opt.Runs, Seed: opt.Seed, Policy: p}
+	s := report.Simulation{Setting: in.Setting, Runs: opt.Runs, Seed: opt.Seed, Policy: p, CutOff: opt.CutOff}
 	if s.Result, err = simulator.Run(); err == nil && r.Flags.Bool("trace") {
-		s.Trace, s.Repeats, err = simulator.Trace()
+		s.Trace, s.Ending, err = simulator.Trace()
 	}
 	if err != nil {
 		return err
@@ -94,10 +97,23 @@ func (in *input) readSimulation(r *command.Run) (opt simulate.Options, err error
 	if err = in.readPayoff(r); err == nil && (r.HasBins() || r.Flags.IsSet("values")) {
 		in.Objective, err = in.readSteps(r)
 	}
-	if err == nil && (in.Horizon != nil || in.isTotal()) {
-		err = fmt.Errorf("simulate needs a discount, and no --horizon")
+	if err != nil {
+		return opt, err
 	}
-	opt.Discount = in.Discount
+	opt.Discount, opt.Horizon = in.Discount, in.Horizon
 	opt.Bins, _, _ = in.Objective.Bins()
+	opt.CutOff, err = in.readCutOff(r)
 	return opt, err
+}
+
+// readCutOff returns 0 for a payoff whose runs all end.
+func (in *input) readCutOff(r *command.Run) (int, error) {
+	if in.isTotal() {
+		steps, err := r.Count("max-steps")
+		return cmp.Or(steps, simulate.DefaultCutOff), err
+	}
+	if r.Flags.IsSet("max-steps") {
+		return 0, errors.New("--max-steps is for -d 1 with no --horizon, since every other run ends by itself")
+	}
+	return 0, nil
 }

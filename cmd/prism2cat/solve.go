@@ -33,7 +33,8 @@ var solveCommand = &cli.Command{
 	Description: `
 The objective is maximised, or with --min minimised. For an integer d, a
 threshold, --values and --points are exact; --expectation is exact for any
-discount. Other answers are proven bounds, --epsilon apart.
+discount. With -d 1, so are --quantile and --cvar. Other answers are proven
+bounds, --epsilon apart.
 
 Examples:
   # The best chance of a payoff of 3 or more, and the policy for it
@@ -44,6 +45,12 @@ Examples:
 
   # The best mean of the worst tenth of outcomes, at gamma 0.95
   prism2cat solve corpus:machine --const LIFE=6 -d 0.95 --cvar 0.1
+
+  # The time that 99% of runs meet, under the worst scheduler
+  prism2cat solve corpus:radio --until '"sent"' -d 1 --costs --quantile 0.01 --worst
+
+  # The best plan for 20 steps, as a table
+  prism2cat solve corpus:machine --const LIFE=6 --horizon 20 --expectation --export-policy plan.csv
 
   # One answer for each value of a constant
   prism2cat solve corpus:machine --const LIFE=2:2:8 -d 0.9 --expectation`,
@@ -123,10 +130,12 @@ func (in *input) plot(r *command.Run, a report.Answer, p *policy.Policy) error {
 	if !r.Flags.IsSet("plot") {
 		return nil
 	}
-	d, err := density.Of(r.Meter(), in.model, p, in.Discount)
+	d, unit, err := density.Of(r.Meter(), in.model, p, in.Discount, in.Horizon)
 	if err != nil {
 		return command.FlagError("plot", err)
 	}
 	path := r.Flags.String("plot")
-	return r.WriteFile(path, func(w io.Writer) error { return a.Histogram(d).Write(w, command.Extension(path)) })
+	h := a.Histogram(d)
+	h.Unit = unit
+	return r.WriteFile(path, func(w io.Writer) error { return h.Write(w, command.Extension(path)) })
 }

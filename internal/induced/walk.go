@@ -23,6 +23,7 @@ type Walker struct {
 type Node struct {
 	Key     string // equal for equal nodes, in every walker
 	Memory  int
+	Stopped bool     // the goal has been reached and its reward earned; set once the node is expanded
 	Choices []Choice // one for each rule, once the node is expanded
 }
 
@@ -81,6 +82,15 @@ func (n *Node) state() mdp.State {
 	return s
 }
 
+// StateOf returns the state of m in which a play is, if it is in the node after that many steps.
+func (m *Model) StateOf(n *Node, steps int) mdp.State {
+	s := n.state()
+	if h := m.Policy.Handover; h != nil {
+		s[m.words] |= uint64(min(steps, h.Step)) << 32
+	}
+	return s
+}
+
 // WithMemory returns the node of n's state and that memory.
 func (w *Walker) WithMemory(n *Node, memory int) *Node {
 	s := n.state()
@@ -101,6 +111,9 @@ func (w *Walker) Expand(n *Node) error {
 	w.moves.Reset()
 	if err == nil {
 		err = w.x.Expand(s, &w.moves)
+	}
+	if stopped := w.x.header.Stopped; err == nil && stopped != nil {
+		n.Stopped, err = stopped(s)
 	}
 	if err != nil {
 		return err

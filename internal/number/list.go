@@ -78,3 +78,10 @@ func ParseList(text string) ([]rat.Rat, error) {
 	}
 	return list, nil
 }
+
+// Multiples returns those of width from lo to hi, or if there is none the last one below them.
+func Multiples(width, lo, hi rat.Rat) Range {
+	last := RoundDown(hi, width)
+	first := Min(RoundUp(lo, width), last)
+	return Range{From: first, Step: width, Count: last.Sub(first).Quo(width).Add(One)}
+}

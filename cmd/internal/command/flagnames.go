@@ -18,6 +18,7 @@ var flagNames = map[string]string{
 	"automaton.Bins":      "--bins or --cuts",
 	"mdp.Until":           "--until",
 	"Goal.Reward":         "--goal-reward",
+	"mdp.Goal.Missed":     "--if-missed",
 	"Goal.Missed":         "--if-missed",
 
 	"Question.Discount":  "--discount",
@@ -28,6 +29,7 @@ var flagNames = map[string]string{
 	"Question.Minimize":  "--min",
 	"Question.Costs":     "--costs",
 	"Question.Engine":    "--engine",
+	"solver.Polyline":    "--points",
 	"solver.Steps":       "--values",
 	"solver.Expected":    "--utility",
 	"Policy.Write":       "solve --export-policy FILE.json",

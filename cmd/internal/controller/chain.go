@@ -50,19 +50,25 @@ func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*explicit.Model, 
 		values := bound.Values(space.State(c.origin(s)))
 		return State(p.Variables, values) + "; " + p.Memory[values[len(values)-1]].Name
 	}}
-	out.Comments = []string{fmt.Sprintf("The Markov chain of %s under a policy for %s, with gamma = %s.",
-		p.Source.Model, p.Objective, p.Discount.Inv())}
+	out.Comments = []string{fmt.Sprintf("The Markov chain of %s under a policy for %s, with %s.",
+		p.Source.Model, p.Objective, payoffOf(p, rat.Rat.String))}
+	if p.Horizon != nil {
+		out.Comments = append(out.Comments,
+			fmt.Sprintf("The chain goes on past the horizon, so count its rewards with C<=%d.", *p.Horizon))
+	}
 	name := "reward"
 	if isName(p.Source.Reward) {
 		name = p.Source.Reward
 	}
 	out.Rewards = []explicit.Reward{{Name: name, Of: func(s int32) rat.Rat { return c.mean[c.origin(s)] }}}
 	if len(c.owed.Values) > 1 {
+		out.Comments = append(out.Comments, fmt.Sprintf(
+			"Some rewards depend on the successor. %q has their means, which keeps every expectation.", name))
+	}
+	if len(c.owed.Values) > 1 && p.Horizon == nil { // the last step's reward would come too late
 		late := explicit.Reward{Name: name + "_late", Of: func(s int32) rat.Rat { return c.late(s, p.Discount) }}
 		out.Rewards = append(out.Rewards, late)
 		out.Comments = append(out.Comments,
-			fmt.Sprintf("Some rewards depend on the successor. %q has their means, which keeps every expectation.",
-				name),
 			fmt.Sprintf("%q pays them a step late, divided by gamma, which keeps the payoff of every play.", late.Name))
 	}
 	return out, c.addLabels(m, out)

@@ -24,6 +24,7 @@ type Controller struct {
 	walker *induced.Walker
 	nodes  []*induced.Node // breadth first
 	labels map[*induced.Node][]string
+	steps  []int // of each memory, if the policy only counts steps; see stepsOf
 }
 
 // New follows the policy through the model, as far as its memory is not free.
@@ -37,6 +38,7 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy) (*Controller, error)
 		return nil, err
 	}
 	c := &Controller{policy: p, walker: bound.Walk(space.State(0)), labels: map[*induced.Node][]string{}}
+	c.steps = stepsOf(p)
 	if c.nodes, err = bound.Reach(m, c.walker); err != nil {
 		return nil, err
 	}
@@ -79,6 +81,21 @@ func (c *Controller) state(n *induced.Node) string {
 
 // isSettled reports whether nothing can change the objective any more.
 func isSettled(m policy.Memory) bool { return m.Free || m.Name == "settled" }
+
+// payoffOf says how the rewards add up for which a policy was made, with show for the form of a number.
+func payoffOf(p *policy.Policy, show func(rat.Rat) string) string {
+	text := "gamma = " + show(p.Discount.Inv())
+	if p.Discount.Equal(number.One) {
+		text = "no discount"
+	}
+	if p.Horizon != nil {
+		text += ", horizon " + strconv.Itoa(*p.Horizon)
+	}
+	if p.Source.IfMissed != "" {
+		text += ", " + p.Source.IfMissed + " if the goal is missed"
+	}
+	return text
+}
 
 // A span is a range of a number, with the action for it. A nil end is infinite.
 type span struct {
@@ -126,13 +143,18 @@ func next(r *policy.Rule) string {
 // registerRule says in a sentence how the register moves.
 func registerRule(p *policy.Policy) string {
 	r, gamma := p.Register, number.Plain(p.Discount.Inv())
-	if r.Kind == policy.Earned {
+	if r.Kind == policy.Earned && p.Discount.Equal(number.One) {
+		return "earned starts at " + number.Plain(r.Start) + ", and each step adds its reward"
+	} else if r.Kind == policy.Earned {
 		return "earned starts at " + number.Plain(r.Start) + ", and step i, from 0, adds reward × (" + gamma + ")^i"
 	}
 	return remainingRule(r.Start, p.Discount)
 }
 
 func remainingRule(start, discount rat.Rat) string {
+	if discount.Equal(number.One) {
+		return "remaining starts at " + number.Plain(start) + ", and each step takes its reward off"
+	}
 	gamma := number.Plain(discount.Inv())
 	if _, decimal := discount.Inv().Big().FloatPrec(); !decimal {
 		gamma = "(" + gamma + ")"

@@ -9,7 +9,6 @@ import (
 	"categorizer/internal/induced"
 	"categorizer/internal/number"
 	"categorizer/limit"
-	"categorizer/policy"
 	"categorizer/rat"
 )
 
@@ -21,54 +20,97 @@ const (
 )
 
 // A picture has a box for each state and memory, and an arrow for each transition.
+// For a policy that only counts steps, it has one box for each state.
 type picture struct {
 	*Controller
 	number map[*induced.Node]int
-	drawn  []*induced.Node // the first of each number
-	folded int             // the number of the box for all settled nodes, or -1
+	boxes  [][]*induced.Node // the nodes of each number
+	folded int               // the number of the box for all settled nodes, or -1
 }
 
 // DOT returns the controller in the language of Graphviz, unless it is too large to draw.
 func (c *Controller) DOT() (string, error) {
 	const advice = "write the policy as .csv or .json"
-	p := picture{Controller: c, number: map[*induced.Node]int{}, folded: -1}
-	fold := len(c.nodes) > crowded && !isSettled(c.policy.Memory[0])
-	for _, n := range c.nodes {
-		if memory := c.policy.Memory[n.Memory]; memory.Free || fold && isSettled(memory) {
-			if p.folded >= 0 {
-				p.number[n] = p.folded
-				continue
-			}
-			p.folded = len(p.drawn)
-		}
-		p.number[n] = len(p.drawn)
-		p.drawn = append(p.drawn, n)
-	}
+	p := newPicture(c)
 	var boxes, arrows []string
-	for i, n := range p.drawn {
+	for i, nodes := range p.boxes {
 		if i != p.folded {
-			arrows = append(arrows, p.arrows(n)...)
-			if spans := len(c.spans(n)); spans > maxSpans {
+			arrows = append(arrows, p.arrows(nodes)...)
+			if spans := len(p.actions(nodes)); spans > maxSpans {
 				const cause = "the policy is too large to draw: a state has %d ranges, and the limit is %d"
 				return "", &limit.Error{Cause: fmt.Sprintf(cause, spans, maxSpans), Advice: advice}
 			}
 		}
 	}
-	if err := draw.CheckSize("the policy", len(p.drawn), int64(len(arrows)), advice); err != nil {
+	if err := draw.CheckSize("the policy", len(p.boxes), int64(len(arrows)), advice); err != nil {
 		return "", err
 	}
-	for i, n := range p.drawn {
-		boxes = append(boxes, fmt.Sprintf("  %d [%s]\n", i, p.box(n)))
+	for i, nodes := range p.boxes {
+		boxes = append(boxes, fmt.Sprintf("  %d [%s]\n", i, p.box(nodes)))
 	}
 	return draw.Preamble + draw.Effort(int64(len(arrows))) + draw.Boxes +
 		p.legend() + "  start -> 0\n" + strings.Join(boxes, "") + strings.Join(arrows, "") + "}\n", nil
+}
+
+func newPicture(c *Controller) *picture {
+	p := &picture{Controller: c, number: map[*induced.Node]int{}, folded: -1}
+	fold := len(c.nodes) > crowded && !isSettled(c.policy.Memory[0])
+	numbers := map[string]int{}
+	for _, n := range c.nodes {
+		key, memory := n.Key, c.policy.Memory[n.Memory]
+		folds := c.steps == nil && (memory.Free || fold && isSettled(memory))
+		if c.steps != nil {
+			key = c.state(n)
+		} else if folds {
+			key = ""
+		}
+		i, seen := numbers[key]
+		if !seen {
+			i, p.boxes = len(p.boxes), append(p.boxes, nil)
+		}
+		if folds {
+			p.folded = i
+		}
+		numbers[key], p.number[n], p.boxes[i] = i, i, append(p.boxes[i], n)
+	}
+	return p
+}
+
+// actions returns the lines of a box that say what to do, one for each range of the steps and of the register.
+func (p *picture) actions(nodes []*induced.Node) (lines []string) {
+	add := func(steps string, spans []span) {
+		for _, s := range spans {
+			when := steps
+			if s.from != nil || s.to != nil {
+				when += p.interval(s) + "  "
+			}
+			if when != "" {
+				when = draw.Small(when)
+			}
+			lines = append(lines, when+"<b>"+draw.Escape(s.action)+"</b>")
+		}
+	}
+	if p.steps == nil {
+		add("", p.spans(nodes[0]))
+		return lines
+	}
+	runs := p.runs(nodes)
+	for _, r := range runs {
+		if len(runs) == 1 {
+			add("", r.spans)
+		} else {
+			add(r.String()+"  ", r.spans)
+		}
+	}
+	return lines
 }
 
 const settledColour = "#eeeeee"
 
 var activeColour = draw.Colour(1, 3)
 
-func (p *picture) box(n *induced.Node) string {
+func (p *picture) box(nodes []*induced.Node) string {
+	n := nodes[0] // the first that a play reaches
 	memory := p.policy.Memory[n.Memory]
 	if p.number[n] == p.folded {
 		return fmt.Sprintf("label=<settled<br/>%s>, fillcolor=%q", draw.Small("any action will do"), settledColour)
@@ -77,6 +119,8 @@ func (p *picture) box(n *induced.Node) string {
 	switch {
 	case isSettled(memory):
 		colour = settledColour
+	case p.steps != nil:
+		memory.Name = p.state(n)
 	case strings.HasPrefix(memory.Name, "settled;"): // the rest of the name tells of the requirement
 		colour = settledColour
 		lines = append(lines, draw.Small(memory.Name))
@@ -87,13 +131,7 @@ func (p *picture) box(n *induced.Node) string {
 	case n.Choices[0].Rule.Value != nil:
 		lines = append(lines, draw.Small("value "+draw.Typeset(number.Decimal(*n.Choices[0].Rule.Value))))
 	}
-	for _, s := range p.spans(n) {
-		line := "<b>" + draw.Escape(s.action) + "</b>"
-		if s.from != nil || s.to != nil {
-			line = draw.Small(p.interval(s)+"  ") + line
-		}
-		lines = append(lines, line)
-	}
+	lines = append(lines, p.actions(nodes)...)
 	return fmt.Sprintf("label=<%s>, tooltip=%s, fillcolor=%q",
 		strings.Join(lines, "<br/>"), draw.Quote(memory.Name), colour)
 }
@@ -126,24 +164,19 @@ func (p *picture) interval(s span) string {
 	return from + ", " + to
 }
 
-// arrows draws one arrow to each successor, with a line for each transition.
-func (p *picture) arrows(n *induced.Node) (arrows []string) {
+// arrows draws one arrow from a box to each successor, with a line for each transition.
+func (p *picture) arrows(nodes []*induced.Node) (arrows []string) {
 	var targets []int
-	lines := map[int][]string{}
-	spans, done := p.spans(n), map[string]bool{}
-	for i, c := range n.Choices {
-		action := p.labels[n][i]
-		if done[action+"\n"+next(c.Rule)] {
-			continue
-		}
-		done[action+"\n"+next(c.Rule)] = true
-		for _, e := range p.merged(c.Edges) {
+	lines, n := map[int][]string{}, nodes[0]
+	moves := p.moves(nodes)
+	for _, m := range moves {
+		for _, e := range p.merged(m.edges) {
 			to, line := p.number[e.To], "r = "+show(e.Reward)
 			if !e.Probability.Equal(number.One) {
 				line = show(e.Probability) + ": " + line
 			}
-			if len(spans) > 1 {
-				line = action + "  " + line
+			if len(moves) > 1 {
+				line = m.action + "  " + line
 			}
 			if lines[to] == nil {
 				targets = append(targets, to)
@@ -161,6 +194,32 @@ func (p *picture) arrows(n *induced.Node) (arrows []string) {
 	return arrows
 }
 
+// A move is an action that a box takes, with its transitions.
+type move struct {
+	action string
+	edges  []induced.Edge
+}
+
+// moves returns those of a box that differ in their action, or in the boxes that they lead to.
+func (p *picture) moves(nodes []*induced.Node) (moves []move) {
+	done := map[string]bool{}
+	for _, n := range nodes {
+		if p.steps != nil && p.steps[n.Memory] < 0 {
+			continue
+		}
+		for i, c := range n.Choices {
+			key := p.labels[n][i]
+			if p.steps == nil {
+				key += "\n" + next(c.Rule)
+			}
+			if !done[key] {
+				done[key], moves = true, append(moves, move{p.labels[n][i], c.Edges})
+			}
+		}
+	}
+	return moves
+}
+
 // merged adds up the edges that have one box and one reward.
 func (p *picture) merged(edges []induced.Edge) (merged []induced.Edge) {
 	for _, e := range edges {
@@ -175,7 +234,7 @@ func (p *picture) merged(edges []induced.Edge) (merged []induced.Edge) {
 }
 
 func (p *picture) legend() string {
-	lines := []string{"gamma = " + show(p.policy.Discount.Inv()) +
+	lines := []string{payoffOf(p.policy, show) +
 		". A box has a state and its action, an arrow a probability and a reward r."}
 	if p.policy.Objective != "" {
 		lines[0] = p.policy.Objective + ", " + lines[0]
@@ -190,8 +249,10 @@ func (p *picture) legend() string {
 		lines = append(lines, fmt.Sprintf("A dashed arrow is taken once, after %d steps.", h.Step))
 	}
 	var swatches []draw.Swatch
-	settled := func(m policy.Memory) bool { return strings.HasPrefix(m.Name, "settled") }
-	if slices.ContainsFunc(p.policy.Memory, settled) {
+	settled := func(box []*induced.Node) bool {
+		return strings.HasPrefix(p.policy.Memory[box[0].Memory].Name, "settled")
+	}
+	if slices.ContainsFunc(p.boxes, settled) {
 		swatches = append(swatches, draw.Swatch{Colour: activeColour, Text: "objective open"},
 			draw.Swatch{Colour: settledColour, Text: "objective settled"})
 	}

@@ -30,8 +30,11 @@ func (t *Table) Write(w io.Writer) error { return csv.NewWriter(w).WriteAll(t.ro
 // to reach one target, with no requirement, target is that.
 func (c *Controller) Table(target *rat.Rat) *Table {
 	p, t, states := c.policy, new(Table), c.byState()
+	memoryless := len(p.Memory) == 1 && p.Register == nil
 	switch {
-	case len(p.Memory) == 1 && p.Register == nil && len(p.Rules) > 0 && p.Rules[0].Value != nil:
+	case c.steps != nil:
+		c.addStepRows(t, states)
+	case memoryless && slices.ContainsFunc(p.Rules, func(r policy.Rule) bool { return r.Value != nil }):
 		t.add("state", "action", "value")
 		for _, nodes := range states {
 			t.add(text(c.state(nodes[0])), text(c.labels[nodes[0]][0]), rounded(nodes[0].Choices[0].Rule.Value))
@@ -39,9 +42,14 @@ func (c *Controller) Table(target *rat.Rat) *Table {
 	case len(p.Memory) == 1 && p.Register != nil && p.Register.Kind == policy.Remaining:
 		c.addTargetRows(t, states, func(nodes []*induced.Node) []span { return c.spans(nodes[0]) })
 		t.Notes = c.registerNotes()
-	case target != nil && p.Register == nil:
+	case target != nil && followsGap(p):
 		c.addTargetRows(t, states, c.gapSpans)
 		t.Notes = []string{remainingRule(*target, p.Discount)}
+	case memoryless && p.Handover == nil:
+		t.add("state", "action")
+		for _, nodes := range states {
+			t.add(text(c.state(nodes[0])), text(c.labels[nodes[0]][0]))
+		}
 	default:
 		c.addMemoryRows(t, states)
 	}
@@ -49,6 +57,12 @@ func (c *Controller) Table(target *rat.Rat) *Table {
 		t.Notes = append(t.Notes, "where no row applies, the objective is settled and any action will do")
 	}
 	return t
+}
+
+// followsGap reports whether the memory is what remains of one target, until no action matters any more.
+// With a horizon the step matters too, and with no discount a play may still have to reach its goal or to end.
+func followsGap(p *policy.Policy) bool {
+	return p.Register == nil && p.Horizon == nil && !p.Discount.Equal(number.One)
 }
 
 func (t *Table) add(cells ...string) { t.rows = append(t.rows, cells) }

@@ -2,6 +2,7 @@
 // picture. It pushes probability forward in floats, and proves nothing.
 //
 // Of runs the steps, flow.go has one step, and distribution.go reads means and tails off the result.
+// total.go has the plain sum, whose plays may never end.
 package density
 
 import (
@@ -11,9 +12,11 @@ import (
 	"math"
 	"slices"
 
+	"categorizer/cmd/internal/sums"
 	"categorizer/internal/explore"
 	"categorizer/internal/induced"
 	"categorizer/internal/meter"
+	"categorizer/internal/number"
 	"categorizer/limit"
 	"categorizer/mdp"
 	"categorizer/policy"
@@ -31,41 +34,71 @@ const (
 	maxSteps = 300_000
 	// effort is about how many times a mass may be moved along a transition.
 	effort = 2e8
+	// maxPayoff keeps sums and differences of payoffs far from overflow.
+	maxPayoff = 1e100
 )
 
-// Of returns the distribution for the divisor d. A Markov chain needs no policy.
-func Of(m *meter.Meter, model mdp.Model, p *policy.Policy, d rat.Rat) (Distribution, error) {
-	f, err := newFlow(m, model, p)
+var errTooLarge = errors.New("the payoffs are too large to plot")
+
+// Of returns the distribution for the divisor d, and a horizon unless that is nil. A Markov chain needs no policy.
+// With no discount, every finite payoff is a multiple of the unit. With one, the unit is 0.
+func Of(m *meter.Meter, model mdp.Model, p *policy.Policy, d rat.Rat, horizon *int) (
+	found Distribution, unit float64, err error,
+) {
+	plain := d.Equal(number.One)
+	f, err := newFlow(m, model, p, plain && horizon == nil)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
+	if plain && horizon == nil {
+		found, err = f.total(m)
+	} else {
+		found, err = f.bounded(m, d, horizon)
+	}
+	if plain {
+		unit = f.unit().Float64()
+	}
+	return found, unit, err
+}
+
+// stepBudget returns the moves that each of so many steps may make.
+func stepBudget(steps float64) float64 { return min(max(effort/steps, 1<<12), 1<<21) }
+
+// bounded returns the distribution of a payoff with a discount or a horizon.
+func (f *flow) bounded(m *meter.Meter, d rat.Rat, horizon *int) (Distribution, error) {
 	least, most := f.space.RewardRange()
-	gamma := d.Inv().Float64()
-	horizon := 1 / (1 - gamma)
-	whole, steps := most.Sub(least).Float64()*horizon, 1+math.Log(resolution*narrowest)/math.Log(gamma)
-	f.scale = max(-least.Float64(), most.Float64()) * horizon
-	if gamma == 1 || steps > maxSteps {
-		cause := fmt.Sprintf("a plot follows plays for %d steps at most, and this discount needs more", maxSteps)
-		return nil, &limit.Error{Cause: cause}
-	} else if f.scale > 1e100 {
-		return nil, errors.New("the payoffs are too large to plot")
+	low, high := sums.Bounds(least, most, horizon, d)
+	gamma, whole, steps := d.Inv().Float64(), high.Sub(low).Float64(), math.Inf(1)
+	if gamma < 1 {
+		steps = 1 + math.Log(resolution*narrowest)/math.Log(gamma)
 	}
-	f.budget = min(max(effort/steps, 1<<12), 1<<21)
-	for weight, recent := 1.0, 0.0; ; {
+	if horizon != nil {
+		steps = min(steps, float64(*horizon))
+	}
+	f.scale = max(-low.Float64(), high.Float64())
+	if steps > maxSteps {
+		cause := fmt.Sprintf("a plot follows plays for %d steps at most, and this payoff needs more", maxSteps)
+		return nil, &limit.Error{Cause: cause}
+	} else if f.scale > maxPayoff {
+		return nil, errTooLarge
+	}
+	f.budget = stepBudget(steps)
+	for weight, recent := 1.0, 0.0; horizon == nil || f.steps < *horizon; {
 		reward, err := f.step(m, weight)
 		if err != nil {
 			return nil, err
 		}
 		recent = gamma*recent + reward // the steps so far, in reverse, stand in for the rest
 		weight *= gamma
-		if weight*whole <= max(f.width, whole*narrowest)*resolution {
+		if gamma < 1 && weight*whole <= max(f.width, whole*narrowest)*resolution {
 			return f.finish(weight * recent / (1 - weight)), nil
 		}
-		m.Report(func() string { return fmt.Sprintf("plotting: step %d", f.steps) })
 	}
+	return f.finish(0), nil
 }
 
-func newFlow(m *meter.Meter, model mdp.Model, p *policy.Policy) (f *flow, err error) {
+// newFlow builds the whole space if that is asked for, or if nothing else bounds the rewards.
+func newFlow(m *meter.Meter, model mdp.Model, p *policy.Policy, whole bool) (f *flow, err error) {
 	f = &flow{masses: []Mass{{0, 1}}, groups: []group{{0, 1}}, limits: map[int32][]float64{}}
 	if p != nil {
 		if f.under, err = induced.Bind(model, p); err != nil {
@@ -76,7 +109,7 @@ func newFlow(m *meter.Meter, model mdp.Model, p *policy.Policy) (f *flow, err er
 		return nil, errors.New("in an mdp the distribution depends on the policy")
 	}
 	open := explore.Build
-	if model.Header().Bounded {
+	if model.Header().Bounded && !whole {
 		open = explore.Lazy
 	}
 	f.space, err = open(m, model)

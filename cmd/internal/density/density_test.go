@@ -11,11 +11,22 @@ import (
 	"categorizer/limit"
 	"categorizer/mdp"
 	"categorizer/parse/prism"
+	"categorizer/policy"
 	"categorizer/rat"
 	"categorizer/solver"
 )
 
-func must[T density.Distribution | solver.Objective | corpus.Example](x T, err error) T {
+// of returns the distribution with no horizon.
+func of(t *testing.T, model mdp.Model, p *policy.Policy, d rat.Rat) density.Distribution {
+	t.Helper()
+	found, _, err := density.Of(meter.New(t.Context(), limit.Options{}), model, p, d, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return found
+}
+
+func must[T solver.Objective | corpus.Example](x T, err error) T {
 	if err != nil {
 		panic(err)
 	}
@@ -65,7 +76,7 @@ func TestAgreesWithEvaluate(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			d := must(density.Of(meter.New(t.Context(), limit.Options{}), model, p, c.gamma.Inv()))
+			d := of(t, model, p, c.gamma.Inv())
 			check := func(o solver.Objective, got float64) {
 				q.Objective = o
 				r, err := solver.Evaluate(t.Context(), model, p, q, limit.Options{})
@@ -94,7 +105,7 @@ endmodule
 rewards mod(x,2)=1 : 2; endrewards`
 
 func TestHugeChain(t *testing.T) {
-	d := must(density.Of(meter.New(t.Context(), limit.Options{}), read(t, doubling), nil, rat.Int(2)))
+	d := of(t, read(t, doubling), nil, rat.Int(2))
 	for _, x := range []float64{0.1, 2.0 / 3, 1.9} {
 		if got := tail(d, x); math.Abs(got-(1-x/2)) > 0.002 {
 			t.Errorf("the tail from %g is %g", x, got)
@@ -105,11 +116,11 @@ func TestHugeChain(t *testing.T) {
 func TestAtoms(t *testing.T) {
 	model := read(t, `dtmc module m s : [0..2]; [] s=0 -> 0.3 : (s'=1) + 0.7 : (s'=2); [] s>0 -> true; endmodule rewards s=1 : 1; endrewards`)
 	m := meter.New(t.Context(), limit.Options{})
-	d := must(density.Of(m, model, nil, rat.New(100, 99)))
+	d := of(t, model, nil, rat.New(100, 99))
 	if len(d) != 2 || math.Abs(d[1].At-99) > 0.05 || math.Abs(d[0].At) > 0.05 || math.Abs(d[1].Probability-0.3) > 1e-9 {
 		t.Errorf("got %v", d)
 	}
-	if _, err := density.Of(m, model, nil, rat.New(1e9+1, 1e9)); err == nil {
+	if _, _, err := density.Of(m, model, nil, rat.New(1e9+1, 1e9), nil); err == nil {
 		t.Error("a billion steps are not refused")
 	}
 }
@@ -118,7 +129,7 @@ func TestAtoms(t *testing.T) {
 func TestPlaysThatStopEarnNoMore(t *testing.T) {
 	model := read(t, `dtmc module m on : bool init true; [] on -> 0.02 : (on'=false) + 0.98 : true; [] !on -> true;
 		endmodule rewards on : 1; endrewards`)
-	d := must(density.Of(meter.New(t.Context(), limit.Options{}), model, nil, rat.New(10, 9)))
+	d := of(t, model, nil, rat.New(10, 9))
 	if least, greatest := d[0].At, d[len(d)-1].At; math.Abs(least-1) > 1e-5 || greatest > 10+1e-5 {
 		t.Errorf("the payoffs are from %g to %g", least, greatest)
 	}

@@ -1,11 +1,14 @@
 package density
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // A Mass is the probability of some plays, and the mean of what they earn.
 type Mass struct{ At, Probability float64 }
 
-// A Distribution is masses that sum to 1, by rising payoff.
+// A Distribution is masses that sum to 1, by rising payoff. The first and the last may be infinite.
 type Distribution []Mass
 
 // A Band is the plays from one cumulative probability to another, in the order of their payoffs.
@@ -21,6 +24,11 @@ func (d Distribution) Total() (total float64) {
 		total += mass.Probability
 	}
 	return total
+}
+
+// Finite returns the part without the infinite payoffs.
+func (d Distribution) Finite() Distribution {
+	return slices.DeleteFunc(slices.Clone(d), func(m Mass) bool { return math.IsInf(m.At, 0) })
 }
 
 // Mean returns the expected payoff. For a part of a distribution, it is conditional on that part.

@@ -1,6 +1,7 @@
 package density
 
 import (
+	"fmt"
 	"math"
 	"math/bits"
 	"slices"
@@ -78,6 +79,7 @@ func (f *flow) step(m *meter.Meter, weight float64) (reward float64, err error) 
 	} else {
 		f.thin(negligible)
 	}
+	m.Report(func() string { return fmt.Sprintf("plotting: step %d", f.steps) })
 	return reward, m.Check()
 }
 

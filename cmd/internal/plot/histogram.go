@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -19,6 +20,8 @@ import (
 type Histogram struct {
 	Title        string
 	Distribution density.Distribution
+	// Unit, unless it is 0, is a number of which every finite payoff is a multiple.
+	Unit float64
 	// Marks are drawn as lines. A bar ends at the first.
 	Marks []Mark
 	// If Tail is set, the plays in the bands of Shaded get another colour, and that name.
@@ -44,17 +47,52 @@ const (
 type layout struct {
 	lo, hi, step float64
 	bars, stems  []column
+	lattice      bool        // each bar is one payoff
+	points       []plot.Tick // those payoffs, if they are few
+
+	finiteLo, finiteHi float64     // the part of the axis that has numbers
+	infinite           []plot.Tick // the places of the infinite payoffs, outside that part
+	onlyInfinite       bool
 }
 
 func (h Histogram) layOut() layout {
-	lo, hi, origin := h.extent()
+	all := pieces(h.Distribution, h.Shaded)
+	l := layout{lo: -1, hi: 1, step: 1, onlyInfinite: true}
+	if d := h.Distribution.Finite(); len(d) > 0 {
+		l = h.layOutFinite(d, slices.DeleteFunc(slices.Clone(all), func(p piece) bool { return math.IsInf(p.At, 0) }))
+	}
+	l.addInfinite(all)
+	return l
+}
+
+func (h Histogram) layOutFinite(d density.Distribution, all []piece) layout {
+	lo, hi, origin := h.extent(d)
 	step := roundStep((hi - lo) / maxBars)
+	if h.Unit > max(-lo, hi)*1e-9 { // floats cannot tell the points of a finer lattice apart
+		apart, point := spacing(d, h.Unit)
+		if (hi-lo)/apart <= maxBars {
+			return onLattice(all, lo, hi, apart, point)
+		}
+		// Each bar gets as many points of the lattice, lest the bars differ by the number that they catch.
+		step = math.Ceil(step/apart-1e-6) * apart
+		origin = point + (math.Ceil((origin-point)/apart-1e-6)-0.5)*apart
+	}
 	lo = origin + (math.Floor((lo-origin)/step)-2)*step
 	n := int((hi-lo)/step) + 3
-	d := h.Distribution
-	stems, rest := splitAtoms(pieces(d, h.Shaded), step)
+	stems, rest := splitAtoms(all, step)
 	bars := trim(spread(rest, lo, step, n), d[0].At, d[len(d)-1].At, step)
-	return layout{lo, lo + float64(n)*step, step, bars, stems}
+	return layout{lo: lo, hi: lo + float64(n)*step, step: step, bars: bars, stems: stems}
+}
+
+func (l layout) note() string {
+	const start = "A numerical histogram, not proven bounds."
+	switch {
+	case l.onlyInfinite:
+		return start
+	case l.lattice:
+		return start + " Each bar is one payoff."
+	}
+	return fmt.Sprintf("%s Each bar is %.6g wide.", start, l.step)
 }
 
 // Write draws bars, and a stem for each payoff that has much probability by itself.
@@ -66,9 +104,9 @@ func (h Histogram) Write(w io.Writer, format string) error {
 		top = max(top, c.probability)
 	}
 	f := &figure{
-		Plot: newPanel("", "probability", l.lo, l.hi, top*1.06), under: h.cumulative(l.lo, l.hi), title: h.Title,
-		note: fmt.Sprintf("A numerical histogram, not proven bounds. Each bar is %.6g wide.", l.step),
+		Plot: newPanel("", "probability", l.lo, l.hi, top*1.06), under: h.cumulative(l), title: h.Title, note: l.note(),
 	}
+	f.X.Tick.Marker, f.under.X.Tick.Marker = l, l
 	f.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		for _, bar := range l.bars {
 			fill := func(colour color.NRGBA, from, to float64) {
@@ -80,7 +118,7 @@ func (h Histogram) Write(w io.Writer, format string) error {
 			fill(blue, bar.shaded, bar.probability)
 		}
 	}))
-	h.mark(f, l.step)
+	h.mark(f, l)
 	f.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		for _, stem := range l.stems {
 			var head color.NRGBA
@@ -102,15 +140,15 @@ func (h Histogram) Write(w io.Writer, format string) error {
 	return f.write(w, format)
 }
 
-// extent covers the distribution, and each single mark unless that would squeeze it too much.
-func (h Histogram) extent() (lo, hi, origin float64) {
+// extent covers the finite payoffs d, and each single mark unless that would squeeze it too much.
+func (h Histogram) extent(d density.Distribution) (lo, hi, origin float64) {
 	cut := hidden
 	for _, b := range h.Shaded {
 		if b.To > b.From {
 			cut = min(cut, (b.To-b.From)/500)
 		}
 	}
-	lo, hi = widened(h.Distribution.Quantile(cut), h.Distribution.Quantile(1-cut))
+	lo, hi = widened(d.Quantile(cut*d.Total()), d.Quantile((1-cut)*d.Total()))
 	least, most := lo-3*(hi-lo), hi+3*(hi-lo)
 	for _, mark := range slices.Backward(h.Marks) {
 		for _, x := range mark.At {
@@ -125,7 +163,11 @@ func (h Histogram) extent() (lo, hi, origin float64) {
 	return lo, hi, origin
 }
 
-func (h Histogram) mark(f *figure, step float64) {
+func (h Histogram) mark(f *figure, l layout) {
+	step := l.step
+	if l.lattice { // a mean lies between the bars, however few they are
+		step = min(step, roundStep((l.finiteHi-l.finiteLo)/maxBars))
+	}
 	if h.Tail != "" {
 		f.legend = append(f.legend, entry{h.Tail, swatch(tint(vermilion, 150))})
 	}
@@ -140,7 +182,7 @@ func (h Histogram) mark(f *figure, step float64) {
 		f.legend = append(f.legend, entry{mark.Name, dash(line)})
 		lines := layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 			for _, x := range mark.At {
-				if f.X.Min <= x && x <= f.X.Max {
+				if x = l.place(x); x <= f.X.Max {
 					c.StrokeLine2(line, at(x, 0).X, c.Min.Y, at(x, 0).X, c.Max.Y)
 				}
 			}
@@ -152,6 +194,9 @@ func (h Histogram) mark(f *figure, step float64) {
 
 // estimate shows a payoff finely enough to place it within a bar, and no finer than a distribution knows it.
 func estimate(payoff, step float64) string {
+	if math.IsInf(payoff, 0) {
+		return strings.ToLower(strings.TrimPrefix(fmt.Sprint(payoff), "+"))
+	}
 	unit := math.Pow(10, math.Floor(math.Log10(step/19)))
 	rounded := math.Round(payoff/unit) * unit
 	if rounded == 0 {
@@ -162,8 +207,18 @@ func estimate(payoff, step float64) string {
 
 // cumulative returns the panel of the distribution function, which shows the
 // tails even where an atom dwarfs the bars. A stripe shows the probability of the shaded tail.
-func (h Histogram) cumulative(lo, hi float64) *plot.Plot {
+func (h Histogram) cumulative(l layout) *plot.Plot {
 	const samples = 800
+	lo, hi := l.lo, l.hi
+	reached := func(payoff, x float64) bool {
+		if math.IsInf(payoff, 0) {
+			return l.place(payoff) <= x
+		}
+		if l.infinite != nil { // the payoffs that are cut off count before the gap to an infinite one
+			payoff = min(max(payoff, l.finiteLo), l.finiteHi)
+		}
+		return payoff <= x
+	}
 	p := newPanel("payoff", "cumulative", lo, hi, 1)
 	p.Y.Tick.Marker = ticks(2)
 	p.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
@@ -175,7 +230,7 @@ func (h Histogram) cumulative(lo, hi float64) *plot.Plot {
 		points, rest, below := make([]vg.Point, samples+1), h.Distribution, 0.0
 		for i := range points {
 			x := lo + (hi-lo)*float64(i)/samples
-			for ; len(rest) > 0 && rest[0].At <= x; rest = rest[1:] {
+			for ; len(rest) > 0 && reached(rest[0].At, x); rest = rest[1:] {
 				below += rest[0].Probability
 			}
 			points[i] = at(x, below)

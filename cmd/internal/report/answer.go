@@ -187,7 +187,7 @@ func (a Answer) meaning() string {
 	}
 	switch form := a.form(); {
 	case form.Kind == query.Quantile && a.Infinite != 0:
-		return a.infiniteQuantile(side)
+		return a.infiniteQuantile()
 	case form.Kind == query.Quantile && a.hasAdversary():
 		return fmt.Sprintf("\nThat is the value at risk: under every policy, "+
 			"the payoff is %s this much with probability %s or more.", side, Percent(number.One.Sub(form.Level)))
@@ -201,17 +201,17 @@ func (a Answer) meaning() string {
 	return ""
 }
 
-// infiniteQuantile says what an infinite value at risk means. side is "at least" or "at most".
-func (a Answer) infiniteQuantile(side string) string {
-	share, under := Percent(number.One.Sub(a.form().Level)), ""
-	if a.hasAdversary() {
-		under = " under every policy"
+// infiniteQuantile says what an infinite value at risk means.
+func (a Answer) infiniteQuantile() string {
+	const start = "\nThat is the value at risk: "
+	share, isBad := Percent(number.One.Sub(a.form().Level)), (a.Infinite > 0) == a.Costs
+	switch {
+	case isBad && a.hasAdversary():
+		return start + "for any finite target, some policy meets it with probability below " + share + "."
+	case isBad:
+		return start + "no finite target is met with probability " + share + "."
 	}
-	if isBad := (a.Infinite > 0) == a.Costs; isBad {
-		return fmt.Sprintf("\nThat is the value at risk: no finite target is met with probability %s%s.", share, under)
-	}
-	return fmt.Sprintf("\nThat is the value at risk: the payoff is %s any finite target with probability %s or more.",
-		side, share)
+	return start + "any finite target can be met with probability " + share + " or more."
 }
 
 // distribution draws a bar for each bin. Of many bins, it leaves out the empty ones.

@@ -130,7 +130,11 @@ type pointJSON struct {
 
 // JSON returns the optimum and the curve of a given policy.
 func (c *Curves) JSON() string {
-	j := curveJSON{Version: jsonVersion, Status: c.Status, Query: c.query("max "+c.objective(), c.Costs)}
+	direction := "max "
+	if c.Worst {
+		direction = "min "
+	}
+	j := curveJSON{Version: jsonVersion, Status: c.Status, Query: c.query(direction+c.objective(), c.Costs)}
 	points := map[string][]pointJSON{}
 	for _, s := range c.Series {
 		for i, b := range s.Chances {
@@ -151,8 +155,8 @@ func (c *Curves) Picture() plot.Curves {
 	p := plot.Curves{Title: c.title(), Rising: c.Costs, Targets: floats(c.Targets)}
 	for _, s := range c.Series {
 		series := plot.Series{Name: s.Name}
-		if s.Name == "optimum" {
-			series.Name = "optimum, with a policy for each target"
+		if s.Key == "" && !c.Chain {
+			series.Name += ", with a policy for each target"
 		}
 		for _, b := range s.Chances {
 			series.Lower = append(series.Lower, b.Lower.Float64())

@@ -27,7 +27,9 @@ func (a Answer) Histogram(d density.Distribution) plot.Histogram {
 	case form.Values != nil && form.Bins.Len() > 1:
 		h.Marks = []plot.Mark{{Name: "endpoints of the bins", At: floats(form.Bins.Endpoints())}}
 	}
-	h.Marks = append(h.Marks, estimated("mean", d.Mean()))
+	if mean := d.Mean(); !math.IsNaN(mean) { // payoffs that are infinite both ways have none
+		h.Marks = append(h.Marks, estimated("mean", mean))
+	}
 	return h
 }
 
@@ -38,6 +40,9 @@ func estimated(name string, payoff float64) plot.Mark {
 // withinBounds corrects an estimate of the policy's own value. That lies within the answer's proven
 // bounds, since the policy achieves the worse of them, and no policy beats the better.
 func (a Answer) withinBounds(estimate float64) float64 {
+	if a.Infinite != 0 {
+		return math.Inf(a.Infinite)
+	}
 	return min(max(estimate, a.Lower.Float64()), a.Upper.Float64())
 }
 
@@ -67,7 +72,10 @@ func (a Answer) markThreshold(h *plot.Histogram) {
 	h.Marks = []plot.Mark{{Name: "threshold " + number.Plain(threshold), At: []float64{x}}}
 
 	// The estimated probabilities of a payoff below the threshold, on it and above it
-	near := (d[len(d)-1].At-d[0].At)*1e-5 + math.Abs(x)*1e-9
+	near := math.Abs(x) * 1e-9
+	if finite := d.Finite(); len(finite) > 0 {
+		near += (finite[len(finite)-1].At - finite[0].At) * 1e-5
+	}
 	below, notAbove := d.Below(x-near), d.Below(x+near)
 	chances := []float64{below, notAbove - below, 1 - notAbove}
 	var fails [3]bool

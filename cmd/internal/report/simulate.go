@@ -22,20 +22,22 @@ import (
 type Simulation struct {
 	Setting
 	*simulate.Result
-	Runs    int
-	Seed    uint64
-	Policy  *policy.Policy
-	Trace   []simulate.Step // the first play, if it was asked for
-	Repeats bool            // the last step of the trace repeats for ever
+	Runs   int
+	Seed   uint64
+	Policy *policy.Policy
+	Trace  []simulate.Step // the first play, if it was asked for
+	Ending simulate.Ending // of the trace
+	CutOff int             // the most steps of a run that might never end; 0 if every run ends
 }
 
 type simulationJSON struct {
-	Version      int             `json:"version"`
-	Runs         int             `json:"runs"`
-	Seed         uint64          `json:"seed"`
-	Confidence   float64         `json:"confidence"`
-	Mean         float64         `json:"mean"`
-	MeanInterval []float64       `json:"mean_interval,omitempty"`
+	Version      int       `json:"version"`
+	Runs         int       `json:"runs"`
+	Seed         uint64    `json:"seed"`
+	Confidence   float64   `json:"confidence"`
+	Mean         meanJSON  `json:"mean"`
+	MeanInterval []float64 `json:"mean_interval,omitempty"`
+	*endlessJSON
 	Estimate     *float64        `json:"estimate,omitempty"`
 	Interval     []float64       `json:"estimate_interval,omitempty"`
 	Distribution []frequencyJSON `json:"distribution"`
@@ -81,9 +83,9 @@ func (s Simulation) estimate() (*float64, []float64) {
 		for i, v := range form.Values {
 			accepted += v.Sign() * s.Counts[i]
 		}
-		lower, upper := simulate.Wilson(accepted, s.Runs)
+		lower, upper := s.wilson(accepted)
 		return new(float64(accepted) / float64(s.Runs)), []float64{lower, upper}
-	case form.Kind == query.Steps && finite(sample.Mean):
+	case form.Kind == query.Steps && finite(sample.Mean) && s.Cut == 0:
 		return &sample.Mean, interval(sample)
 	}
 	return nil, nil
@@ -93,14 +95,17 @@ func (s Simulation) estimate() (*float64, []float64) {
 func (s Simulation) Report() Report {
 	j := simulationJSON{
 		Version: jsonVersion, Runs: s.Runs, Seed: s.Seed, Confidence: simulate.Confidence,
-		Mean: s.Payoff.Mean, MeanInterval: interval(s.Payoff), Distribution: []frequencyJSON{},
+		Mean: s.mean(), endlessJSON: s.endless(), Distribution: []frequencyJSON{},
 		Unproven: s.Unproven, Query: s.query(s.Objective.String(), false),
+	}
+	if s.allFinite() {
+		j.MeanInterval = interval(s.Payoff)
 	}
 	j.Estimate, j.Interval = s.estimate()
 	for i := range s.form().Values {
 		f := frequencyJSON{Bin: i, Interval: s.form().Bins.At(i), Count: s.Counts[i]}
 		f.Frequency = float64(f.Count) / float64(s.Runs)
-		f.Lower, f.Upper = simulate.Wilson(f.Count, s.Runs)
+		f.Lower, f.Upper = s.wilson(f.Count)
 		j.Distribution = append(j.Distribution, f)
 	}
 	for _, step := range s.Trace {
@@ -110,13 +115,13 @@ func (s Simulation) Report() Report {
 		state := controller.State(s.Policy.Variables, step.State)
 		j.Trace = append(j.Trace, stepJSON{state, step.Memory, step.Register, step.Action, step.Reward, step.Payoff})
 	}
-	return Report{Text: s.traceText(j.Trace) + s.text(j), JSON: jsonLine(j), CSV: j.csv()}
+	return Report{Text: s.traceText(j.Trace) + s.text(j), JSON: jsonLine(j), CSV: j.csv(s.Trace != nil), Exit: s.exit()}
 }
 
 // csv has a row for each step of the trace, or with no trace for each estimate.
-func (j simulationJSON) csv() string {
+func (j simulationJSON) csv(traced bool) string {
 	var rows [][]string
-	if j.Trace != nil {
+	if traced {
 		rows = append(rows, []string{"step", "state", "memory", "register", "action", "reward", "payoff"})
 	} else {
 		rows = j.estimateRows()
@@ -148,14 +153,26 @@ func (j simulationJSON) estimateRows() [][]string {
 	if j.Estimate != nil {
 		add("objective", "", "", *j.Estimate, j.Interval)
 	}
-	add("mean", "", "", j.Mean, j.MeanInterval)
+	add("mean", "", "", float64(j.Mean), j.MeanInterval)
+	if e := j.endlessJSON; e != nil {
+		e.addRows(j.Runs, func(quantity string, x float64, ends []float64) { add(quantity, "", "", x, ends) })
+	}
 	for _, f := range j.Distribution {
 		add("frequency", strconv.Itoa(f.Bin), f.Interval.String(), f.Frequency, []float64{f.Lower, f.Upper})
 	}
 	return rows
 }
 
-func floatText(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+// floatText writes a number for CSV. One that is not known leaves its cell empty.
+func floatText(x float64) string {
+	switch {
+	case math.IsNaN(x):
+		return ""
+	case math.IsInf(x, 0):
+		return infinity(int(math.Copysign(1, x)))
+	}
+	return strconv.FormatFloat(x, 'g', -1, 64)
+}
 
 func approximately(x float64) string { return number.Rounded(x, 6, 0) }
 
@@ -181,12 +198,12 @@ func (s Simulation) text(j simulationJSON) (text string) {
 				text = fmt.Sprintf(", in bin %d: %s", f.Bin, f.Interval)
 			}
 		}
-		return "payoff ≈ " + approximately(j.Mean) + text + "\n"
+		return s.onePayoff() + text + "\n"
 	}
 	if j.Estimate != nil {
 		text = showEstimate(s.Objective.String(), *j.Estimate, j.Interval)
 	}
-	text += showEstimate("E[payoff]", j.Mean, j.MeanInterval) + "\n"
+	text += s.meanText(j) + "\n"
 	bins := facts{{"", "bin", "payoff", "frequency", "95% confidence", " "}}
 	for _, f := range j.Distribution {
 		if f.Count > 0 || len(s.Counts) <= manyBins {
@@ -205,7 +222,7 @@ func (s Simulation) text(j simulationJSON) (text string) {
 }
 
 func (s Simulation) traceText(steps []stepJSON) string {
-	if steps == nil {
+	if s.Trace == nil {
 		return ""
 	}
 	f := facts{{"step", "state", "memory", "register", "action", "reward", "payoff so far"}}
@@ -225,8 +242,13 @@ func (s Simulation) traceText(steps []stepJSON) string {
 	if len(s.Policy.Memory) == 1 {
 		f.drop("memory")
 	}
-	if s.Repeats {
-		return f.String() + "The last step repeats for ever.\n\n"
-	}
-	return f.String() + "The play goes on.\n\n"
+	return f.String() + endings[s.Ending] + "\n\n"
+}
+
+var endings = map[simulate.Ending]string{
+	simulate.GoesOn:    "The play goes on.",
+	simulate.Repeats:   "The last step repeats for ever.",
+	simulate.AtHorizon: "The horizon is reached.",
+	simulate.AtGoal:    "The goal is reached.",
+	simulate.Decided:   "The play goes on for ever, and its payoff is certain.",
 }

@@ -26,8 +26,10 @@ type player struct {
 
 type outcome struct {
 	payoff, slack  float64 // the true payoff is within slack
+	infinite       int     // the sign of an infinite payoff, or 0
 	bin            int
 	unproven, free bool
+	cut            bool // the run was given up, and has no payoff
 }
 
 func (s *Simulator) newPlayer() *player {
@@ -109,13 +111,25 @@ func (t *tally) negligible(width, part float64) bool {
 	return t.weight*width <= part*t.size || t.weight*width <= part*min(1, width)
 }
 
+// atHorizon reports whether the run has taken all the steps that earn.
+func (p *player) atHorizon() bool { return p.Horizon != nil && p.step == *p.Horizon }
+
+func (p *player) isFree() bool { return p.model.Policy.Memory[p.node.Memory].Free }
+
 func (p *player) play(run int) (o outcome, err error) {
+	if p.isPlain() {
+		return p.playPlain(run)
+	}
 	if err := p.begin(run); err != nil {
 		return o, err
 	}
 	t, low, high := tally{weight: 1}, p.near.low, p.near.high
 	for !t.negligible(high-low, precision) {
-		if e := p.loop(); e != nil {
+		if p.atHorizon() {
+			low, high = 0, 0
+			break
+		}
+		if e := p.loop(); e != nil && (p.Horizon == nil || e.Reward.Sign() == 0) {
 			low, high = e.Gain*p.near.horizon, e.Gain*p.near.horizon
 			break
 		}
@@ -127,7 +141,7 @@ func (p *player) play(run int) (o outcome, err error) {
 	}
 	rounding := (t.size+t.weight*max(-low, high))*float64(p.step+8)*2*ulp + tiny*(1+max(-p.near.low, p.near.high))
 	o.payoff, o.slack = t.sum+t.weight*(low+high)/2, t.weight*(high-low)/2
-	o.free = p.model.Policy.Memory[p.node.Memory].Free
+	o.free = p.isFree() && !p.atHorizon()
 	first := sort.SearchFloat64s(p.near.endpoints, o.payoff-o.slack-rounding)
 	end := sort.SearchFloat64s(p.near.endpoints, number.Above(o.payoff+o.slack+rounding))
 	// An endpoint is outside the payoff's enclosure, or else played for exactly.

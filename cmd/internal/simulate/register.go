@@ -34,16 +34,24 @@ func newRegister(p *policy.Policy, largestReward rat.Rat) register {
 	if p.Register == nil {
 		return register{}
 	}
+	r := register{Register: p.Register, discount: p.Discount, d: p.Discount.Float64(), weight: 1}
+	r.escape = escapeOf(p, largestReward)
+	r.set(p.Register.Start)
+	return r
+}
+
+// escapeOf is infinite with no discount, since rewards can then bring any register back.
+func escapeOf(p *policy.Policy, largestReward rat.Rat) float64 {
+	if p.Discount.Equal(number.One) {
+		return math.Inf(1)
+	}
 	escape := largestReward.Mul(p.Discount).Quo(p.Discount.Sub(number.One))
 	for _, r := range p.Rules {
 		if r.UpTo != nil {
 			escape = number.Max(escape, number.Abs(*r.UpTo))
 		}
 	}
-	r := register{Register: p.Register, discount: p.Discount, d: p.Discount.Float64(), weight: 1}
-	r.escape = 2*escape.Float64() + 1
-	r.set(p.Register.Start)
-	return r
+	return 2*escape.Float64() + 1
 }
 
 func (r *register) set(x rat.Rat) {

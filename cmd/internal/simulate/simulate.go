@@ -1,9 +1,9 @@
 // Package simulate plays a policy at random, and visits only the states on its way.
 //
-// A play never ends, so it is followed until the rest can hardly change its
-// payoff. Floats with error bounds do nearly all the work. Exact arithmetic
+// With a discount, a play is followed up to the horizon, or until the rest can hardly
+// change its payoff. Floats with error bounds do nearly all the work. Exact arithmetic
 // decides where they cannot: for a register next to the end of a rule's range,
-// and for a payoff next to the end of a bin.
+// and for a payoff next to the end of a bin. With no discount, see total.go.
 package simulate
 
 import (
@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"categorizer/automaton"
+	"categorizer/cmd/internal/sums"
 	"categorizer/internal/explore"
 	"categorizer/internal/induced"
 	"categorizer/internal/meter"
@@ -25,6 +26,8 @@ import (
 // Options say what to simulate.
 type Options struct {
 	Discount rat.Rat // the divisor d of the payoff; a register keeps the policy's own
+	Horizon  *int    // the number of steps that earn, if not all do
+	CutOff   int     // with no discount and no horizon, the most steps of a run; 0 is for DefaultCutOff
 	Bins     automaton.Bins
 	Runs     int
 	Seed     uint64
@@ -32,8 +35,12 @@ type Options struct {
 
 // A Result sums up the runs. It depends on the options alone.
 type Result struct {
-	Payoff Sample
-	Counts []int // for each bin
+	Payoff Sample // of the runs with a finite payoff
+	Counts []int  // for each bin
+	// Above and Below count the runs whose payoff is infinity, and minus infinity. They are in the outer bins.
+	Above, Below int
+	// Cut counts the runs that were still going at the cut-off. They are in no bin.
+	Cut int
 	// Unproven counts the runs that stayed on an endpoint for as long as they
 	// were followed, and were put in its bin with no proof that they stay for ever.
 	Unproven int
@@ -55,13 +62,14 @@ type Simulator struct {
 	model *induced.Model
 	start mdp.State
 
-	low, high rat.Rat  // bounds on the payoff from any state
+	low, high rat.Rat  // with a discount, bounds on the payoff from any state
 	near      struct { // the nearest floats; horizon is the effective one, 1/(1-gamma)
 		gamma, horizon, low, high float64
 		endpoints                 []float64
 	}
 	initial register // as a run starts
 	visited visited
+	known   knownFates
 }
 
 // New checks that the policy is one for the model.
@@ -76,25 +84,34 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy, opt Options) (*Simul
 	}
 	s := &Simulator{Options: opt, meter: m, model: bound, start: space.State(0)}
 	s.visited.keys = map[string]bool{}
-	horizon := opt.Discount.Quo(opt.Discount.Sub(number.One))
-	if -math.Log(precision)*horizon.Float64() > maxSteps {
+	if s.CutOff == 0 {
+		s.CutOff = DefaultCutOff
+	}
+	weight := number.One // of all steps together; a sum with no bound is checked when a run ends
+	if opt.Horizon != nil || !s.isPlain() {
+		weight = sums.Weight(opt.Horizon, opt.Discount)
+	}
+	if opt.Horizon == nil && -math.Log(precision)*weight.Float64() > maxSteps {
 		cause := fmt.Sprintf("a run would be past the limit of %.0f steps", maxSteps)
 		return nil, &limit.Error{Cause: cause, Advice: "take a discount further from 1, or use evaluate"}
 	}
 	least, most := space.RewardRange()
-	tooLarge := func() bool { return number.Max(least.Neg(), most).Mul(horizon).Float64() > maxNumber }
+	tooLarge := func() bool {
+		return number.Max(least.Neg(), most).Mul(number.Max(weight, number.One)).Float64() > maxNumber
+	}
 	if !model.Header().Bounded || tooLarge() {
 		if space, err = explore.Build(m, model); err != nil {
 			return nil, err
 		}
 		least, most = space.RewardRange()
 		if tooLarge() {
-			cause := fmt.Sprintf("a payoff can be past the limit of %g for a simulation", maxNumber)
-			return nil, &limit.Error{Cause: cause, Advice: "use evaluate"}
+			return nil, errTooLarge
 		}
 	}
-	s.low, s.high = least.Mul(horizon), most.Mul(horizon)
-	s.near.gamma, s.near.horizon = opt.Discount.Inv().Float64(), horizon.Float64()
+	if !s.isPlain() {
+		s.low, s.high = sums.Bounds(least, most, opt.Horizon, opt.Discount)
+	}
+	s.near.gamma, s.near.horizon = opt.Discount.Inv().Float64(), weight.Float64()
 	s.near.low, s.near.high = s.low.Float64(), s.high.Float64()
 	for _, x := range opt.Bins.Endpoints() {
 		s.near.endpoints = append(s.near.endpoints, x.Float64())
@@ -102,6 +119,9 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy, opt Options) (*Simul
 	s.initial = newRegister(p, number.Max(least.Neg(), most))
 	return s, nil
 }
+
+// isPlain reports whether there is no discount.
+func (s *Simulator) isPlain() bool { return s.Discount.Equal(number.One) }
 
 // Run plays all the runs.
 func (s *Simulator) Run() (*Result, error) {
@@ -128,7 +148,9 @@ func (s *Simulator) Run() (*Result, error) {
 					return
 				}
 				b.add(o)
-				b.bins = append(b.bins, o.bin)
+				if !o.cut {
+					b.bins = append(b.bins, o.bin)
+				}
 				done.Add(1)
 				s.meter.Report(func() string { return fmt.Sprintf("%d of %d runs", done.Load(), s.Runs) })
 			}
@@ -142,6 +164,7 @@ func (s *Simulator) Run() (*Result, error) {
 			}
 			total.Payoff.merge(b.Payoff)
 			total.Unproven, total.Free = total.Unproven+b.Unproven, total.Free+b.Free
+			total.Above, total.Below, total.Cut = total.Above+b.Above, total.Below+b.Below, total.Cut+b.Cut
 			for _, bin := range b.bins {
 				total.Counts[bin]++
 			}
@@ -152,7 +175,16 @@ func (s *Simulator) Run() (*Result, error) {
 }
 
 func (r *Result) add(o outcome) {
-	r.Payoff.merge(Sample{N: 1, Mean: o.payoff, slack: o.slack})
+	switch {
+	case o.cut:
+		r.Cut++
+	case o.infinite > 0:
+		r.Above++
+	case o.infinite < 0:
+		r.Below++
+	default:
+		r.Payoff.merge(Sample{N: 1, Mean: o.payoff, slack: o.slack})
+	}
 	if o.unproven {
 		r.Unproven++
 	}

@@ -55,6 +55,9 @@ func (p *player) side(run int, endpoint rat.Rat, patience int) (side int, proven
 			return -1, true, nil
 		case p.low.Equal(p.high):
 			return 0, true, nil
+		case p.atHorizon():
+			return -gap.Sign(), true, nil
+		case p.Horizon != nil && (e == nil || e.Reward.Sign() != 0): // the horizon will tell
 		case e != nil:
 			return gap.Cmp(gap.Sub(e.Reward).Mul(p.Discount)), true, nil
 		case p.step >= p.handover() && (p.step%64 == 0 || p.step&(p.step-1) == 0):
@@ -63,7 +66,7 @@ func (p *player) side(run int, endpoint rat.Rat, patience int) (side int, proven
 				return 0, true, nil
 			}
 		}
-		if p.step > patience {
+		if p.step > patience && p.Horizon == nil {
 			p.ties.steps -= 1 + number.Bits(gap)/8
 			if p.ties.steps < 0 || p.ties.positions < 0 {
 				return 0, false, nil
