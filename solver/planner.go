@@ -59,6 +59,7 @@ var horizonRows = []row{
 	{bisection.Engine{}, hasRegister, none},
 	{forward.Engine{}, stalled, large},
 	{steps.Engine{}, stalled, large},
+	{bisection.Engine{}, stalled, none},
 	{layers.Engine{}, stalled, none},
 }
 

@@ -32,8 +32,9 @@ type Arena struct {
 	// Fixed is set under a policy whose register picks among each node's choices.
 	Fixed *Fixed
 
-	low, high   []rat.Rat // by node, once found
-	least, most rat.Rat   // of any node
+	origins     []omega.Node // by node, in an arena that Under has made
+	low, high   []rat.Rat    // by node, once found
+	least, most rat.Rat      // of any node
 
 	estimates  [3][2]*Estimate // by measure, and by whether the payoff is negated
 	parts      graph.Components
@@ -138,9 +139,11 @@ func (a *Arena) Expand(node int32) (first, end int32, err error) {
 	return a.First[node], a.First[node+1], nil
 }
 
-// Node returns what a node stands for. Without a requirement that is the state of the same number.
+// Node returns what a node stands for. Without a requirement or a register, that is the state of the same number.
 func (a *Arena) Node(node int32) omega.Node {
-	if a.Monitored == nil {
+	if a.origins != nil {
+		return a.origins[node]
+	} else if a.Monitored == nil {
 		return omega.Node{State: node}
 	}
 	return a.Monitored.Nodes[node]

@@ -52,7 +52,12 @@ func (a *Arena) Under(m *meter.Meter, register policy.Register, rules [][]Rule, 
 		}
 	}
 	under := On(a.Space, a.Payoff)
-	if under.Graph = u.graph; under.Choices() > under.States() {
+	under.Graph = u.graph
+	for i := range u.nodes.Len() {
+		node, _, _ := u.node(i)
+		under.origins = append(under.origins, a.Node(node))
+	}
+	if under.Choices() > under.States() {
 		under.Fixed = &u.fixed
 	}
 	return under, nil

@@ -19,8 +19,8 @@ func (Engine) Name() string { return "bisection" }
 
 // Refusal implements engine.Engine.
 func (Engine) Refusal(p *engine.Problem) string {
-	if a := p.Arena; !p.IsRisk() || a.Fixed == nil && a.Choices() > a.States() {
-		return "it solves only a quantile or a CVaR, of a Markov chain or of a fixed policy"
+	if a := p.Arena; !p.IsRisk() || p.Kind == query.CVaR && a.Fixed == nil && a.Choices() > a.States() {
+		return "it solves only a quantile, or the CVaR of a Markov chain or of a fixed policy"
 	}
 	return ""
 }

@@ -34,7 +34,7 @@ func searchQuantile(m *meter.Meter, p *engine.Problem, found *engine.Answer, aim
 		}
 		switch {
 		case p.Suffices(chance.Lower):
-			found.Lower, found.Target, chances.Upper = target, target, chance.Upper
+			found.Lower, found.Target, found.Plan, chances.Upper = target, target, chance.Plan, chance.Upper
 		case !p.Suffices(chance.Upper):
 			found.Upper, chances.Lower = target, chance.Lower
 		case retries == mostRetries || stalls > 2:

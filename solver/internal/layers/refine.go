@@ -59,7 +59,7 @@ func refine(m *meter.Meter, plans *planning, g goal, known *engine.Answer) (*eng
 		cell := r.nextCell()
 		if cell < finest*1.1 {
 			// The bounds may still gain from whatever the limit allows.
-			if cell = math.Sqrt(finest * min(r.last.cell, finest*256)); cell*1.25 > r.last.cell {
+			if cell = finest * math.Sqrt(min(r.last.cell/finest, 256)); cell*1.25 > r.last.cell {
 				return r.known, stopped
 			}
 		}

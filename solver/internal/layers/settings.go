@@ -38,7 +38,8 @@ func newPlanning(m *meter.Meter, p *engine.Problem, u *envelope.Outline, jumps b
 		return nil, err
 	}
 	payoffs := model.Payoffs(0)
-	noise := float64(1e-9*max(-payoffs.From, payoffs.To)) + 1e-200
+	least, most := p.Arena.Space.RewardRange()
+	noise := max(1e-9*max(-payoffs.From, payoffs.To), 1e-40*most.Sub(least).Float64(), 1e-200)
 	extent := model.Uncertainty(0, u, math.Inf(1))
 	if extent <= noise {
 		extent = max(payoffs.To-payoffs.From, noise)
@@ -49,7 +50,7 @@ func newPlanning(m *meter.Meter, p *engine.Problem, u *envelope.Outline, jumps b
 // spread is the scale on which the payoff is expected to vary.
 func (p *planning) spread() float64 {
 	// The deviation of a payoff that is certain is mere rounding.
-	if deviation := p.model.Deviation.About; deviation > 1e-9*min(p.extent, math.Abs(p.model.Expected(0))) && deviation > 0 {
+	if deviation := p.model.Deviation.About; deviation > 1e-9*min(p.extent, math.Abs(p.model.Expected(0))) && deviation > 1e-30*p.extent {
 		return min(deviation, p.extent)
 	}
 	return p.extent / 32

@@ -1,6 +1,7 @@
 package layers
 
 import (
+	"errors"
 	"math"
 
 	"categorizer/internal/envelope"
@@ -30,7 +31,9 @@ func Refine(m *meter.Meter, p *engine.Problem, known *engine.Answer, sharpen fun
 		return known, err
 	}
 	first, err := g.closeAtOnce(m.Within(0))
-	if err != nil {
+	if errors.Is(err, sweep.ErrTooFine) {
+		return known, engine.ErrStalled
+	} else if err != nil {
 		return known, err
 	}
 	g.sharpen = sharpen
