@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/big"
+	"slices"
 
 	"categorizer/internal/graph"
 	"categorizer/internal/number"
@@ -28,20 +29,20 @@ type Pool struct {
 	calc   Calculator
 	terms  []Term
 	serial uint64
-	sums   []knownSum // a cache, in which a sum may take the place of another
-	made   int
+	// These are caches, in which an entry may take the place of another.
+	sums   []knownSum
+	values []*Shared // by their leading bits
+	made   int       // the sums since the last call of Forget
 }
 
 type knownSum struct {
-	key    uint64
-	kind   int32
-	parts  []*Shared
-	result *Shared
+	first, second, result *Shared
+	others                *[]*Shared
+	kind                  int32
 }
 
-// Share returns a value as a Shared.
+// Share returns a value as a Shared. That is mostly the same one for equal values.
 func (p *Pool) Share(v Value) *Shared {
-	p.serial++
 	near := v.short.Float64()
 	if v.num != nil {
 		leading := func(x *big.Int) (float64, int) {
@@ -55,7 +56,16 @@ func (p *Pool) Share(v Value) *Shared {
 	if size := math.Abs(near); v.Sign() != 0 && (size < 1e-300 || size > 1e300) {
 		near = math.NaN()
 	}
-	return &Shared{v, near, p.serial}
+	if p.values == nil || 2*p.made > len(p.sums) && len(p.sums) < 1<<18 {
+		size := max(1<<8, 4*len(p.sums))
+		p.sums, p.values = make([]knownSum, size), make([]*Shared, size)
+	}
+	known := &p.values[number.Mix(math.Float64bits(near)>>8)&uint64(len(p.values)-1)]
+	if old := *known; old == nil || math.Abs(old.near-near) > 0x1p-38*math.Abs(near) || p.calc.Cmp(old.Value, v) != 0 {
+		p.serial++
+		*known = &Shared{v, near, p.serial}
+	}
+	return *known
 }
 
 // Of returns a fraction as a Shared.
@@ -108,11 +118,7 @@ func (p *Pool) Mix(kinds *Kinds, choice int32, parts []*Shared) *Shared {
 	if same {
 		return parts[0]
 	}
-	if p.made >= 4*len(p.sums) && len(p.sums) < 1<<17 {
-		p.sums, p.made = make([]knownSum, max(1<<8, 4*len(p.sums))), 0
-	}
-	known := &p.sums[key&uint64(len(p.sums)-1)]
-	if known.key == key && known.kind == kind && known.result != nil && samePointers(known.parts, parts) {
+	if known := &p.sums[key&uint64(len(p.sums)-1)]; known.kind == kind && known.is(parts) {
 		return known.result
 	}
 	p.terms = p.terms[:0]
@@ -122,17 +128,16 @@ func (p *Pool) Mix(kinds *Kinds, choice int32, parts []*Shared) *Shared {
 		}
 	}
 	p.made++
-	*known = knownSum{key, kind, append(known.parts[:0], parts...), p.Share(p.Shorten(p.calc.Sum(p.terms)))}
-	return known.result
+	sum := knownSum{first: parts[0], second: parts[1], result: p.Share(p.Shorten(p.calc.Sum(p.terms))), kind: kind}
+	if len(parts) > 2 {
+		sum.others = new(slices.Clone(parts[2:]))
+	}
+	p.sums[key&uint64(len(p.sums)-1)] = sum
+	return sum.result
 }
 
-func samePointers(a, b []*Shared) bool {
-	for i := range a {
-		if a[i] != b[i] {
-			return false
-		}
-	}
-	return true
+func (k *knownSum) is(parts []*Shared) bool {
+	return k.first == parts[0] && k.second == parts[1] && (len(parts) == 2 || slices.Equal(*k.others, parts[2:]))
 }
 
 // Shorten applies the Rounding. It keeps about 64 bits of a value.
@@ -158,8 +163,9 @@ func (p *Pool) Above(x, y *Shared) bool {
 	return p.calc.Cmp(x.Value, y.Value) > 0
 }
 
-// Forget drops what the pool knows of long denominators, if that has become much. Its values stay valid.
+// Forget is for the start of each layer. It drops what the pool knows of long denominators, if that has become much. Its values stay valid.
 func (p *Pool) Forget() {
+	p.made = 0
 	if len(p.calc.quotients)+len(p.calc.joins)+len(p.calc.multiples) > 1<<15 {
 		p.calc = Calculator{}
 	}
