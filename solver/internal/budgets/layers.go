@@ -2,7 +2,6 @@ package budgets
 
 import (
 	"fmt"
-	"math/bits"
 
 	"categorizer/internal/graph"
 	"categorizer/internal/meter"
@@ -38,6 +37,10 @@ type layers struct {
 	cycle []bool // by part of the order, whether it can be kept to without leaving the layer
 	kept  []*linear.Shared
 
+	tasks   []task
+	options []option
+	reads   []read
+
 	kinds *linear.Kinds
 	parts []*linear.Shared
 
@@ -47,10 +50,9 @@ type layers struct {
 }
 
 type node struct {
-	spent int64          // the least cost of getting there
-	first int64          // the first layer in which a play from there can still keep to its budget
-	at    int64          // where its values are kept
-	mask  int64          // one less than their number, which is a power of two
+	spent int64 // the least cost of getting there
+	first int64 // the first layer in which a play from there can still keep to its budget
+	place place
 	tail  *linear.Shared // its value before the first layer, if that is constant, or else what it adds to the line
 }
 
@@ -67,93 +69,11 @@ var errLayers = &limit.Error{
 	Advice: "round the rewards to a coarser unit",
 }
 
-// newLayers prepares for the budgets up to most, which may be never.
-func (s *solver) newLayers(m *meter.Meter, g *grid, aim goal, most int64) (*layers, error) {
-	c := s.course
-	l := &layers{course: c, goal: aim, nodes: make([]node, c.States()), edges: make([]edge, len(c.To))}
-	l.pool.Rounding = aim.rounding
-	from, to := c.distances(g.costs)
-	level := l.pool.Of(aim.line.Offset)
-	for i := range l.nodes {
-		n := &l.nodes[i]
-		n.spent, n.first, n.tail = from[i], min(from[i]+to[i], never), level
-		if max(from[i], to[i]) == never {
-			n.first = never
-		}
-		if aim.tail.value != nil {
-			n.tail = l.pool.Share(aim.tail.value[i])
-		}
-		if aim.tail.value != nil && aim.line.Slope.Sign() == 0 {
-			n.tail = l.pool.Plus(aim.line.Offset, rat.Int(1), n.tail)
-		}
-	}
-	l.budget = l.nodes[done].first - 1
-	if most != never && most-l.budget > mostLayers {
-		return nil, errLayers
-	}
-	if err := l.placeEdges(m, g, most); err != nil {
-		return nil, err
-	}
-	l.findOrder()
-	l.kinds = linear.NewKinds(&c.MDP, c.label, c.probability)
-	return l, m.Check()
-}
-
-// placeEdges also makes room for as many of each node's values as its edges reach back.
-func (l *layers) placeEdges(m *meter.Meter, g *grid, most int64) error {
-	for i := range l.States() {
-		for t := l.Start[l.First[i]]; t < l.Start[l.First[i+1]] && l.nodes[i].first != never; t++ {
-			to := &l.nodes[l.To[t]]
-			back := l.nodes[i].spent + costOf(l.course, g.costs, t) - to.spent
-			if back > 1<<31-1 {
-				return errLayers
-			}
-			l.edges[t] = edge{l.To[t], int32(back)}
-			if to.first != never && to.first+back <= most && back <= mostLayers {
-				to.mask = max(to.mask, 1<<bits.Len64(uint64(back))-1)
-			}
-		}
-	}
-	var size int64
-	for i := range l.nodes {
-		l.nodes[i].at, size = size, size+l.nodes[i].mask+1
-	}
-	if err := m.Reserve(8 * size); err != nil {
-		return err
-	}
-	l.kept = make([]*linear.Shared, size)
-	return nil
-}
-
-func (l *layers) allows(choice int32) bool { return l.tail.allowed == nil || l.tail.allowed[choice] }
-
-// findOrder sorts the nodes so that each comes after those that it reads in its own layer. That is the same in all.
-func (l *layers) findOrder() {
-	within := graph.Group(l.States(), func(add func(group, item int32)) {
-		for i := range l.States() {
-			for c := l.First[i]; c < l.First[i+1] && l.nodes[i].first != never; c++ {
-				for _, e := range l.edges[l.Start[c]:l.Start[c+1]] {
-					if e.back == 0 && l.allows(c) {
-						add(i, e.to)
-					}
-				}
-			}
-		}
-	})
-	l.order = graph.Strong(l.States(), within.At)
-	l.cycle = make([]bool, l.order.Len())
-	for i := range l.States() {
-		for _, to := range within.At(i) {
-			l.cycle[l.order.Of[i]] = l.cycle[l.order.Of[i]] || l.order.Of[to] == l.order.Of[i]
-		}
-	}
-}
-
 // value returns a node's value in the latest layer, or in one that is still kept, or before its first.
 func (l *layers) value(i int32, budget int64) *linear.Shared {
 	n := &l.nodes[i]
 	if budget >= n.first {
-		return l.kept[n.at+budget&n.mask]
+		return l.kept[n.place.of(budget)]
 	}
 	return l.beyond(n, budget)
 }
@@ -165,8 +85,8 @@ func (l *layers) beyond(n *node, budget int64) *linear.Shared {
 	return l.pool.Plus(l.line.At(rat.Int(budget-n.spent)), rat.Int(1), n.tail)
 }
 
-func (l *layers) keep(i int32, v *linear.Shared, choice int32) {
-	l.kept[l.nodes[i].at+l.budget&l.nodes[i].mask] = v
+func (l *layers) keep(i int32, at place, v *linear.Shared, choice int32) {
+	l.kept[at.of(l.budget)] = v
 	if l.chose != nil {
 		l.chose(i, choice)
 	}
@@ -179,20 +99,21 @@ func (l *layers) advance(m *meter.Meter) error {
 		return errLayers
 	}
 	l.pool.Forget()
-	for part := range l.order.Len() {
-		members := l.order.At(part)
-		switch i := members[0]; {
-		case l.nodes[i].first > l.budget: // the members of a cycle all have the same first layer
-		case i == done:
-			l.keep(done, l.same(done, l.left(l.budget-l.nodes[done].spent)), graph.None)
-		case !l.cycle[part]:
-			l.choose(i)
+	options, reads := l.options, l.reads
+	for k := range l.tasks {
+		switch t := &l.tasks[k]; {
+		case t.first > l.budget:
+		case t.node > missed:
+			l.choose(t, options[:t.choices], reads)
+		case t.node == done:
+			l.keep(done, t.place, l.pool.Of(l.left(l.budget-l.nodes[done].spent)), graph.None)
 		default:
-			if err := l.solveCycle(m, members); err != nil {
+			if err := l.solveCycle(m, l.order.At(t.part)); err != nil {
 				return err
 			}
 		}
-		if part%4096 == 4095 && m.Check() != nil {
+		options, reads = options[l.tasks[k].choices:], reads[l.tasks[k].reads:]
+		if k%4096 == 4095 && m.Check() != nil {
 			break
 		}
 	}
@@ -200,38 +121,34 @@ func (l *layers) advance(m *meter.Meter) error {
 	return m.Check()
 }
 
-// same returns a value for a node. If that has not changed, it is the same pointer, and so are all that follow from it.
-func (l *layers) same(i int32, x rat.Rat) *linear.Shared {
-	if l.budget > l.nodes[i].first {
-		if before := l.value(i, l.budget-1); before.Rat().Equal(x) {
-			return before
-		}
-	}
-	return l.pool.Of(x)
-}
-
 // choose takes the best choice of a node that reads nothing of its own.
-func (l *layers) choose(i int32) {
+func (l *layers) choose(t *task, options []option, reads []read) {
 	var best *linear.Shared
 	choice := graph.None
-	for c := l.First[i]; c < l.First[i+1]; c++ {
-		if !l.allows(c) {
-			continue
-		}
-		edges := l.edges[l.Start[c]:l.Start[c+1]]
-		v := l.value(edges[0].to, l.budget-int64(edges[0].back))
-		if len(edges) > 1 {
+	for _, o := range options {
+		v := l.read(&reads[0])
+		if o.reads > 1 {
 			l.parts = append(l.parts[:0], v)
-			for _, e := range edges[1:] {
-				l.parts = append(l.parts, l.value(e.to, l.budget-int64(e.back)))
+			for k := range reads[1:o.reads] {
+				l.parts = append(l.parts, l.read(&reads[1+k]))
 			}
-			v = l.pool.Mix(l.kinds, c, l.parts)
+			v = l.pool.Mix(l.kinds, o.choice, l.parts)
 		}
-		if best == nil || l.pool.Above(v, best) || l.favourite != nil && l.favourite[i] == c && !l.pool.Above(best, v) {
-			best, choice = v, c
+		reads = reads[o.reads:]
+		if best == nil || v != best && l.pool.Above(v, best) {
+			best, choice = v, o.choice
+		} else if l.favourite != nil && l.favourite[t.node] == o.choice && !l.pool.Above(best, v) {
+			choice = o.choice
 		}
 	}
-	l.keep(i, best, choice)
+	l.keep(t.node, t.place, best, choice)
+}
+
+func (l *layers) read(r *read) *linear.Shared {
+	if l.budget >= r.first {
+		return l.kept[r.place.of(l.budget-int64(r.back))]
+	}
+	return l.beyond(&l.nodes[r.to], l.budget-int64(r.back))
 }
 
 // solveCycle solves nodes among which a play can move for free. It cannot stay among them, or they would be collapsed.
@@ -262,7 +179,7 @@ func (l *layers) solveCycle(m *meter.Meter, members []int32) error {
 		return err
 	}
 	for k, choice := range p.choices(found) {
-		l.keep(members[k], l.pool.Share(l.pool.Shorten(found.Value[k])), choice)
+		l.keep(members[k], l.nodes[members[k]].place, l.pool.Share(l.pool.Shorten(found.Value[k])), choice)
 	}
 	return nil
 }
