@@ -67,7 +67,7 @@ func (s *side) closure(y *layer, node int32, amounts Interval) line {
 		case s.Fixed != nil:
 			l.value = *s.Secured
 		default:
-			l.value = u.Lowest(s.sign, guarded, middle, 0).Value
+			l.value = u.Lowest(s.sign, s.pastSummit(guarded, Direction(d)), middle, 0).Value
 		}
 		return l
 	}
@@ -90,6 +90,15 @@ func (s *side) closure(y *layer, node int32, amounts Interval) line {
 		}
 	}
 	return best
+}
+
+// pastSummit extends the payoffs of which a play is sure back to the summit. A guarding policy spends all that it
+// has beyond the summit on a better mean, and an outline's top need not be quite level.
+func (s *side) pastSummit(guarded Interval, d Direction) Interval {
+	if d == Up {
+		return Interval{From: math.Nextafter(s.summit(Up), math.Inf(1)), To: guarded.To}
+	}
+	return Interval{From: guarded.From, To: math.Nextafter(s.summit(Down), math.Inf(-1))}
 }
 
 func directionOf(slope float64) Direction {
