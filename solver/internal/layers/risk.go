@@ -46,6 +46,7 @@ func answerRisk(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
 	if err != nil {
 		return known, err
 	}
+	first.Size = known.Size // that has the cells of earlier passes, which stand if no further pass is made
 	known = engine.Join(known, first)
 	g.bounds = known.Bounds
 	if p.Kind == query.Quantile {
@@ -210,15 +211,16 @@ func (g quantileGoal) read(m *meter.Meter, pass *sweep.Pass) (*engine.Answer, er
 	}
 	// A stationary policy is checked by a pass of its own, which needs some room.
 	room := 2 * pass.Tolerance
-	if reached, ok := g.crossing(pass, row.First, row.Lower, most+room, true); ok {
-		reached = number.RoundDown(reached, unit)
+	reached, ok := g.crossing(pass, row.First, row.Lower, most+room, true)
+	reached = number.RoundDown(reached, unit)
+	if ok && reached.Cmp(answer.Lower) > 0 { // a lower target is no news, and its rounding may have left the row
 		aimed := g.aimingAt(pass, reached, g.side.Reaching(g.side.Signed(reached)))
 		chance, _ := pass.AtStart(aimed.amount)
 		promised, plan, err := aimed.promise(m, number.Min(chance, needed.Add(number.FromFloat(room))))
 		if err != nil {
 			return nil, err
 		}
-		if g.problem.Suffices(promised) && reached.Cmp(answer.Lower) > 0 {
+		if g.problem.Suffices(promised) {
 			answer.Lower, answer.Target, answer.Plan = reached, reached, plan
 		}
 	}
