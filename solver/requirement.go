@@ -53,7 +53,8 @@ func (j job) solveRestricted() (*Result, error) {
 	return r, nil
 }
 
-// restrict keeps the choices after which the requirement can still be met. If no policy meets it, it returns that result.
+// restrict keeps the choices after which the requirement can still be met.
+// If no policy meets it, it returns that result.
 func (j *job) restrict() (refusal *Result, err error) {
 	monitored, err := omega.Unseal(j.question.SubjectTo).Monitor(j.meter, j.arena.Space)
 	if err != nil {
@@ -71,7 +72,8 @@ func (j *job) restrict() (refusal *Result, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Result{Status: Infeasible, Requirement: &Compliance{Least: best, Most: best}, Size: engine.SizeOf(&monitored.MDP)}, nil
+	met := &Compliance{Least: best, Most: best}
+	return &Result{Status: Infeasible, Requirement: met, Size: engine.SizeOf(&monitored.MDP)}, nil
 }
 
 // compliance bounds the probability with which a fixed policy meets the requirement, over all values of its register.

@@ -72,7 +72,7 @@ func (r *Result) Exact() bool {
 // Policy works out a policy that achieves Value. It is not safe for concurrent use.
 func (r *Result) Policy(ctx context.Context) (*policy.Policy, error) {
 	if r.policy == nil && r.Infinite != 0 {
-		return nil, errors.New("the optimum is infinite, and no policy is known that attains it and also meets the requirement")
+		return nil, errors.New("the optimum is infinite, and no known policy attains it and meets the requirement")
 	} else if r.policy == nil {
 		return nil, errors.New("this result has no policy")
 	}
@@ -127,7 +127,8 @@ func whyStalled(p *engine.Problem) error {
 	case p.Values != nil || p.Kind == query.Curve || p.Jumps():
 		why = "the payoff has an atom on a jump of the objective, or very near one; move that target a little"
 	case p.Arena.Fixed != nil:
-		why = "the policy's register lands on the boundary between two of its rules, or very near it; raise Question.Epsilon"
+		why = "the policy's register lands on the boundary between two of its rules, or very near it; " +
+			"raise Question.Epsilon"
 	}
 	return errors.New("finer cells no longer bring the bounds together: " + why)
 }

@@ -22,7 +22,8 @@ func (a *Arena) OnlyPayoff() (rat.Rat, bool) {
 			return rat.Rat{}, false
 		}
 		seen[node] = now
-		now = visit{now.earned.Add(now.weight.Mul(a.Reward(a.Outcome(a.Start[a.First[node]])))), now.weight.Mul(a.Gamma)}
+		reward := a.Reward(a.Outcome(a.Start[a.First[node]]))
+		now = visit{now.earned.Add(now.weight.Mul(reward)), now.weight.Mul(a.Gamma)}
 	}
 	if a.least.Equal(a.most) {
 		return a.least, true
@@ -34,7 +35,8 @@ func (a *Arena) OnlyPayoff() (rat.Rat, bool) {
 	for i := 0; i < len(queue); i++ {
 		for t := a.Start[a.First[queue[i]]]; t < a.Start[a.First[queue[i]+1]]; t++ {
 			gap := gaps[queue[i]].Sub(a.Reward(a.Outcome(t))).Mul(a.Discount)
-			if known, ok := gaps[a.To[t]]; ok && !known.Equal(gap) || gap.Cmp(a.least) < 0 || gap.Cmp(a.most) > 0 || number.Bits(gap) > 2*maxBits {
+			impossible := gap.Cmp(a.least) < 0 || gap.Cmp(a.most) > 0 || number.Bits(gap) > 2*maxBits
+			if known, ok := gaps[a.To[t]]; ok && !known.Equal(gap) || impossible {
 				return rat.Rat{}, false
 			} else if !ok {
 				gaps[a.To[t]], queue = gap, append(queue, a.To[t])

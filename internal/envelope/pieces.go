@@ -82,8 +82,9 @@ func Prepare(m *meter.Meter, f Function, low, high rat.Rat) (*Pieces, error) {
 			}
 			next = append(next, leaf{lo: l.lo, hi: middle, known: l.known}, leaf{lo: middle, hi: l.hi})
 		}
-		if doubtful = next; m.Check() != nil {
-			return nil, m.Check()
+		doubtful = next
+		if err := m.Check(); err != nil {
+			return nil, err
 		}
 	}
 	slices.SortFunc(leaves, func(a, b leaf) int { return a.lo.Cmp(b.lo) })

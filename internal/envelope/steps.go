@@ -39,7 +39,8 @@ func (p *Pieces) Steps(m *meter.Meter, tolerance rat.Rat) (s *Steps, err error) 
 			add(r)
 			add(p.Closed(hi, hi))
 			if endpoints = append(endpoints, hi); len(endpoints) > maxSteps {
-				return &limit.Error{Cause: "the utility is past the limit of a million steps at this precision", Advice: "raise Question.Epsilon"}
+				cause := "the utility is past the limit of a million steps at this precision"
+				return &limit.Error{Cause: cause, Advice: "raise Question.Epsilon"}
 			}
 			if m.Budget() > 0 && len(endpoints) > attemptSteps {
 				return meter.ErrBudget

@@ -89,7 +89,8 @@ func Check(q Query) (Query, error) {
 	case q.Epsilon.Sign() < 0:
 		return q, errors.New("epsilon cannot be negative")
 	case q.Minimize && form.IsRisk():
-		return q, errors.New("a quantile or a CVaR cannot go with Question.Minimize; if a low payoff is good, set Question.Costs")
+		return q, errors.New("a quantile or a CVaR cannot go with Question.Minimize; " +
+			"if a low payoff is good, set Question.Costs")
 	}
 	q.Discount = number.Max(q.Discount, q.Discount.Inv())
 	return q, nil

@@ -19,7 +19,8 @@ func NewQuantile(level rat.Rat) (Form, error) {
 // NewCVaR is the mean of the worst outcomes that together have probability level.
 func NewCVaR(level rat.Rat) (Form, error) {
 	if level.Sign() <= 0 || level.Cmp(number.One) > 0 {
-		return Form{}, fmt.Errorf("the level of a CVaR is above 0 and at most 1, as 0.05 is; %s is not", number.Short(level))
+		return Form{}, fmt.Errorf("the level of a CVaR is above 0 and at most 1, as 0.05 is; %s is not",
+			number.Short(level))
 	}
 	return Form{Kind: CVaR, Text: "CVaR " + number.Plain(level), Level: level}, nil
 }

@@ -37,7 +37,8 @@ func indicator(bins automaton.Bins, accept []int) Form {
 // NewSteps is the expected utility, for a utility with one value on each bin.
 func NewSteps(bins automaton.Bins, values []rat.Rat) (Form, error) {
 	if len(values) != bins.Len() {
-		return Form{}, fmt.Errorf("there are %d values for %d bins; give one for each of %.200s", len(values), bins.Len(), bins)
+		return Form{}, fmt.Errorf("there are %d values for %d bins; give one for each of %.200s",
+			len(values), bins.Len(), bins)
 	}
 	text := fmt.Sprintf("E[u(payoff)] for u = %s on %s", number.Join(values, ", "), bins)
 	if len(text) > 100 {
@@ -48,7 +49,8 @@ func NewSteps(bins automaton.Bins, values []rat.Rat) (Form, error) {
 
 // NewDistribution asks for the probability of each bin.
 func NewDistribution(bins automaton.Bins) Form {
-	return Form{Kind: Distribution, Text: "the distribution of the payoff", Bins: bins, Values: make([]rat.Rat, bins.Len())}
+	values := make([]rat.Rat, bins.Len())
+	return Form{Kind: Distribution, Text: "the distribution of the payoff", Bins: bins, Values: values}
 }
 
 // NewCurve asks for the best probability of reaching each of the targets. Each may need its own policy.

@@ -38,7 +38,8 @@ func NewPolyline(points []Point) (f Form, err error) {
 	for i, to := range points[1:] {
 		from := points[i]
 		if from.Payoff.Equal(to.Payoff) {
-			return Form{}, fmt.Errorf("the payoff %s has two points, but a polyline is continuous; for a jump, use solver.Expected",
+			return Form{}, fmt.Errorf("the payoff %s has two points, but a polyline is continuous; "+
+				"for a jump, use solver.Expected",
 				number.Short(to.Payoff))
 		}
 		texts = append(texts, fmt.Sprintf("%s:%s", to.Payoff, to.Utility))

@@ -25,7 +25,9 @@ type stretch[E int64 | float64] struct {
 
 // Record makes all the vectors up to the last, and stops early if check fails.
 // next returns vector i, in new memory, and must give the same each time.
-func Record[E int64 | float64](first []E, last int, next func(i int, before []E) []E, check func(i int, v []E) error) (*Tape[E], error) {
+func Record[E int64 | float64](
+	first []E, last int, next func(i int, before []E) []E, check func(i int, v []E) error,
+) (*Tape[E], error) {
 	t := &Tape[E]{next: next, stride: int(math.Sqrt(float64(last))) + 1}
 	if (last+1)*len(first) < 1<<20 { // all of them take little room
 		t.stride = 1

@@ -61,5 +61,6 @@ func likelyTargets(m *meter.Meter, p *engine.Problem) (targets []rat.Rat, err er
 
 // within returns a short number that lies about that many eighths of the way through the bounds.
 func within(b engine.Bounds, eighths int64) rat.Rat {
-	return number.RoundUp(b.Lower.Add(b.Width().Mul(rat.New(eighths, 8))), number.PowerOfTwo(b.Width().Mul(rat.New(1, 32))))
+	unit := number.PowerOfTwo(b.Width().Mul(rat.New(1, 32)))
+	return number.RoundUp(b.Lower.Add(b.Width().Mul(rat.New(eighths, 8))), unit)
 }

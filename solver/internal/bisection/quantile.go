@@ -21,7 +21,9 @@ func searchQuantile(m *meter.Meter, p *engine.Problem, found *engine.Answer, aim
 	precision := number.Min(p.Level, needed).Mul(rat.New(1, 2))
 	for retries, stalls := 0, 0; found.Width().Cmp(aim) > 0; {
 		target := within(found.Bounds, []int64{4, 2, 6}[retries%3])
-		guesses = slices.DeleteFunc(guesses, func(g rat.Rat) bool { return g.Cmp(found.Lower) <= 0 || g.Cmp(found.Upper) >= 0 })
+		guesses = slices.DeleteFunc(guesses, func(g rat.Rat) bool {
+			return g.Cmp(found.Lower) <= 0 || g.Cmp(found.Upper) >= 0
+		})
 		if len(guesses) > 0 && retries == 0 {
 			target = guesses[len(guesses)/2]
 			guesses = slices.DeleteFunc(guesses, target.Equal)

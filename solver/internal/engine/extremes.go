@@ -18,7 +18,7 @@ const quickExtremes = 500
 // Extremes returns the least and the greatest payoff of any play from the first
 // few nodes of a complete arena: exactly if it is small, or else proven bounds.
 func Extremes(m *meter.Meter, a *arena.Arena, starts int32) (b Bounds, exact bool, err error) {
-	if a.Horizon != nil && int64(*a.Horizon)*int64(len(a.To)) <= 50*exactExtremes && *a.Horizon*number.Bits(a.Gamma) <= 2048 {
+	if hasShortHorizon(a) {
 		return withinHorizon(a), true, m.Check()
 	} else if a.Horizon == nil && a.States() <= exactExtremes {
 		if b.Lower, err = extreme(m, a, starts, true); err == nil {
@@ -43,8 +43,17 @@ func boundExtremes(m *meter.Meter, a *arena.Arena, starts int32) (b Bounds, exac
 	if a.Horizon != nil {
 		least, most = number.Min(least, rat.Rat{}), number.Max(most, rat.Rat{})
 	}
-	b = b.Tidy(b.Width().Mul(rat.New(1, 1000))).Meet(Bounds{least.Mul(a.EffectiveHorizon()), most.Mul(a.EffectiveHorizon())})
+	all := Bounds{least.Mul(a.EffectiveHorizon()), most.Mul(a.EffectiveHorizon())}
+	b = b.Tidy(b.Width().Mul(rat.New(1, 1000))).Meet(all)
 	return b, b.Width().Sign() == 0, nil
+}
+
+// hasShortHorizon reports whether backward induction in fractions takes a moment.
+func hasShortHorizon(a *arena.Arena) bool {
+	if a.Horizon == nil {
+		return false
+	}
+	return int64(*a.Horizon)*int64(len(a.To)) <= 1<<20 && *a.Horizon*(number.Bits(a.Gamma)-1) <= 2048
 }
 
 // withinHorizon finds the extremes from the start by backward induction.

@@ -158,7 +158,8 @@ func (p *Problem) Start(m *meter.Meter) (*Answer, error) {
 		return nil, err
 	}
 	if p.Kind == query.Curve {
-		return &Answer{Parts: slices.Repeat([]Bounds{{Upper: number.One}}, len(p.Targets)), Size: SizeOf(&p.Arena.MDP)}, nil
+		parts := slices.Repeat([]Bounds{{Upper: number.One}}, len(p.Targets))
+		return &Answer{Parts: parts, Size: SizeOf(&p.Arena.MDP)}, nil
 	}
 	low, high := p.Arena.Range(0)
 	all := Between(p.Side.Signed(low), p.Side.Signed(high))

@@ -93,7 +93,8 @@ func answerPolyline(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	answer := &engine.Answer{Bounds: engine.Exactly(s.value), Size: engine.SizeOf(&s.problem.MDP), Approached: !s.attained}
+	answer := &engine.Answer{Bounds: engine.Exactly(s.value), Size: engine.SizeOf(&s.problem.MDP)}
+	answer.Approached = !s.attained
 	found := s.plan()
 	if answer.Approached {
 		// The policy plays for the payoff until the rest of the play can cost no more than the width.

@@ -57,7 +57,9 @@ func (p *polyline) plan() plan.Plan {
 		}
 		d := plan.Decision{Position: choice - p.problem.First[i], Next: plan.Memory{Phase: phase, Turn: turn}}
 		if phase >= 0 {
-			d.On = func(reward int32) plan.Memory { return plan.Memory{Phase: p.tracker.Next(phase, reward), Turn: turn} }
+			d.On = func(reward int32) plan.Memory {
+				return plan.Memory{Phase: p.tracker.Next(phase, reward), Turn: turn}
+			}
 		}
 		return []plan.Decision{d}
 	}

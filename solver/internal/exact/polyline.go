@@ -193,7 +193,8 @@ func (p *polyline) game() omega.Game {
 		}
 		return p.arena.Node(p.node(i)).Marks
 	}
-	return omega.Game{Reverse: p.problem.Reversed(), Acceptance: p.arena.Monitored.Acceptance, Free: settled, Marks: marks}
+	acceptance := p.arena.Monitored.Acceptance
+	return omega.Game{Reverse: p.problem.Reversed(), Acceptance: acceptance, Free: settled, Marks: marks}
 }
 
 // attain looks for a policy that meets the requirement by optimal choices alone.

@@ -44,10 +44,11 @@ func Solve(m *meter.Meter, p *product.Product, values []rat.Rat) (_ *Solution, e
 	s := &Solution{Product: p, values: values, quotient: p.Collapse()}
 	if p.Tracker != nil && p.Tracker.Arena.Monitored != nil {
 		a := p.Tracker.Arena
-		game := omega.Game{Reverse: s.quotient.Reverse, Acceptance: a.Monitored.Acceptance, Marks: func(i int32) omega.Marks {
+		game := omega.Game{Reverse: s.quotient.Reverse, Acceptance: a.Monitored.Acceptance}
+		game.Marks = func(i int32) omega.Marks {
 			node, _ := p.Pair(i)
 			return a.Node(node).Marks
-		}}
+		}
 		if s.comply, err = game.Win(m, s.quotient.Inside); err != nil {
 			return nil, err
 		}

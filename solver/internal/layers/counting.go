@@ -30,7 +30,8 @@ type layerChoices struct {
 
 // counting returns the plan of a pass, for a play that starts with an amount.
 func counting(m *meter.Meter, pass *sweep.Pass, start rat.Rat) (plan.Plan, error) {
-	c := &counter{pass: pass, steps: make([]layerChoices, pass.Depth), guardSteps: int(min(6*pass.Steps, sweep.MaxDepth))}
+	c := &counter{pass: pass, steps: make([]layerChoices, pass.Depth)}
+	c.guardSteps = int(min(6*pass.Steps, sweep.MaxDepth))
 	err := pass.Replay(m, func(found sweep.Choices) {
 		y := &c.steps[found.Step]
 		if y.ranges == nil {
@@ -121,7 +122,8 @@ func (c *counter) decide(node int32, now plan.Memory) (decisions []plan.Decision
 			if to != nil && (decision.UpTo == nil || decision.UpTo.Cmp(*to) >= 0) {
 				decision.UpTo = to
 			}
-			if decisions = append(decisions, decision); decision.UpTo == to {
+			decisions = append(decisions, decision)
+			if decision.UpTo == to {
 				break
 			}
 		}
@@ -158,7 +160,8 @@ func (c *counter) follow(node, choice int32, step int) []plan.Decision {
 	case choice == sweep.Settled:
 		return []plan.Decision{{Position: plan.AsSettled}}
 	case choice >= sweep.Following:
-		return plan.ForMean(model.Arena, model.Mean[choice-sweep.Following]).Decide(node, plan.Memory{Turn: int32(step)})
+		mean := model.Mean[choice-sweep.Following]
+		return plan.ForMean(model.Arena, mean).Decide(node, plan.Memory{Turn: int32(step)})
 	}
 	return c.guard(node, sweep.Direction(choice-sweep.Guarding), step)
 }
@@ -180,12 +183,14 @@ func (c *counter) guard(node int32, d sweep.Direction, step int) (decisions []pl
 	unit, allowance := number.PowerOfTen(pass.Width).Mul(rat.New(1, 100)), side.Signed(pass.Allowance(step))
 	enough := func(guarantee float64) rat.Rat {
 		rest := float64(weight * guarantee)
-		spare := number.FromFloat(rest - float64(1e-6*math.Abs(rest))).Sub(number.FromFloat(summit)).Sub(number.FromFloat(pass.Margin))
+		spare := number.FromFloat(rest - float64(1e-6*math.Abs(rest)))
+		spare = spare.Sub(number.FromFloat(summit)).Sub(number.FromFloat(pass.Margin))
 		return number.RoundDown(spare.Sub(allowance), unit).Sub(unit)
 	}
 	decisions = []plan.Decision{{UpTo: new(enough(-pass.Best[1-d].Upper[node])), Position: plan.AsSettled}}
 	for _, s := range stairs(pass.Model, node, d) {
-		decisions = append(decisions, plan.Decision{UpTo: new(enough(s.guarantee)), Position: s.choice - pass.First[node], Next: next})
+		position := s.choice - pass.First[node]
+		decisions = append(decisions, plan.Decision{UpTo: new(enough(s.guarantee)), Position: position, Next: next})
 	}
 	decisions = tidy(append(decisions, safest))
 	if d == sweep.Up {

@@ -162,7 +162,8 @@ func (r *refinement) hasStalled(eager bool) bool {
 	case r.known.Widest().Cmp(r.aim) <= 0:
 		return false
 	case eager:
-		return finer >= 256 || finer >= 16 && r.last.Work > heavyWork/256 || r.order == slow && r.last.Work > heavyWork/4
+		return finer >= 256 || finer >= 16 && r.last.Work > heavyWork/256 ||
+			r.order == slow && r.last.Work > heavyWork/4
 	}
 	return finer >= 1<<24 || finer >= 16 && r.last.Work > heavyWork/4
 }

@@ -50,7 +50,8 @@ func newPlanning(m *meter.Meter, p *engine.Problem, u *envelope.Outline, jumps b
 // spread is the scale on which the payoff is expected to vary.
 func (p *planning) spread() float64 {
 	// The deviation of a payoff that is certain is mere rounding.
-	if deviation := p.model.Deviation.About; deviation > 1e-9*min(p.extent, math.Abs(p.model.Expected(0))) && deviation > 1e-30*p.extent {
+	noise := max(1e-9*min(p.extent, math.Abs(p.model.Expected(0))), 1e-30*p.extent)
+	if deviation := p.model.Deviation.About; deviation > noise {
 		return min(deviation, p.extent)
 	}
 	return p.extent / 32

@@ -85,7 +85,8 @@ func (a aiming) check(m *meter.Meter, found plan.Plan, claim rat.Rat) (worth rat
 	if err != nil {
 		return worth, err
 	}
-	g, err := newUtilityGoal(m, &engine.Problem{Form: a.utility, Arena: under, Epsilon: number.FromFloat(a.pass.Tolerance)})
+	problem := &engine.Problem{Form: a.utility, Arena: under, Epsilon: number.FromFloat(a.pass.Tolerance)}
+	g, err := newUtilityGoal(m, problem)
 	if err != nil {
 		return worth, err
 	}
@@ -145,7 +146,8 @@ func (a aiming) guess(m *meter.Meter) (guesses []plan.Plan, proven bool, err err
 	case choice >= sweep.Following:
 		guesses, proven = []plan.Plan{plan.ForMean(model.Arena, model.Mean[choice-sweep.Following])}, true
 	default:
-		if start = start.Add(margin); beyond {
+		start = start.Add(margin)
+		if beyond {
 			sure := a.side.Signed(model.Centre()).Add(number.FromFloat(model.Sure[model.Prefer].Lower[0]))
 			start = number.Simplest(start, number.Min(sure, start.Add(number.FromFloat(a.extent/1000))))
 		}

@@ -55,7 +55,8 @@ func answerCurve(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
 	}
 	// A target that is out of reach may be too far for any grid.
 	payoffs := t.model.Payoffs(0)
-	low, high := t.model.Centre().Add(number.FromFloat(payoffs.From)), t.model.Centre().Add(number.FromFloat(payoffs.To))
+	low := t.model.Centre().Add(number.FromFloat(payoffs.From))
+	high := t.model.Centre().Add(number.FromFloat(payoffs.To))
 	for i, target := range p.Targets {
 		if below := target.Cmp(low) < 0; below != p.Side.Below && (below || target.Cmp(high) > 0) {
 			known.Parts[i] = engine.Exactly(number.One)

@@ -21,11 +21,14 @@ type utilityGoal struct {
 	focus     rat.Rat          // a typical payoff
 	tolerance float64          // of the outline
 	margin    float64          // of the plan that is checked, if it has a requirement
-	sharpen   func(*Pass) (*engine.Answer, error)
+	sharpen   Sharpener
 }
 
-// Refine improves what is known of an expected utility. sharpen, if set, may get more out of each pass.
-func Refine(m *meter.Meter, p *engine.Problem, known *engine.Answer, sharpen func(*Pass) (*engine.Answer, error)) (*engine.Answer, error) {
+// A Sharpener gets more out of a pass than its own bounds.
+type Sharpener func(*Pass) (*engine.Answer, error)
+
+// Refine improves what is known of an expected utility. sharpen may be nil.
+func Refine(m *meter.Meter, p *engine.Problem, known *engine.Answer, sharpen Sharpener) (*engine.Answer, error) {
 	g, err := newUtilityGoal(m.Within(0), p)
 	if err != nil {
 		return known, err

@@ -122,7 +122,8 @@ func (s *Solution) propose(members []int32, sizes []linear.Size) {
 	const noise = 1e-15
 	values := make([]float64, len(members))
 	// A small part is cheaper to solve again than to iterate to the last bit.
-	for sweep, moved := 0, true; moved && sweep < min(30+8*len(members), 10_000) && s.meter.Context().Err() == nil; sweep++ {
+	most := min(30+8*len(members), 10_000)
+	for sweep, moved := 0, true; moved && sweep < most && s.meter.Context().Err() == nil; sweep++ {
 		moved = false
 		k := 0
 		for i, state := range members {

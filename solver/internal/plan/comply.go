@@ -8,7 +8,8 @@ import (
 	"categorizer/internal/omega"
 )
 
-var errNoncompliant = errors.New("the policy that was found does not meet the requirement, and is withheld; this is a bug in categorizer")
+var errNoncompliant = errors.New("the policy that was found does not meet the requirement, and is withheld; " +
+	"this is a bug in categorizer")
 
 // checkCompliance proves from the graph of the policy's rules that it meets its requirement with
 // probability 1, whatever its register does. Almost every play ends up in an end component of that graph.

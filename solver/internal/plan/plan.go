@@ -74,6 +74,7 @@ func ForMean(a *arena.Arena, mean *arena.Estimate) Plan {
 		case int(now.Turn) >= *a.Horizon:
 			return nil
 		}
-		return []Decision{{Position: a.Position(a.Stage(int(now.Turn)).Mean[sign], node), Next: Memory{phase, now.Turn + 1}}}
+		position := a.Position(a.Stage(int(now.Turn)).Mean[sign], node)
+		return []Decision{{Position: position, Next: Memory{phase, now.Turn + 1}}}
 	}}
 }

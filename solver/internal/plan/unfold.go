@@ -36,8 +36,10 @@ func Unfold(m *meter.Meter, a *arena.Arena, p Plan, rising bool) (*policy.Policy
 	model := a.Space.Model
 	u := &unfolding{
 		Plan: p, meter: m, arena: a, rising: rising, expander: model.NewExpander(),
-		policy: &policy.Policy{Discount: a.Discount, Horizon: a.Horizon, Register: p.Register, Variables: model.Header().Variables},
-		graph:  graph.New(), pairs: explore.NewSet(1), memories: explore.NewSet(3), states: explore.NewSet(1),
+		policy: &policy.Policy{
+			Discount: a.Discount, Horizon: a.Horizon, Register: p.Register, Variables: model.Header().Variables,
+		},
+		graph: graph.New(), pairs: explore.NewSet(1), memories: explore.NewSet(3), states: explore.NewSet(1),
 		actions: map[string]int{},
 	}
 	u.pairs.AddPair(0, u.number(a.Node(0).Before, p.Start))
@@ -140,7 +142,8 @@ func (u *unfolding) addRules(pair int32) error {
 			}
 		}
 		rule := policy.Rule{
-			State: u.state(a.Node(node).State), Memory: int(number), UpTo: d.UpTo, Action: u.action(actions[d.Position]),
+			State: u.state(a.Node(node).State), Memory: int(number), UpTo: d.UpTo,
+			Action: u.action(actions[d.Position]),
 		}
 		if u.Value != nil {
 			rule.Value = new(u.Value(node))
@@ -168,7 +171,8 @@ func (u *unfolding) choices(node int32) (first int32, actions []mdp.Action, err 
 			position = a.Monitored.Ordinal[c]
 		}
 		if int(position) >= len(all) {
-			return 0, nil, fmt.Errorf("the model is wrong in the state (%.500s): a choice has no action", a.Space.Describe(state))
+			return 0, nil, fmt.Errorf("the model is wrong in the state (%.500s): a choice has no action",
+				a.Space.Describe(state))
 		}
 		actions = append(actions, all[position])
 	}

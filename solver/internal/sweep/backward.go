@@ -74,7 +74,8 @@ func (s *side) sweep(m *meter.Meter, y *layer) {
 			h.nodes[c.node][0] = int32(i)
 		}
 		h.nodes[c.node][1] = int32(i + 1)
-		if h.rows = append(h.rows, row{at: at}); c.stored {
+		h.rows = append(h.rows, row{at: at})
+		if c.stored {
 			at += int(y.floats(c))
 		}
 	}

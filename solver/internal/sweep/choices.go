@@ -47,7 +47,10 @@ func (p Pass) Replay(m *meter.Meter, visit func(Choices)) error {
 	p.records = true
 	return p.run(m, []float64{pessimist}, func(s *side, y *layer) {
 		for i, c := range y.pieces {
-			found := Choices{y.step, c.node, y.weight, float64(c.mass), y.level, s.ranges[i], c.hi * y.coarser(), nil, y.coarser()}
+			found := Choices{
+				Step: y.step, Node: c.node, Weight: y.weight, Mass: float64(c.mass),
+				Level: y.level, Ranges: s.ranges[i], To: c.hi * y.coarser(), cells: y.coarser(),
+			}
 			if c.stored {
 				found.row = s.now.values(i)
 			}

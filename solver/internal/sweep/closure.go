@@ -127,7 +127,8 @@ func (s *side) mean(y *layer, node int32, d Direction) float64 {
 // through turns a line under the utility, given at the middle of the amounts plus the mean, into one of amounts.
 func (s *side) through(y *layer, amounts Interval, mean float64, under envelope.Line, straight bool) line {
 	sizes := math.Abs(amounts.From) + math.Abs(amounts.To) + math.Abs(mean)
-	doubt := float64(math.Abs(under.Slope)*(s.blur(y)+float64(2*rounding*sizes))) + float64(2*rounding*math.Abs(under.Value))
+	doubt := float64(math.Abs(under.Slope) * (s.blur(y) + float64(2*rounding*sizes)))
+	doubt += float64(2 * rounding * math.Abs(under.Value))
 	then := Following + int32(directionOf(under.Slope))
 	return line{float64((amounts.From + amounts.To) / 2), under.Value - doubt, under.Slope, then, straight}
 }
@@ -156,7 +157,8 @@ func (s *side) close(w *worker, y *layer, node int32, cells span, values []float
 // serves reports whether shorter lines would gain little over l.
 func (s *side) serves(y *layer, node int32, amounts Interval, l *line) bool {
 	rest := y.Payoffs(node)
-	if amounts.To-amounts.From > float64(y.weight*(rest.To-rest.From)/4) { // a whole bump of the utility could lie inside
+	// In a long range, a whole bump of the utility could lie between the ends.
+	if amounts.To-amounts.From > float64(y.weight*(rest.To-rest.From)/4) {
 		payoffs := s.reach(y, amounts, rest)
 		below := s.Utility.Lowest(s.sign, payoffs, l.middle, l.slope)
 		above := s.Utility.Lowest(-s.sign, payoffs, l.middle, -l.slope)

@@ -40,12 +40,14 @@ func (model *Model) eachChoice(y *layer, node int32, run span, do func(c int32, 
 		doubt := float64(2*rounding*(math.Abs(fixed)+math.Abs(scaled))) + 0x1p-1000
 		below, above := span{run.lo, run.hi}, span{run.lo, run.hi}
 		if !math.IsInf(doubt, 0) {
-			below, above = run.meet(y.cells(math.Inf(-1), fixed+scaled+doubt)), run.meet(y.cells(fixed+scaled-doubt, math.Inf(1)))
+			below = run.meet(y.cells(math.Inf(-1), fixed+scaled+doubt))
+			above = run.meet(y.cells(fixed+scaled-doubt, math.Inf(1)))
 		}
 		if model.Fixed.Kind == policy.Remaining { // it falls as the amount rises
 			below, above = above, below
 		}
-		if run = above; below.cells() > 0 {
+		run = above
+		if below.cells() > 0 {
 			do(c, below)
 		}
 	}

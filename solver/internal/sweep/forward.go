@@ -37,7 +37,8 @@ const (
 )
 
 var errDepth = &limit.Error{
-	Cause: "this objective is past the limit of a million steps of look-ahead", Advice: "raise Question.Epsilon, or take a smaller gamma",
+	Cause:  "this objective is past the limit of a million steps of look-ahead",
+	Advice: "raise Question.Epsilon, or take a smaller gamma",
 }
 
 // all returns the layers, and checks that there is memory and an allowance of work to sweep them.
@@ -52,7 +53,7 @@ func (f *forward) all(m *meter.Meter) ([]*layer, error) {
 	stride, kept := int(math.Sqrt(8*p.Steps))+1, 0
 	// Unless the plays end by themselves, each halving of what they can still earn takes 0.69 horizons.
 	_, halvings := math.Frexp(p.Uncertainty(0, p.Utility, p.Cutoff) / p.Cutoff)
-	hopeless := p.Arena.Horizon == nil && 0.69*p.Steps*float64(halvings-1) > MaxDepth
+	hopeless := p.Horizon == nil && 0.69*p.Steps*float64(halvings-1) > MaxDepth
 	for len(y.pieces) > 0 {
 		layers = append(layers, y)
 		if len(layers) > MaxDepth || hopeless && kept > 4*keptPieces {
@@ -67,7 +68,7 @@ func (f *forward) all(m *meter.Meter) ([]*layer, error) {
 			return nil, err
 		}
 		kept += len(y.pieces)
-		if p.Arena.Horizon != nil { // each step has an outlook of its own
+		if p.Horizon != nil { // each step has an outlook of its own
 			kept += 3 * int(p.States())
 		}
 		if kept > keptPieces && y.step%stride != 0 {
@@ -140,7 +141,8 @@ func (f *forward) gather(y *layer) (t tally) {
 	f.reads = f.reads[:0]
 	for i := range y.pieces {
 		c := &y.pieces[i]
-		if t.overhead += pieceWork; i == 0 || y.pieces[i-1].node != c.node {
+		t.overhead += pieceWork
+		if i == 0 || y.pieces[i-1].node != c.node {
 			length = 0
 		}
 		if !c.stored {
@@ -235,7 +237,8 @@ func (f *forward) merge(y *layer) {
 // their features finer. The Taper is the power of that length at which the error is least for the work.
 func (f *forward) halvings(y *layer, t tally) int {
 	length := t.length * y.width
-	if f.longest = max(f.longest, length); length == 0 {
+	f.longest = max(f.longest, length)
+	if length == 0 {
 		return 0
 	}
 	_, shrunk := math.Frexp(f.longest / length) // whole numbers, since a logarithm may differ between machines
@@ -249,7 +252,7 @@ func (f *forward) halvings(y *layer, t tally) int {
 // count adds a layer to the size of the pass.
 func (f *forward) count(m *meter.Meter, y *layer, t tally) error {
 	if t.floats > 1<<40 {
-		return &limit.Error{Cause: "this precision is past the limit of a trillion cells", Advice: "raise Question.Epsilon"}
+		return &limit.Error{Cause: "this is past the limit of a trillion cells", Advice: "raise Question.Epsilon"}
 	}
 	y.work = int64(min(t.work, 1<<40))
 	f.Work, f.Overhead, f.Truncated = f.Work+y.work, f.Overhead+int64(t.overhead), f.Truncated || t.truncated

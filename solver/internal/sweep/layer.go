@@ -158,7 +158,8 @@ func (p *Pass) open(y *layer, c *piece, unsettled []span) (runs []span, truncate
 	likely, runs := y.cells(p.Window.From-rest, p.Window.To-rest), unsettled[:0]
 	for _, run := range unsettled {
 		kept := run.meet(likely)
-		if truncated = truncated || kept != run; kept.cells() > 0 {
+		truncated = truncated || kept != run
+		if kept.cells() > 0 {
 			runs = append(runs, kept)
 		}
 	}

@@ -71,7 +71,8 @@ func (model *Model) preferSafeMeans(d Direction) {
 	model.Sure[d] = sure
 	for node := range model.States() {
 		choices, _ := model.ByMean(node, d)
-		if i := slices.IndexFunc(choices, func(c int32) bool { return model.Guarantee(c, d) >= sure.Lower[node] }); i >= 0 {
+		keepsSure := func(c int32) bool { return model.Guarantee(c, d) >= sure.Lower[node] }
+		if i := slices.IndexFunc(choices, keepsSure); i >= 0 {
 			sure.Choice[node] = choices[i]
 		}
 	}

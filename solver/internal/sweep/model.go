@@ -52,10 +52,10 @@ type Outlook struct{ Best, Mean, Sure [2]*arena.Estimate }
 
 // outlook returns that for a step.
 func (model *Model) outlook(step int) *Outlook {
-	if model.Arena.Horizon == nil {
+	if model.Horizon == nil {
 		return &model.Outlook
 	}
-	stage := model.Stage(min(step, *model.Arena.Horizon))
+	stage := model.Stage(min(step, *model.Horizon))
 	return &Outlook{Best: stage.Best, Mean: stage.Mean}
 }
 
