@@ -20,11 +20,11 @@ import (
 
 // A Controller is a policy with the part of its model that it reaches.
 type Controller struct {
-	policy *policy.Policy
-	walker *induced.Walker
-	nodes  []*induced.Node // breadth first
-	labels map[*induced.Node][]string
-	steps  []int // of each memory, if the policy only counts steps; see stepsOf
+	policy  *policy.Policy
+	walker  *induced.Walker
+	nodes   []*induced.Node // breadth first
+	labels  map[*induced.Node][]string
+	moments []moment // of each memory, if the policy counts steps; see momentsOf
 }
 
 // New follows the policy through the model, as far as its memory is not free.
@@ -38,7 +38,7 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy) (*Controller, error)
 		return nil, err
 	}
 	c := &Controller{policy: p, walker: bound.Walk(space.State(0)), labels: map[*induced.Node][]string{}}
-	c.steps = stepsOf(p)
+	c.moments = momentsOf(p)
 	if c.nodes, err = bound.Reach(m, c.walker); err != nil {
 		return nil, err
 	}

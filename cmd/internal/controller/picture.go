@@ -23,9 +23,10 @@ const (
 // For a policy that only counts steps, it has one box for each state.
 type picture struct {
 	*Controller
-	number map[*induced.Node]int
-	boxes  [][]*induced.Node // the nodes of each number
-	folded int               // the number of the box for all settled nodes, or -1
+	perState bool
+	number   map[*induced.Node]int
+	boxes    [][]*induced.Node // the nodes of each number
+	folded   int               // the number of the box for all settled nodes, or -1
 }
 
 // DOT returns the controller in the language of Graphviz, unless it is too large to draw.
@@ -54,12 +55,13 @@ func (c *Controller) DOT() (string, error) {
 
 func newPicture(c *Controller) *picture {
 	p := &picture{Controller: c, number: map[*induced.Node]int{}, folded: -1}
+	p.perState = c.moments != nil && !c.hasModes()
 	fold := len(c.nodes) > crowded && !isSettled(c.policy.Memory[0])
 	numbers := map[string]int{}
 	for _, n := range c.nodes {
 		key, memory := n.Key, c.policy.Memory[n.Memory]
-		folds := c.steps == nil && (memory.Free || fold && isSettled(memory))
-		if c.steps != nil {
+		folds := !p.perState && (memory.Free || fold && isSettled(memory))
+		if p.perState {
 			key = c.state(n)
 		} else if folds {
 			key = ""
@@ -90,7 +92,7 @@ func (p *picture) actions(nodes []*induced.Node) (lines []string) {
 			lines = append(lines, when+"<b>"+draw.Escape(s.action)+"</b>")
 		}
 	}
-	if p.steps == nil {
+	if !p.perState {
 		add("", p.spans(nodes[0]))
 		return lines
 	}
@@ -119,7 +121,7 @@ func (p *picture) box(nodes []*induced.Node) string {
 	switch {
 	case isSettled(memory):
 		colour = settledColour
-	case p.steps != nil:
+	case p.perState:
 		memory.Name = p.state(n)
 	case strings.HasPrefix(memory.Name, "settled;"): // the rest of the name tells of the requirement
 		colour = settledColour
@@ -204,12 +206,12 @@ type move struct {
 func (p *picture) moves(nodes []*induced.Node) (moves []move) {
 	done := map[string]bool{}
 	for _, n := range nodes {
-		if p.steps != nil && p.steps[n.Memory] < 0 {
+		if p.perState && p.moments[n.Memory].step < 0 {
 			continue
 		}
 		for i, c := range n.Choices {
 			key := p.labels[n][i]
-			if p.steps == nil {
+			if !p.perState {
 				key += "\n" + next(c.Rule)
 			}
 			if !done[key] {

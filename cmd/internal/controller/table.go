@@ -32,7 +32,7 @@ func (c *Controller) Table(target *rat.Rat) *Table {
 	p, t, states := c.policy, new(Table), c.byState()
 	memoryless := len(p.Memory) == 1 && p.Register == nil
 	switch {
-	case c.steps != nil:
+	case c.moments != nil:
 		c.addStepRows(t, states)
 	case memoryless && slices.ContainsFunc(p.Rules, func(r policy.Rule) bool { return r.Value != nil }):
 		t.add("state", "action", "value")
