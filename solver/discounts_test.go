@@ -430,3 +430,12 @@ func TestAPolicyThatGuardsALowerStepIsWorthItsBound(t *testing.T) {
 		t.Errorf("the policy is worth %s at most, not %s", worth.Upper, r.Value)
 	}
 }
+
+// The cells for a certain payoff are so fine that their squares underflow.
+func TestACertainPayoffOnAJumpHasAPolicyUnderARequirement(t *testing.T) {
+	m := &toy{choices: [][][]edge{{{{0, one, rat.New(1, 2)}}}}, labels: []uint64{1}}
+	q := Question{Discount: rat.New(9, 10), Objective: must(Threshold("=5")), SubjectTo: require(1), Engine: "layers"}
+	if _, err := must(Solve(background, m, q, unlimited)).Policy(background); err != nil {
+		t.Error(err)
+	}
+}

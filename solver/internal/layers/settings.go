@@ -76,7 +76,8 @@ func (p *planning) settings(m *meter.Meter, g goal, cell, width float64) (sweep.
 		s.Taper, s.Cutoff = 0.75, min(s.Cutoff, cell*cell*p.model.Steps/p.spread()*2)
 	}
 	if p.model.Monitored != nil && p.model.IsDiscounted() {
-		s.Margin = s.Cutoff / 16
+		// The cutoff of a certain payoff underflows to 0, and no handover is late enough for that.
+		s.Margin = max(s.Cutoff/16, 1e-290)
 	}
 	s.Window = p.window(&s, 1)
 	if p.model.States() > largeModel && p.widenings < mostWidenings {
