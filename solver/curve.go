@@ -2,7 +2,6 @@ package solver
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"categorizer/internal/arena"
@@ -31,8 +30,9 @@ type Curve struct {
 // about a hundred. q's Objective and Minimize play no part.
 func Chances(ctx context.Context, model mdp.Model, p *policy.Policy, q Question, targets []rat.Rat, limits limit.Options) (_ *Curve, err error) {
 	side := query.Side{Below: q.Costs}
-	if q.Worst && p == nil {
-		return nil, errors.New("a curve cannot go with Question.Worst")
+	worst := q.Worst && p == nil
+	if worst { // the least chance of reaching a target is what the greatest chance of missing it leaves
+		side = query.Side{Below: !q.Costs, Strict: true}
 	}
 	q.Objective, q.Minimize, q.Worst = query.NewCurve(targets, side).Objective(), false, false
 	var j job
@@ -66,6 +66,9 @@ func Chances(ctx context.Context, model mdp.Model, p *policy.Policy, q Question,
 		return nil, err
 	}
 	c.Status, c.Reason, c.Chances = r.Status, r.Reason, r.Distribution
+	for i := 0; worst && i < len(c.Chances); i++ {
+		c.Chances[i] = Bounds{number.One.Sub(c.Chances[i].Upper), number.One.Sub(c.Chances[i].Lower)}
+	}
 	return c, nil
 }
 
