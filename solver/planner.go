@@ -51,6 +51,7 @@ var discountedRows = []row{
 }
 
 var horizonRows = []row{
+	{iteration.Engine{}, longWithEpsilon, none},
 	{steps.Engine{}, isExpectation, none},
 	{forward.Engine{}, always, unlessOnLattice},
 	{steps.Engine{}, always, unlessOnLattice},
@@ -92,6 +93,10 @@ const extraWork = 1 << 33
 func always(*engine.Problem) bool { return true }
 
 func largeWithEpsilon(p *engine.Problem) bool { return p.Epsilon.Sign() > 0 && p.Arena.States() > 2000 }
+
+func longWithEpsilon(p *engine.Problem) bool {
+	return p.Epsilon.Sign() > 0 && *p.Arena.Horizon*int(p.Arena.States()) > 2000
+}
 
 // exactIsPromised holds where the product is finite and the user has not asked for bounds.
 func exactIsPromised(p *engine.Problem) bool {
@@ -238,7 +243,8 @@ func runRows(m *meter.Meter, p *engine.Problem, rows []row) (*engine.Answer, err
 		if close, failure := p.IsAnswered(m); close || failure != nil {
 			return p.Known, failure
 		}
-		roomLeft := engine.IsLimit(err) && m.Context().Err() == nil // another engine may need less memory
+		// Another engine may need less memory.
+		roomLeft := engine.IsLimit(err) && m.Context().Err() == nil && !errors.Is(err, engine.ErrNoTime)
 		switch {
 		case errors.Is(err, meter.ErrBudget), roomLeft && p.Known == nil && budget > 0 && len(rows) > 1:
 		case err == nil || errors.Is(err, engine.ErrStalled):

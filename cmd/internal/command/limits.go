@@ -21,12 +21,22 @@ const grace = 2 * time.Second
 type watch struct {
 	overflow chan error // receives once the live heap is past the ceiling, where the process must end
 	stop     context.CancelFunc
+	deadline time.Time // or the zero time
 }
+
+// A timed context tells of the deadline at which a watch will cancel it, so that work can be planned to fit.
+type timed struct {
+	context.Context
+	deadline time.Time
+}
+
+func (t timed) Deadline() (time.Time, bool) { return t.deadline, !t.deadline.IsZero() }
 
 func (r *Run) startWatch(cancel context.CancelCauseFunc, ceiling int64) *watch {
 	watching, stop := context.WithCancel(context.Background())
 	w := &watch{overflow: make(chan error, 1), stop: stop}
 	if r.timeout > 0 {
+		w.deadline = time.Now().Add(r.timeout)
 		timer := time.AfterFunc(r.timeout, func() {
 			cause := fmt.Sprintf("the time limit of %v was reached", r.timeout)
 			cancel(&limit.Error{Cause: cause, Advice: "raise --timeout"})
@@ -71,7 +81,7 @@ func (r *Run) Separately(work func(*Run) error) error {
 	defer w.stop()
 
 	done := make(chan error, 1)
-	go func() { done <- work(r.WithContext(ctx)) }()
+	go func() { done <- work(r.WithContext(timed{ctx, w.deadline})) }()
 	began := time.Now()
 	var deadline <-chan time.Time
 	for stopping, overflowed := ctx.Done(), false; ; {

@@ -72,7 +72,6 @@ func (r *Run) WithContext(ctx context.Context) *Run {
 func (r *Run) supervise(work func() error) error {
 	ctx, cancel := context.WithCancelCause(r.Flags.Context)
 	defer cancel(nil)
-	r.Context = ctx
 	// With SIGPIPE caught, a write to a closed pipe returns, and drafts are removed.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	signals := make(chan os.Signal, 2)
@@ -87,6 +86,7 @@ func (r *Run) supervise(work func() error) error {
 	}
 	r.watch = r.startWatch(cancel, r.Limits.MaxMemory+r.Limits.MaxMemory/8)
 	defer r.watch.stop()
+	r.Context = timed{ctx, r.watch.deadline}
 
 	done := make(chan error, 1)
 	go func() { done <- work() }()

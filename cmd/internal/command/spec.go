@@ -126,9 +126,7 @@ func (r *Run) Bins(spec *automaton.Spec, findLetters func(*Run, *automaton.Spec)
 // multiples returns those of width among the possible payoffs, or else the last one below them.
 func multiples(width rat.Rat, spec automaton.Spec) ([]rat.Rat, error) {
 	lo, hi := spec.Range()
-	last := number.RoundDown(hi, width)
-	first := number.Min(number.RoundUp(lo, width), last)
-	return number.Range{From: first, Step: width, Count: last.Sub(first).Quo(width).Add(number.One)}.List()
+	return number.Multiples(width, lo, hi).List()
 }
 
 // Margin sets the margin and the bias of spec, where flags give them.

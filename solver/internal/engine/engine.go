@@ -29,6 +29,9 @@ type Engine interface {
 // ErrStalled says that more of an engine's work would not bring its bounds together.
 var ErrStalled = errors.New("the bounds have stopped closing in")
 
+// ErrNoTime says that more work could not end before the context's deadline. What time is left is for the policy.
+var ErrNoTime = &limit.Error{Cause: "closer bounds cannot be had within the time limit", Advice: "allow more time"}
+
 // IsLimit reports whether the error is that of a limit on size, memory or time.
 func IsLimit(err error) bool {
 	_, ok := errors.AsType[*limit.Error](err)

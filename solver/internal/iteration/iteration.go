@@ -42,6 +42,9 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 		middle := number.FromFloat(e.Lower[node]).Add(number.FromFloat(e.Upper[node])).Add(unit).Mul(rat.New(1, 2))
 		return number.RoundDown(centre.Add(middle), unit).Mul(sign)
 	}
+	if a.Horizon != nil { // the values are those of the first step alone
+		found.Value = nil
+	}
 	return &engine.Answer{
 		Bounds: engine.Between(centre.Add(number.FromFloat(e.Lower[0])), centre.Add(number.FromFloat(e.Upper[0]))),
 		Size:   engine.SizeOf(&a.MDP),

@@ -18,7 +18,8 @@ import (
 type counter struct {
 	pass       *sweep.Pass
 	steps      []layerChoices
-	guardSteps int // after these, a guarding policy stops counting and takes the safest choice for ever
+	allowances []rat.Rat // by step
+	guardSteps int       // after these, a guarding policy stops counting and takes the safest choice for ever
 }
 
 var guardPhases = [2]int32{2 * sweep.MaxDepth, 4 * sweep.MaxDepth}
@@ -166,6 +167,15 @@ func (c *counter) follow(node, choice int32, step int) []plan.Decision {
 	return c.guard(node, sweep.Direction(choice-sweep.Guarding), step)
 }
 
+// allowance returns the model's for a step, to a ten thousandth of a cell of the first layer.
+func (c *counter) allowance(step int) rat.Rat {
+	for len(c.allowances) <= step {
+		unit := number.PowerOfTen(c.pass.Width).Mul(rat.New(1, 10_000))
+		c.allowances = append(c.allowances, number.RoundDown(c.pass.Allowance(len(c.allowances)), unit))
+	}
+	return c.allowances[step]
+}
+
 // guard returns the decisions of a play that is sure of the utility's greatest value. It takes the best
 // choice for the mean among those that keep it so, and is settled once every choice does.
 func (c *counter) guard(node int32, d sweep.Direction, step int) (decisions []plan.Decision) {
@@ -180,7 +190,7 @@ func (c *counter) guard(node int32, d sweep.Direction, step int) (decisions []pl
 		summit = -pass.Utility.Below
 	}
 	// enough returns minus a signed register from which on a guarantee will do. The weight errs by far less than 1e-6.
-	unit, allowance := number.PowerOfTen(pass.Width).Mul(rat.New(1, 100)), side.Signed(pass.Allowance(step))
+	unit, allowance := number.PowerOfTen(pass.Width).Mul(rat.New(1, 100)), side.Signed(c.allowance(step))
 	enough := func(guarantee float64) rat.Rat {
 		rest := float64(weight * guarantee)
 		spare := number.FromFloat(rest - float64(1e-6*math.Abs(rest)))

@@ -3,6 +3,7 @@ package layers
 import (
 	"errors"
 	"math"
+	"time"
 
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
@@ -28,6 +29,7 @@ type refinement struct {
 	last     attempt // the latest pass that was made
 	progress attempt // the latest that brought the bounds much closer
 	order    order
+	coarser  bool // whether the first pass was too much work
 }
 
 // An order says how fast the bounds have been closing in, as the cells got finer.
@@ -43,6 +45,7 @@ const (
 type attempt struct {
 	sweep.Size
 	cell, width float64
+	took        time.Duration
 }
 
 // refine improves what is known until it is within the problem's aim.
@@ -67,6 +70,10 @@ func refine(m *meter.Meter, plans *planning, g goal, known *engine.Answer) (*eng
 		switch {
 		case errors.Is(err, sweep.ErrTooFine):
 			finest, stopped = cell, engine.ErrStalled
+		case errors.Is(err, sweep.ErrTooMuch) && r.last.took == 0: // only the first pass is held to this
+			r.coarser, err = true, nil
+		case errors.Is(err, sweep.ErrTooMuch):
+			finest, stopped = cell, engine.ErrNoTime
 		case errors.Is(err, meter.ErrAllowance), engine.IsLimit(err) && m.Context().Err() == nil:
 			finest, stopped = cell, err
 		case err != nil:
@@ -84,7 +91,11 @@ func refine(m *meter.Meter, plans *planning, g goal, known *engine.Answer) (*eng
 // nextCell returns the width of the cells for the next pass.
 func (r *refinement) nextCell() float64 {
 	if math.IsInf(r.last.cell, 0) {
-		return min(r.extent/32, max(r.telling(), r.extent/2048))
+		cell := min(r.extent/32, max(r.telling(), r.extent/2048))
+		if r.coarser {
+			return 6 * cell
+		}
+		return cell
 	}
 	excess := 1.25 * r.known.Widest().Float64() / r.aim.Float64()
 	factor := [...]float64{secondOrder: math.Sqrt(excess), firstOrder: excess, slow: excess * excess}[r.order]
@@ -111,6 +122,7 @@ func (r *refinement) pass(m *meter.Meter, cell float64) error {
 	if err != nil {
 		return err
 	}
+	settings.MostWork = r.mostWork(m, expected <= r.aim.Float64())
 	pass, err := sweep.Run(m, r.model, settings)
 	if err != nil {
 		return err
@@ -121,11 +133,28 @@ func (r *refinement) pass(m *meter.Meter, cell float64) error {
 	}
 	answer.Size = engine.SizeOf(&r.model.MDP)
 	answer.Size.Cells = pass.Cells
-	now := attempt{pass.Size, settings.Width.Float64(), answer.Widest().Float64()}
+	now := attempt{pass.Size, settings.Width.Float64(), answer.Widest().Float64(), pass.Took}
 	r.learn(now)
 	answer.Effort = engine.Effort{Cell: now.cell, Widenings: r.widenings}
 	r.known = engine.Join(r.known, answer)
 	return err
+}
+
+// mostWork returns the limit on the next pass, or 0. The first should give bounds soon. Under a deadline, a pass that
+// is cut off would be wasted, and one that is not expected to be the last leaves time to work out a policy.
+func (r *refinement) mostWork(m *meter.Meter, last bool) int64 {
+	deadline, ok := m.Context().Deadline()
+	switch {
+	case math.IsInf(r.last.cell, 0) && !r.coarser:
+		return heavyWork
+	case !ok || r.last.took == 0 || r.last.Work < heavyWork/16: // a short pass says little about the speed
+		return 0
+	}
+	work := float64(r.last.Work) * time.Until(deadline).Seconds() / r.last.took.Seconds()
+	if last {
+		return max(1, int64(min(1.5*work, 1<<62)))
+	}
+	return max(1, int64(min(0.45*work, 1<<62)))
 }
 
 // learn compares a pass with the one before.

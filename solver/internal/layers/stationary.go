@@ -3,6 +3,7 @@ package layers
 import (
 	"errors"
 	"slices"
+	"time"
 
 	"categorizer/internal/arena"
 	"categorizer/internal/meter"
@@ -45,6 +46,9 @@ func (a aiming) promise(m *meter.Meter, value rat.Rat) (rat.Rat, func(*meter.Met
 		return number.Min(value, worth), func(*meter.Meter) (plan.Plan, error) { return found, nil }, err
 	}
 	return value, func(m *meter.Meter) (plan.Plan, error) {
+		if deadline, ok := m.Context().Deadline(); ok && time.Until(deadline) < 8*a.pass.Took { // no time for a check
+			return counting(m, a.pass, a.amount)
+		}
 		found, worth, err := a.stationary(m, value)
 		if err == nil && worth.Cmp(value) >= 0 || m.Context().Err() != nil {
 			return found, err

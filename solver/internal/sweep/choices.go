@@ -44,7 +44,7 @@ func (p *Pass) CellWidth(level int) rat.Rat { return p.Width.Mul(rat.Int(2).Pow(
 // Replay repeats the pessimist's side of the pass, and shows its choices from the last step to the first.
 // Those for one node and step come in the order of their amounts.
 func (p Pass) Replay(m *meter.Meter, visit func(Choices)) error {
-	p.records = true
+	p.records, p.MostWork = true, 0
 	return p.run(m, []float64{pessimist}, func(s *side, y *layer) {
 		for i, c := range y.pieces {
 			found := Choices{

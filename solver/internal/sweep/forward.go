@@ -264,5 +264,8 @@ func (f *forward) count(m *meter.Meter, y *layer, t tally) error {
 		}
 	}
 	m.Report(func() string { return fmt.Sprintf("looking ahead: step %d, with %d rows", y.step, len(y.pieces)) })
+	if f.pass.MostWork > 0 && f.Work > f.pass.MostWork {
+		return ErrTooMuch
+	}
 	return m.Afford(f.Work)
 }

@@ -113,12 +113,24 @@ func summit(u *envelope.Outline, d Direction) float64 {
 	return u.Below
 }
 
-// Allowance returns what earning the Baseline comes to in some steps.
+// Allowance returns what earning the Baseline comes to in some steps. The exact number would be very long,
+// and this one is off by far less than any cell's drift.
 func (model *Model) Allowance(steps int) rat.Rat {
-	if !model.centred {
+	if !model.centred || steps == 0 {
 		return rat.Rat{}
 	}
-	return model.Centre().Mul(number.One.Sub(model.Gamma.Pow(steps)))
+	float := func(x rat.Rat) *big.Float {
+		return new(big.Float).SetPrec(uint(1100 + number.Bits(model.Centre()))).SetRat(x.Big())
+	}
+	power, square := float(number.One), float(model.Gamma)
+	for ; steps > 0; steps /= 2 {
+		if steps%2 == 1 {
+			power.Mul(power, square)
+		}
+		square.Mul(square, square)
+	}
+	part, _ := power.Sub(float(number.One), power).Rat(nil)
+	return model.Centre().Mul(rat.FromBig(part))
 }
 
 // powers returns a function that gives gamma, then its square, and so on, each as the nearest float.

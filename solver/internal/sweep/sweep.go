@@ -15,6 +15,7 @@ import (
 	"math"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"categorizer/internal/arena"
 	"categorizer/internal/envelope"
@@ -41,6 +42,9 @@ type Settings struct {
 	Cutoff, Rare float64
 	Window       Interval
 
+	// MostWork, if positive, is the most that the pass may take. Past that it gives ErrTooMuch, before its work.
+	MostWork int64
+
 	// Margin, if positive, makes the lower bound hold for plays whose payoff is then moved by that much.
 	Margin float64
 	// Secured, if set, is the least utility of a play that earns the model's Promise.
@@ -50,11 +54,15 @@ type Settings struct {
 // ErrTooFine says that floats cannot tell the cells apart.
 var ErrTooFine = errors.New("the cells are too fine for floats")
 
+// ErrTooMuch says that a pass would take more than its MostWork.
+var ErrTooMuch = errors.New("the pass is too much work")
+
 // A Pass has bounds on the expected utility, less the outline's Level, for each amount at the start.
 type Pass struct {
 	*Model
 	Settings
 	Size
+	Took time.Duration
 
 	starts  [2][][]float64 // by side, the rows of the first layer
 	first   []piece
@@ -72,7 +80,7 @@ type Size struct {
 
 // Run makes a pass. Under a fixed policy it bounds that policy's expected utility, and otherwise the greatest.
 func Run(m *meter.Meter, model *Model, settings Settings) (*Pass, error) {
-	p := &Pass{Model: model, Settings: settings}
+	p, began := &Pass{Model: model, Settings: settings}, time.Now()
 	if model.Fixed != nil && settings.Secured == nil { // what the policy is sure of does not settle this utility
 		p.Model = new(*model)
 		p.Sure = [2]*arena.Estimate{}
@@ -88,6 +96,7 @@ func Run(m *meter.Meter, model *Model, settings Settings) (*Pass, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.Took = time.Since(began)
 	return p, nil
 }
 
