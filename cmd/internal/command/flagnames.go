@@ -37,7 +37,7 @@ var flagNames = map[string]string{
 	"Spec.Margin":       "--margin",
 	"automaton.Letters": "--letters",
 	"hoa.Binary":        "--encoding binary",
-	"allow more time":   "raise --timeout",
+	"Context.Deadline":  "--timeout",
 }
 
 // dottedName matches a name such as Options.MaxStates. It also matches, as a whole, the user's own text, so that

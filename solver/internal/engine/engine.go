@@ -30,7 +30,9 @@ type Engine interface {
 var ErrStalled = errors.New("the bounds have stopped closing in")
 
 // ErrNoTime says that more work could not end before the context's deadline. What time is left is for the policy.
-var ErrNoTime = &limit.Error{Cause: "closer bounds cannot be had within the time limit", Advice: "allow more time"}
+var ErrNoTime = &limit.Error{
+	Cause: "closer bounds cannot be had within the time limit", Advice: "raise Context.Deadline",
+}
 
 // IsLimit reports whether the error is that of a limit on size, memory or time.
 func IsLimit(err error) bool {
