@@ -53,6 +53,7 @@ var discountedRows = []row{
 var horizonRows = []row{
 	{iteration.Engine{}, longWithEpsilon, none},
 	{steps.Engine{}, isExpectation, none},
+	{steps.Engine{}, isThresholdAfterManySteps, none},
 	{forward.Engine{}, always, unlessOnLattice},
 	{steps.Engine{}, always, unlessOnLattice},
 	{layers.Engine{}, always, eager},
@@ -119,6 +120,13 @@ func stalledOnFiniteProduct(p *engine.Problem) bool {
 func isNewAndDiscounted(p *engine.Problem) bool { return p.Known == nil && p.Arena.IsDiscounted() }
 
 func isExpectation(p *engine.Problem) bool { return p.Kind == query.Expectation }
+
+// isThresholdAfterManySteps holds where even a Markov chain is best solved backwards, since that leaves out the
+// plays whose side of the threshold is settled. A chain that counts the steps has more states than steps,
+// and is best followed forwards.
+func isThresholdAfterManySteps(p *engine.Problem) bool {
+	return p.Kind == query.Threshold && *p.Arena.Horizon > int(p.Arena.States()) && unlessOnLattice(p) == 0
+}
 
 func isDistributionOrRegister(p *engine.Problem) bool {
 	return p.Kind == query.Distribution || hasRegister(p)

@@ -32,7 +32,8 @@ func newSolver(m *meter.Meter, p *engine.Problem) (_ *solver, err error) {
 	}
 	header := a.Space.Model.Header()
 	sign := cmp.Or(s.drift.Sign, header.Missed, s.drift.Gains.Cmp(s.drift.Losses), 1)
-	s.sign, s.missed = rat.Int(int64(sign)), sign*header.Missed
+	s.sign = rat.Int(int64(sign))
+	s.missed = sign * header.Missed
 	for _, reward := range a.Rewards.Values {
 		s.costs = append(s.costs, reward.Mul(s.sign))
 	}
@@ -71,7 +72,8 @@ type course struct {
 // newCourse collapses the end components in which nothing is earned, or else all.
 func (s *solver) newCourse(m *meter.Meter, onlyFree bool) (_ *course, err error) {
 	a := s.Arena
-	reverse, inside := a.Reversed(), make([]bool, a.Choices())
+	reverse := a.Reversed()
+	inside := make([]bool, a.Choices())
 	earns := func(label int32) bool { return s.costs[a.Outcomes[label].Reward].Sign() != 0 }
 	for c, node := range reverse.Owner {
 		inside[c] = !s.stopped[node] && (!onlyFree || !slices.ContainsFunc(a.Label[a.Start[c]:a.Start[c+1]], earns))
@@ -80,7 +82,8 @@ func (s *solver) newCourse(m *meter.Meter, onlyFree bool) (_ *course, err error)
 	q := c.quotient
 	if a.Monitored != nil {
 		marks := func(node int32) omega.Marks { return a.Node(node).Marks }
-		if c.comply, err = (omega.Game{Reverse: reverse, Acceptance: a.Monitored.Acceptance, Marks: marks}).Win(m, q.Inside); err != nil {
+		game := omega.Game{Reverse: reverse, Acceptance: a.Monitored.Acceptance, Marks: marks}
+		if c.comply, err = game.Win(m, q.Inside); err != nil {
 			return nil, err
 		}
 	}
@@ -107,7 +110,8 @@ func (c *course) addClass(class int32, stopped, missing bool) {
 		if missing && !stopped {
 			end = missed
 		}
-		c.To, c.label = append(c.To, end), append(c.label, graph.None)
+		c.To = append(c.To, end)
+		c.label = append(c.label, graph.None)
 		c.endChoice(graph.None)
 	}
 	if stopped {
@@ -115,7 +119,8 @@ func (c *course) addClass(class int32, stopped, missing bool) {
 	}
 	for exit := range q.Exits(class) {
 		for t := a.Start[exit]; t < a.Start[exit+1]; t++ {
-			c.To, c.label = append(c.To, c.of[a.To[t]]), append(c.label, a.Label[t])
+			c.To = append(c.To, c.of[a.To[t]])
+			c.label = append(c.label, a.Label[t])
 		}
 		c.endChoice(exit)
 	}
@@ -177,7 +182,8 @@ func (c *course) wayTo(exit int32) map[int32]int32 {
 	for queue := []int32{q.Owner[exit]}; len(queue) > 0; queue = queue[1:] {
 		for _, choice := range into[queue[0]] {
 			if _, known := way[q.Owner[choice]]; !known {
-				way[q.Owner[choice]], queue = choice, append(queue, q.Owner[choice])
+				way[q.Owner[choice]] = choice
+				queue = append(queue, q.Owner[choice])
 			}
 		}
 	}

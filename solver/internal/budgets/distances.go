@@ -36,9 +36,12 @@ func (c *course) distances(costs []int64) (from, to []int64) {
 	return from, to
 }
 
+// An edgeLister calls relax for each edge from a node.
+type edgeLister func(node int32, relax func(next int32, cost int64))
+
 // shortest is Dijkstra's algorithm, for one strongly connected part after another. A cost between parts may
 // thus be negative. Each edge must lead to the same part, or to one whose number times order is greater.
-func shortest(start int32, part []int32, order int32, edges func(node int32, relax func(next int32, cost int64))) []int64 {
+func shortest(start int32, part []int32, order int32, edges edgeLister) []int64 {
 	distance := graph.Filled(int32(len(part)), int64(never))
 	distance[start] = 0
 	var now visit
@@ -50,7 +53,8 @@ func shortest(start int32, part []int32, order int32, edges func(node int32, rel
 		}
 	}
 	for len(pending) > 0 {
-		if now = pending.pop(); now.distance == distance[now.node] {
+		now = pending.pop()
+		if now.distance == distance[now.node] {
 			edges(now.node, relax)
 		}
 	}
@@ -78,8 +82,10 @@ func (q *queue) push(v visit) {
 }
 
 func (q *queue) pop() visit {
-	first, h := (*q)[0], (*q)[:len(*q)-1]
-	if *q = h; len(h) > 0 {
+	first := (*q)[0]
+	h := (*q)[:len(*q)-1]
+	*q = h
+	if len(h) > 0 {
 		h[0] = h[:len(h)+1][len(h)]
 	}
 	for i := 0; ; {
@@ -92,6 +98,7 @@ func (q *queue) pop() visit {
 		if least == i {
 			return first
 		}
-		h[i], h[least], i = h[least], h[i], least
+		h[i], h[least] = h[least], h[i]
+		i = least
 	}
 }

@@ -35,10 +35,12 @@ func (s *solver) newGrid(unit rat.Rat) (*grid, error) {
 		units := cost.Quo(unit).Floor()
 		whole, ok := units.Int64()
 		if !ok || max(whole, -whole) > mostUnits {
-			cause := "with no discount, the largest reward is past the limit of a billion times the precision that the least one needs"
+			cause := "with no discount, the largest reward is past the limit of a billion times the precision " +
+				"that the least one needs"
 			return nil, &limit.Error{Cause: cause, Advice: "round the least rewards, or raise Question.Epsilon"}
 		}
-		if g.costs = append(g.costs, whole); whole != 0 {
+		g.costs = append(g.costs, whole)
+		if whole != 0 {
 			g.doubt = number.Max(g.doubt, cost.Quo(unit).Sub(units).Quo(number.Abs(units)))
 		}
 	}

@@ -19,6 +19,9 @@ type goal struct {
 	tail *tail
 
 	rounding int // as linear.Pool has it
+	// steady, if set, lets the layers be passed over once they have settled. It returns the greatest budget
+	// up to which left may be taken to be what it is for a given one.
+	steady func(budget int64) int64
 }
 
 // Layers take the budgets at the start one after another, from the least cost of any play upwards.
@@ -30,6 +33,8 @@ type layers struct {
 	goal
 	pool   linear.Pool
 	budget int64 // of the latest layer
+	count  int   // of the layers that have been computed
+	calm   *calm // if the goal has steady
 
 	nodes []node
 	edges []edge // by transition
@@ -66,7 +71,7 @@ const mostLayers = 1 << 24
 
 var errLayers = &limit.Error{
 	Cause:  "with no discount, this question is past the limit of 16 million budgets",
-	Advice: "round the rewards to a coarser unit",
+	Advice: "ask about a nearer target, or round the rewards to a coarser unit",
 }
 
 // value returns a node's value in the latest layer, or in one that is still kept, or before its first.
@@ -86,6 +91,9 @@ func (l *layers) beyond(n *node, budget int64) *linear.Shared {
 }
 
 func (l *layers) keep(i int32, at place, v *linear.Shared, choice int32) {
+	if l.calm != nil {
+		v = l.settle(v, l.kept[at.of(l.budget-1)])
+	}
 	l.kept[at.of(l.budget)] = v
 	if l.chose != nil {
 		l.chose(i, choice)
@@ -95,7 +103,8 @@ func (l *layers) keep(i int32, at place, v *linear.Shared, choice int32) {
 // advance computes the next layer.
 func (l *layers) advance(m *meter.Meter) error {
 	l.budget++
-	if l.budget-l.nodes[done].first > mostLayers {
+	l.count++
+	if l.count > mostLayers {
 		return errLayers
 	}
 	l.pool.Forget()
@@ -112,7 +121,8 @@ func (l *layers) advance(m *meter.Meter) error {
 				return err
 			}
 		}
-		options, reads = options[l.tasks[k].choices:], reads[l.tasks[k].reads:]
+		options = options[l.tasks[k].choices:]
+		reads = reads[l.tasks[k].reads:]
 		if k%4096 == 4095 && m.Check() != nil {
 			break
 		}
@@ -189,6 +199,9 @@ func (l *layers) reach(m *meter.Meter, budget int64) (*linear.Shared, error) {
 	for l.budget < budget {
 		if err := l.advance(m); err != nil {
 			return nil, err
+		}
+		if l.calm != nil {
+			l.passOver(budget)
 		}
 	}
 	return l.value(l.start(), budget), nil

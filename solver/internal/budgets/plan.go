@@ -164,7 +164,8 @@ func (b *budgeting) inMemory(budget int64) plan.Plan {
 		}
 		left := budgets.Values[phase].Mul(b.grid.unit).Mul(b.sign)
 		if b.grid.doubt.Sign() > 0 {
-			return policy.Memory{Name: fmt.Sprintf("about %s remains (%s units)", number.Decimal(left), budgets.Values[phase])}
+			name := fmt.Sprintf("about %s remains (%s units)", number.Decimal(left), budgets.Values[phase])
+			return policy.Memory{Name: name}
 		}
 		return policy.Memory{Name: number.Plain(left) + " remains"}
 	}

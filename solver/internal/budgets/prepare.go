@@ -20,7 +20,9 @@ func (s *solver) newLayers(m *meter.Meter, g *grid, aim goal, most int64) (*laye
 	level := l.pool.Of(aim.line.Offset)
 	for i := range l.nodes {
 		n := &l.nodes[i]
-		n.spent, n.first, n.tail = from[i], min(from[i]+to[i], never), level
+		n.spent = from[i]
+		n.first = min(from[i]+to[i], never)
+		n.tail = level
 		if max(from[i], to[i]) == never {
 			n.first = never
 		}
@@ -32,11 +34,17 @@ func (s *solver) newLayers(m *meter.Meter, g *grid, aim goal, most int64) (*laye
 		}
 	}
 	l.budget = l.nodes[done].first - 1
-	if most != never && most-l.budget > mostLayers {
+	if most != never && most-l.budget > mostLayers && aim.steady == nil {
 		return nil, errLayers
 	}
 	if err := l.placeEdges(m, g, most); err != nil {
 		return nil, err
+	}
+	if aim.steady != nil {
+		l.calm = newCalm(l)
+		if min(most, l.calm.changed+l.calm.span)-l.budget > mostLayers {
+			return nil, errLayers
+		}
 	}
 	l.findOrder()
 	l.listTasks()
@@ -61,7 +69,8 @@ func (l *layers) placeEdges(m *meter.Meter, g *grid, most int64) error {
 	}
 	var size int64
 	for i := range l.nodes {
-		l.nodes[i].place.at, size = int32(size), size+int64(l.nodes[i].place.mask)+1
+		l.nodes[i].place.at = int32(size)
+		size = size + int64(l.nodes[i].place.mask) + 1
 		if size > meter.MaxIndex {
 			return errLayers
 		}
@@ -133,7 +142,8 @@ func (l *layers) listTasks() {
 			if !l.allows(c) {
 				continue
 			}
-			t.choices, l.options = t.choices+1, append(l.options, option{c, l.Start[c+1] - l.Start[c]})
+			t.choices = t.choices + 1
+			l.options = append(l.options, option{c, l.Start[c+1] - l.Start[c]})
 			for _, e := range l.edges[l.Start[c]:l.Start[c+1]] {
 				l.reads = append(l.reads, read{e, l.nodes[e.to].first + int64(e.back), l.nodes[e.to].place})
 			}

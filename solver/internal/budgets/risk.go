@@ -15,9 +15,14 @@ import (
 // answerRisk returns the answer for a risk measure of the rounded costs. That of the true costs is no less,
 // and no more than the grid allows, since each measure rises with the costs and follows a line through them.
 func (s *solver) answerRisk(g *grid, cost rat.Rat, aim goal, budget, target int64) *engine.Answer {
-	answer := &engine.Answer{Bounds: engine.Between(cost, g.atMost(cost)), Target: g.amount(target), Plan: s.planFor(g, aim, budget)}
+	answer := &engine.Answer{
+		Bounds: engine.Between(cost, g.atMost(cost)),
+		Target: g.amount(target),
+		Plan:   s.planFor(g, aim, budget),
+	}
 	if s.lowIsGood() {
-		answer.Bounds, answer.Target = answer.Negated(), answer.Target.Neg()
+		answer.Bounds = answer.Negated()
+		answer.Target = answer.Target.Neg()
 	}
 	return answer
 }
@@ -38,13 +43,18 @@ func (s *solver) quantile(m *meter.Meter, g *grid) (*engine.Answer, error) {
 		return s.infinite(far.tail), nil
 	}
 	l, err := s.newLayers(m, g, aim, never)
-	for err == nil {
-		var passed *linear.Shared
-		if passed, err = l.reach(m, l.budget+1); err == nil && !s.suffices(l, passed) {
+	if err != nil {
+		return nil, err
+	}
+	for {
+		passed, err := l.reach(m, l.budget+1)
+		if err != nil {
+			return nil, err
+		}
+		if !s.suffices(l, passed) {
 			return s.answerRisk(g, g.amount(l.budget), aim, l.budget-1, l.budget), nil
 		}
 	}
-	return nil, err
 }
 
 // suffices is query.Form.Suffices, without the cost of reducing a long fraction.
@@ -59,7 +69,8 @@ func (s *solver) leastBudget(m *meter.Meter, g *grid, aim goal) (*engine.Answer,
 	if err != nil {
 		return nil, err
 	}
-	most, infinite := finite.Value[s.course.start()].Rat(), s.infinite(&tail{infinite: -1})
+	most := finite.Value[s.course.start()].Rat()
+	infinite := s.infinite(&tail{infinite: -1})
 	if !s.Suffices(most) {
 		return infinite, nil
 	}
@@ -97,7 +108,8 @@ func newWatch(l *layers, finite []linear.Value) *watch {
 	w := &watch{waiting: map[int32]*linear.Shared{}, changed: l.budget}
 	for i, n := range l.nodes {
 		if n.first != never {
-			w.waiting[int32(i)], w.changed = l.pool.Share(finite[i]), max(w.changed, n.first)
+			w.waiting[int32(i)] = l.pool.Share(finite[i])
+			w.changed = max(w.changed, n.first)
 		}
 	}
 	for _, e := range l.edges {
@@ -126,7 +138,8 @@ type far struct {
 
 func (s *solver) farCosts(m *meter.Meter) (f far, err error) {
 	pumps := s.pumps()
-	f.problem, f.Solution, err = s.reach(m, func(node int32) bool { return node == missed || pumps.Of[node] != graph.None })
+	infinite := func(node int32) bool { return node == missed || pumps.Of[node] != graph.None }
+	f.problem, f.Solution, err = s.reach(m, infinite)
 	if err != nil {
 		return f, err
 	}
@@ -138,7 +151,8 @@ func (s *solver) farCosts(m *meter.Meter) (f far, err error) {
 // approachedFromAbove reports whether every budget is passed more often than all are. That is so if the best
 // choices for passing all can lead to a cycle that costs something, from which the cost may still end up finite.
 func (s *solver) approachedFromAbove(f far) bool {
-	c, best := s.course, graph.New()
+	c := s.course
+	best := graph.New()
 	var costly []bool // by transition of best
 	for node := range c.States() {
 		for choice := c.First[node]; choice < c.First[node+1] && !f.Value[node].Rat().Equal(number.One); choice++ {
@@ -147,13 +161,15 @@ func (s *solver) approachedFromAbove(f far) bool {
 				continue
 			}
 			for t := c.Start[choice]; t < c.Start[choice+1]; t++ {
-				best.To, costly = append(best.To, c.To[t]), append(costly, costOf(c, s.costs, t).Sign() > 0)
+				best.To = append(best.To, c.To[t])
+				costly = append(costly, costOf(c, s.costs, t).Sign() > 0)
 			}
 		}
 		best.EndChoice()
 		best.EndState()
 	}
-	parts, reached := graph.Strong(best.States(), best.Successors), best.Reachable([]int32{c.start()})
+	parts := graph.Strong(best.States(), best.Successors)
+	reached := best.Reachable([]int32{c.start()})
 	for node := range best.States() {
 		for t := best.Start[node]; t < best.Start[node+1] && reached[node]; t++ {
 			if costly[t] && parts.Of[best.To[t]] == parts.Of[node] {
@@ -193,7 +209,8 @@ func (s *solver) endlessCVaR(m *meter.Meter) (*engine.Answer, error) {
 		return s.infinite(f.tail), nil
 	}
 	return nil, &limit.Error{
-		Cause:  "the level of this CVaR is just the least probability of a finite payoff, and no target is sure to be the best",
+		Cause: "the level of this CVaR is just the least probability of a finite payoff, " +
+			"and no target is sure to be the best",
 		Advice: "move the level a little",
 	}
 }
@@ -207,11 +224,14 @@ func (s *solver) leastCVaR(m *meter.Meter, g *grid) (*engine.Answer, error) {
 		return s.infinite(t), nil
 	}
 	aim := goal{left: func(int64) rat.Rat { return rat.Rat{} }, line: query.Line{Slope: g.unit}, tail: t}
-	return s.bestTarget(m, g, aim, rat.Int(-1), func(budget int64, best rat.Rat) bool { return g.amount(budget+1).Cmp(best) >= 0 })
+	enough := func(budget int64, best rat.Rat) bool { return g.amount(budget+1).Cmp(best) >= 0 }
+	return s.bestTarget(m, g, aim, rat.Int(-1), enough)
 }
 
 // bestTarget maximises sign × target + value / level, over the budgets up to the one that is enough.
-func (s *solver) bestTarget(m *meter.Meter, g *grid, aim goal, sign rat.Rat, enough func(budget int64, best rat.Rat) bool) (*engine.Answer, error) {
+func (s *solver) bestTarget(
+	m *meter.Meter, g *grid, aim goal, sign rat.Rat, enough func(budget int64, best rat.Rat) bool,
+) (*engine.Answer, error) {
 	l, err := s.newLayers(m, g, aim, never)
 	if err != nil {
 		return nil, err
@@ -223,11 +243,13 @@ func (s *solver) bestTarget(m *meter.Meter, g *grid, aim goal, sign rat.Rat, eno
 		if err != nil {
 			return nil, err
 		}
-		if mean := l.pool.Plus(g.amount(l.budget).Mul(sign), s.Level.Inv(), value); best == nil || l.pool.Above(mean, best) {
+		mean := l.pool.Plus(g.amount(l.budget).Mul(sign), s.Level.Inv(), value)
+		if best == nil || l.pool.Above(mean, best) {
 			best, target, stale = mean, l.budget, true
 			continue
 		} else if stale {
-			cost, stale = best.Rat().Mul(sign), false
+			cost = best.Rat().Mul(sign)
+			stale = false
 		}
 		if enough(l.budget, cost) {
 			return s.answerRisk(g, cost, aim, target, target), nil

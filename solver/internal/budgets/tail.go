@@ -90,7 +90,8 @@ func (s *solver) slopedTail(m *meter.Meter, slope rat.Rat, costs []rat.Rat) (*ta
 	if err != nil {
 		return nil, err
 	}
-	t.value, t.strategy = found.Value, &strategy{c, problem.choices(found)}
+	t.value = found.Value
+	t.strategy = &strategy{c, problem.choices(found)}
 	return t, nil
 }
 
@@ -101,7 +102,8 @@ func (s *solver) pumps() graph.EndComponents {
 
 // endless returns a strategy that makes the cost infinite with a positive probability, from each node where any does.
 func (s *solver) endless() *strategy {
-	c, pumps := s.course, s.pumps()
+	c := s.course
+	pumps := s.pumps()
 	infinite := func(node int32) bool { return node == missed || pumps.Of[node] != graph.None }
 	_, choice := c.Reversed().Attract(infinite, graph.Filled(c.Choices(), true))
 	return s.pumping(pumps, choice)
@@ -172,7 +174,8 @@ func (p *problem) choices(found *optimum.Solution) []int32 {
 
 // reach returns the greatest probability of getting to a goal, from each node of the course.
 func (s *solver) reach(m *meter.Meter, goal func(node int32) bool) (*problem, *optimum.Solution, error) {
-	c, p := s.course, &problem{Problem: optimum.NewProblem(false)}
+	c := s.course
+	p := &problem{Problem: optimum.NewProblem(false)}
 	sure, surely := c.Reversed().AlmostSure(goal, graph.Filled(c.Choices(), true))
 	possible, _ := c.Reversed().Attract(goal, graph.Filled(c.Choices(), true))
 	for node := range c.States() {

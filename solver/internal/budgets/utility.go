@@ -55,14 +55,18 @@ func (s *solver) line(m *meter.Meter) (*engine.Answer, error) {
 	} else if t.infinite != 0 {
 		return s.infinite(t), nil
 	}
-	found, value := s.memoryless(t.strategy), s.Lines[0].Offset
+	found := s.memoryless(t.strategy)
+	value := s.Lines[0].Offset
 	if t.value != nil {
 		value = value.Add(t.value[s.course.start()].Rat())
 	}
 	if s.Kind == query.Expectation && s.Arena.Monitored == nil {
 		found.Value = func(node int32) rat.Rat { return t.value[s.course.of[node]].Rat().Mul(s.Lines[0].Slope) }
 	}
-	return &engine.Answer{Bounds: engine.Exactly(value), Plan: func(*meter.Meter) (plan.Plan, error) { return found, nil }}, nil
+	return &engine.Answer{
+		Bounds: engine.Exactly(value),
+		Plan:   func(*meter.Meter) (plan.Plan, error) { return found, nil },
+	}, nil
 }
 
 // units returns the greatest number of units that is at most a cost.
@@ -77,7 +81,8 @@ func units(g *grid, cost rat.Rat) (int64, error) {
 	return n, nil
 }
 
-// utility answers for any expected utility. Where a play's utility is in doubt, it solves for the least and the greatest.
+// utility answers for any expected utility.
+// Where a play's utility is in doubt, it solves for the least and the greatest.
 func (s *solver) utility(m *meter.Meter, g *grid) (*engine.Answer, error) {
 	top, within, err := s.ranges(m, g)
 	if err != nil {
@@ -99,10 +104,12 @@ func (s *solver) utility(m *meter.Meter, g *grid) (*engine.Answer, error) {
 		if err != nil {
 			return nil, err
 		}
-		if answer.Upper = value.Rat(); side < 0 {
-			answer.Lower, answer.Plan = answer.Upper, s.planFor(g, aim, top)
+		answer.Upper = value.Rat()
+		if side < 0 {
+			answer.Lower = answer.Upper
+			answer.Plan = s.planFor(g, aim, top)
 		}
-		if g.doubt.Sign() == 0 && s.Function == nil {
+		if aim.rounding == 0 {
 			break
 		}
 	}
@@ -123,8 +130,8 @@ func (s *solver) ranges(m *meter.Meter, g *grid) (top int64, within func(cost ra
 		}
 		payoffs = engine.Between(g.prizes.Neg().Mul(s.sign), g.atMost(number.Abs(last)).Mul(s.sign))
 	} else if s.drift.Sign != 0 || s.canMiss() {
-		return 0, nil, errors.New("with no discount a play's payoff can be infinite here, and a utility has no value for it; " +
-			"use solver.Polyline or solver.Steps, or set Question.Horizon")
+		return 0, nil, errors.New("with no discount a play's payoff can be infinite here, " +
+			"and a utility has no value for it; use solver.Polyline or solver.Steps, or set Question.Horizon")
 	}
 	if top, err = units(g, last); err != nil {
 		return 0, nil, err
@@ -150,7 +157,8 @@ func (s *solver) canMiss() bool {
 	c := s.course
 	parts := graph.Strong(c.States(), c.Successors)
 	for node := range c.States() {
-		if slices.ContainsFunc(c.Successors(node), func(to int32) bool { return to == missed || parts.Of[to] == parts.Of[node] }) {
+		misses := func(to int32) bool { return to == missed || parts.Of[to] == parts.Of[node] }
+		if slices.ContainsFunc(c.Successors(node), misses) {
 			return true
 		}
 	}
@@ -158,21 +166,26 @@ func (s *solver) canMiss() bool {
 }
 
 // bounding returns the goal that bounds the utility on one side: below for -1, and above for 1.
-func (s *solver) bounding(m *meter.Meter, g *grid, top int64, side int, within func(rat.Rat) envelope.Range) (aim goal, err error) {
+func (s *solver) bounding(
+	m *meter.Meter, g *grid, top int64, side int, within func(rat.Rat) envelope.Range,
+) (aim goal, err error) {
 	aim.left = func(budget int64) rat.Rat {
 		r := within(g.amount(top - budget))
 		return [2]rat.Rat{r.Lo, r.Hi}[(1+side)/2]
 	}
-	if g.doubt.Sign() > 0 || s.Function != nil {
+	aim.steady = s.steadiness(g, top)
+	if g.doubt.Sign() > 0 || s.Function != nil || aim.steady != nil {
 		aim.rounding = side
 	}
 	if s.Function != nil { // no play gets to the tail
 		aim.tail = &tail{}
 		return aim, nil
 	}
-	line, factor := s.outer(s.Form, 1), number.One
+	line := s.outer(s.Form, 1)
+	factor := number.One
 	if line.Slope.Sign() == side { // the true cost may be as high as the grid allows
-		line.Offset, factor = line.At(g.atMost(rat.Rat{})), factor.Add(g.doubt)
+		line.Offset = line.At(g.atMost(rat.Rat{}))
+		factor = factor.Add(g.doubt)
 		line.Slope = line.Slope.Mul(factor)
 	}
 	aim.line = query.Line{Offset: line.At(g.amount(top)), Slope: line.Slope.Mul(g.unit).Neg()}
@@ -210,7 +223,8 @@ func (s *solver) curve(m *meter.Meter, g *grid) (*engine.Answer, error) {
 	var readings []reading
 	for i, target := range s.Targets {
 		cost := target.Mul(s.sign)
-		for _, cost := range []rat.Rat{cost, number.Min(cost, cost.Sub(g.atMost(rat.Rat{})).Quo(g.doubt.Add(number.One)))} {
+		safe := number.Min(cost, cost.Sub(g.atMost(rat.Rat{})).Quo(g.doubt.Add(number.One)))
+		for _, cost := range []rat.Rat{cost, safe} {
 			if s.drift.Sign == 0 {
 				cost = number.Min(cost, s.drift.Gains.Add(s.drift.Losses).Add(g.unit))
 			}
@@ -224,7 +238,8 @@ func (s *solver) curve(m *meter.Meter, g *grid) (*engine.Answer, error) {
 		}
 	}
 	slices.SortFunc(readings, func(a, b reading) int { return cmp.Compare(a.budget, b.budget) })
-	answer, values := &engine.Answer{}, make([][]*linear.Shared, len(s.Targets))
+	answer := &engine.Answer{}
+	values := make([][]*linear.Shared, len(s.Targets))
 	if len(readings) == 0 {
 		return answer, nil
 	}

@@ -36,11 +36,14 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 	a, calc := p.Arena, &linear.Calculator{}
 	now := newDistribution()
 	now.add(0, rat.Rat{}, linear.Term{Factor: number.One, Value: linear.Of(number.One)})
-	for step, weight := 0, number.One; step < *a.Horizon; step, weight = step+1, weight.Mul(a.Gamma) {
+	weight := number.One
+	for step := range *a.Horizon {
+		calc.Forget()
 		next := newDistribution()
 		for i := range now.pairs.Len() {
 			node, index := now.pairs.Pair(i)
-			amount, mass := now.amounts.Values[index], calc.Sum(now.terms[i])
+			amount := now.amounts.Values[index]
+			mass := calc.Sum(now.terms[i])
 			c := choice(a, node, amount, weight)
 			for t := a.Start[c]; t < a.Start[c+1]; t++ {
 				o := a.Outcome(t)
@@ -52,6 +55,7 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 		}
 		m.Report(func() string { return fmt.Sprintf("following the policy: step %d of %d", step, *a.Horizon) })
 		now = next
+		weight = weight.Mul(a.Gamma)
 	}
 	answer, err := read(m, p, now.payoffs(calc), calc)
 	if answer != nil {

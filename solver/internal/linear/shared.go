@@ -163,10 +163,8 @@ func (p *Pool) Above(x, y *Shared) bool {
 	return p.calc.Cmp(x.Value, y.Value) > 0
 }
 
-// Forget is for the start of each layer. It drops what the pool knows of long denominators, if that has become much. Its values stay valid.
+// Forget is for the start of each layer. It is Calculator.Forget, and the pool's values stay valid.
 func (p *Pool) Forget() {
 	p.made = 0
-	if len(p.calc.quotients)+len(p.calc.joins)+len(p.calc.multiples) > 1<<15 {
-		p.calc = Calculator{}
-	}
+	p.calc.Forget()
 }

@@ -61,6 +61,7 @@ type Calculator struct {
 	joins        map[[2]*big.Int]*big.Int // least common multiples
 	quotients    map[[2]*big.Int]*big.Int
 	multiples    map[multiple]*big.Int
+	words        int // the length of all denominators together
 	sum, a, b, c big.Int
 }
 
@@ -81,6 +82,15 @@ func (c *Calculator) prepare() {
 	}
 }
 
+// Forget drops what the calculator knows of long denominators, if they have become many or take much memory.
+// Its values stay valid.
+func (c *Calculator) Forget() {
+	const mostEntries, mostWords = 1 << 15, 1 << 21
+	if len(c.quotients)+len(c.joins)+len(c.multiples) > mostEntries || c.words > mostWords {
+		*c = Calculator{}
+	}
+}
+
 func (c *Calculator) intern(den *big.Int) *big.Int {
 	if den.Cmp(one) == 0 {
 		return one
@@ -96,6 +106,7 @@ func (c *Calculator) intern(den *big.Int) *big.Int {
 		}
 	}
 	den = new(big.Int).Set(den)
+	c.words += len(den.Bits())
 	c.denominators[h] = append(c.denominators[h], den)
 	return den
 }

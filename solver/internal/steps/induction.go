@@ -51,11 +51,13 @@ func (s *solver) induce(m *meter.Meter, u utility, starts []rat.Rat) (*induction
 }
 
 func (s *solver) newInduction(u utility) *induction {
-	a, in := s.Arena, &induction{solver: s, utility: u}
+	a := s.Arena
+	in := &induction{solver: s, utility: u}
 	in.kinds = linear.NewKinds(&a.MDP, a.Label, func(t int32) rat.Rat { return a.Outcome(t).Probability })
+	sloped := u.outside[0].Slope.Sign() != 0 || u.outside[1].Slope.Sign() != 0
 	for c := range a.Choices() {
 		var gain rat.Rat
-		for t := a.Start[c]; t < a.Start[c+1] && (u.outside[0].Slope.Sign() != 0 || u.outside[1].Slope.Sign() != 0); t++ {
+		for t := a.Start[c]; t < a.Start[c+1] && sloped; t++ {
 			gain = gain.Add(a.Outcome(t).Probability.Mul(a.Reward(a.Outcome(t))))
 		}
 		in.gain = append(in.gain, in.gains.Index(gain))
@@ -72,14 +74,17 @@ func (in *induction) run(m *meter.Meter, starts []rat.Rat) error {
 	if err != nil {
 		return err
 	}
-	m, in.weight = m.Within(0), a.Gamma.Pow(*a.Horizon)
+	m = m.Within(0)
+	in.weight = a.Gamma.Pow(*a.Horizon)
 	var spare sheet
-	for in.step = *a.Horizon; in.step >= 0; in.step, in.weight = in.step-1, in.weight.Mul(a.Discount) {
+	for in.step = *a.Horizon; in.step >= 0; in.step-- {
 		if spare.values == nil {
 			n := a.States()
-			spare = sheet{values: make([][]*linear.Shared, n), outside: [2][]*linear.Shared{make([]*linear.Shared, n), make([]*linear.Shared, n)}}
+			spare.values = make([][]*linear.Shared, n)
+			spare.outside = [2][]*linear.Shared{make([]*linear.Shared, n), make([]*linear.Shared, n)}
 		}
-		spare.layer, in.sums = layerOf(in.step), map[gained]*linear.Shared{}
+		spare.layer = layerOf(in.step)
+		in.sums = map[gained]*linear.Shared{}
 		if in.chose != nil && in.estimated {
 			in.mean = a.Stage(in.step).Mean[in.preferred()]
 		}
@@ -94,6 +99,7 @@ func (in *induction) run(m *meter.Meter, starts []rat.Rat) error {
 			}
 		}
 		in.sheet, spare = spare, in.sheet
+		in.weight = in.weight.Mul(a.Discount)
 		m.Report(func() string { return fmt.Sprintf("solving: step %d of %d", *a.Horizon-in.step, *a.Horizon) })
 	}
 	return nil
@@ -108,8 +114,10 @@ func (in *induction) preferred() int {
 
 // compute sets a node's values in the sheet of the present step.
 func (in *induction) compute(now *sheet, node int32) {
-	a, y, last := in.Arena, now.layer, in.step == *in.Arena.Horizon
-	values, positions := now.values[node][:0], make([]int32, 0, y.cells(node)+2)
+	a, y := in.Arena, now.layer
+	last := in.step == *a.Horizon
+	values := now.values[node][:0]
+	positions := make([]int32, 0, y.cells(node)+2)
 	favourite := graph.None
 	if in.mean != nil {
 		favourite = a.Position(in.mean, node)
@@ -136,7 +144,8 @@ func (in *induction) compute(now *sheet, node int32) {
 	for c := a.First[node]; c < a.First[node+1] && !last; c++ {
 		for i, best := range values {
 			v := in.worth(y, node, i, c)
-			if position := c - a.First[node]; best == nil || in.pool.Above(v, best) || position == favourite && !in.pool.Above(best, v) {
+			position := c - a.First[node]
+			if best == nil || in.pool.Above(v, best) || position == favourite && !in.pool.Above(best, v) {
 				values[i], positions[i+1] = v, position
 			}
 		}
@@ -174,7 +183,8 @@ func (in *induction) worth(y *layer, node int32, i int, c int32) *linear.Shared 
 	a := in.Arena
 	in.parts = in.parts[:0]
 	for t := a.Start[c]; t < a.Start[c+1]; t++ {
-		to, reward := a.To[t], a.Outcome(t).Reward
+		to := a.To[t]
+		reward := a.Outcome(t).Reward
 		if y.runs != nil { // most of the time is spent here, so it needs no fractions
 			j := y.runs[2*node] + int64(i) + in.shifts[reward] - in.layer.runs[2*to]
 			if j >= 0 && j < int64(len(in.values[to])) {

@@ -114,18 +114,22 @@ func (l *latticeLayout) multiple(amount rat.Rat) int64 {
 
 // next returns the runs of a step: what the cells before it lead to.
 func (l *latticeLayout) next(step int, before []int64) []int64 {
-	a, runs := l.Arena, l.empty()
+	a := l.Arena
+	runs := l.empty()
 	for node := range a.States() {
 		first, cells := before[2*node], before[2*node+1]
 		for t := a.Start[a.First[node]]; t < a.Start[a.First[node+1]] && cells != unreached; t++ {
-			run, from := runs[2*a.To[t]:], first+l.shifts[a.Outcome(t).Reward]
+			run := runs[2*a.To[t]:]
+			from := first + l.shifts[a.Outcome(t).Reward]
 			switch {
 			case cells == 0:
 				run[1] = max(run[1], 0)
 			case run[1] <= 0:
 				run[0], run[1] = from, cells
 			default:
-				run[0], run[1] = min(run[0], from), max(run[0]+run[1], from+cells)-min(run[0], from)
+				end := max(run[0]+run[1], from+cells)
+				run[0] = min(run[0], from)
+				run[1] = end - run[0]
 			}
 		}
 	}
@@ -142,9 +146,12 @@ func (l *latticeLayout) clip(step int, runs []int64) []int64 {
 	for node := range l.Arena.States() {
 		if run := runs[2*node:]; run[1] != unreached {
 			zone := zoneOf(node)
-			first, end := -l.multiple(zone.Lower.Neg()), l.multiple(zone.Upper)+1
-			from, to := max(first, min(run[0], end)), min(end, run[0]+run[1])
-			run[0], run[1] = from, max(0, to-from)
+			first := -l.multiple(zone.Lower.Neg())
+			end := l.multiple(zone.Upper) + 1
+			from := max(first, min(run[0], end))
+			to := min(end, run[0]+run[1])
+			run[0] = from
+			run[1] = max(0, to-from)
 		}
 	}
 	return runs
@@ -158,7 +165,8 @@ func (l *latticeLayout) count(m *meter.Meter, step int, runs []int64) error {
 	var cells int64
 	for node := range l.Arena.States() {
 		own := min(max(0, runs[2*node+1]), 1<<31)
-		cells, l.work = cells+own, min(l.work+own*int64(len(l.Arena.Successors(node))), 1<<61)
+		cells = cells + own
+		l.work = min(l.work+own*int64(len(l.Arena.Successors(node))), 1<<61)
 	}
 	switch {
 	case m.Budget() > 0 && l.work > termsPerCell*int64(m.Budget()):
@@ -178,7 +186,8 @@ func (s *solver) list(m *meter.Meter, u utility, starts []rat.Rat) (func(step in
 	a, weight, total := s.Arena, number.One, 0
 	var layers []*layer
 	for reached := map[int32][]rat.Rat{0: slices.Clone(starts)}; ; weight = weight.Mul(a.Gamma) {
-		y, zoneOf := &layer{listed: map[int32]*listing{}}, s.zones(u, len(layers), weight)
+		y := &layer{listed: map[int32]*listing{}}
+		zoneOf := s.zones(u, len(layers), weight)
 		for node, amounts := range reached {
 			y.listed[node] = newListing(amounts, zoneOf(node))
 			total += 1 + len(y.listed[node].amounts)*(1+number.Bits(weight)/512)
@@ -199,7 +208,8 @@ func (s *solver) list(m *meter.Meter, u utility, starts []rat.Rat) (func(step in
 		}
 		for node, l := range y.listed {
 			for t := a.Start[a.First[node]]; t < a.Start[a.First[node+1]]; t++ {
-				next, earned := reached[a.To[t]], weight.Mul(a.Reward(a.Outcome(t)))
+				next := reached[a.To[t]]
+				earned := weight.Mul(a.Reward(a.Outcome(t)))
 				for _, amount := range l.amounts {
 					next = append(next, amount.Add(earned))
 				}
@@ -217,7 +227,8 @@ func newListing(amounts []rat.Rat, zone engine.Bounds) *listing {
 	}
 	unit := number.PowerOfTen(size).Mul(rat.New(1, 1e6))
 	zone = engine.Bounds{Lower: number.RoundDown(zone.Lower, unit), Upper: number.RoundDown(zone.Upper, unit).Add(unit)}
-	amounts = slices.DeleteFunc(amounts, func(x rat.Rat) bool { return x.Cmp(zone.Lower) < 0 || x.Cmp(zone.Upper) >= 0 })
+	closed := func(x rat.Rat) bool { return x.Cmp(zone.Lower) < 0 || x.Cmp(zone.Upper) >= 0 }
+	amounts = slices.DeleteFunc(amounts, closed)
 	slices.SortFunc(amounts, rat.Rat.Cmp)
 	return &listing{slices.Clip(slices.CompactFunc(amounts, rat.Rat.Equal)), zone}
 }

@@ -13,7 +13,8 @@ import (
 // The plan counts the steps, and its register has the amount.
 func (s *solver) planFor(u utility, start rat.Rat) func(*meter.Meter) (plan.Plan, error) {
 	return func(m *meter.Meter) (plan.Plan, error) {
-		in, found := s.newInduction(u), make([]map[int32][]plan.Decision, *s.Arena.Horizon)
+		in := s.newInduction(u)
+		found := make([]map[int32][]plan.Decision, *s.Arena.Horizon)
 		in.chose = func(y *layer, node int32, positions []int32) {
 			if found[in.step] == nil {
 				found[in.step] = map[int32][]plan.Decision{}

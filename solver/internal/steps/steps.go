@@ -3,7 +3,7 @@
 // A cell is a step, a node and an amount earned. Only amounts from which a play can still reach one of the
 // utility's endpoints get cells. On either side of those the utility is a line, whose value is that at the
 // best mean. layout.go finds the cells, induction.go their values, and plan.go the policy.
-// Only two steps' values are in memory at a time.
+// risk.go finds the target of a quantile or a CVaR. Only two steps' values are in memory at a time.
 package steps
 
 import (
@@ -16,7 +16,6 @@ import (
 	"categorizer/internal/query"
 	"categorizer/rat"
 	"categorizer/solver/internal/engine"
-	"categorizer/solver/internal/linear"
 )
 
 // Engine is backward induction. The meter's budget is in cells that are listed one by one. It allows
@@ -149,36 +148,4 @@ func (s *solver) curve(m *meter.Meter) (*engine.Answer, error) {
 		answer.Parts = append(answer.Parts, engine.Exactly(in.atStart(start).Rat()))
 	}
 	return answer, nil
-}
-
-// risk tries every target on the lattice. The best is a payoff that can occur.
-func (s *solver) risk(m *meter.Meter) (*engine.Answer, error) {
-	u := utilityOf(s.Side.Reaching(rat.Rat{}))
-	if s.Kind == query.CVaR {
-		u = utilityOf(s.Shortfall(rat.Rat{}))
-	}
-	low, high := s.Arena.Range(0)
-	in, err := s.induce(m, u, []rat.Rat{number.RoundDown(high.Neg(), s.unit), number.RoundUp(low.Neg(), s.unit)})
-	if err != nil {
-		return nil, err
-	}
-	var best *linear.Shared
-	var start rat.Rat
-	needed := in.pool.Of(number.One.Sub(s.Level))
-	for i, value := range in.values[0] {
-		amount := in.layer.amount(0, i)
-		target := s.Side.Signed(amount.Neg())
-		switch {
-		case s.Kind == query.CVaR:
-			value = in.pool.Plus(target, number.One, value)
-		case in.pool.Above(value, needed) || !s.Exceeds && !in.pool.Above(needed, value):
-			value = in.pool.Of(target)
-		default:
-			continue
-		}
-		if best == nil || in.pool.Above(value, best) {
-			best, start = value, amount
-		}
-	}
-	return &engine.Answer{Bounds: engine.Exactly(best.Rat()), Target: s.Side.Signed(start.Neg()), Plan: s.planFor(u, start)}, nil
 }
