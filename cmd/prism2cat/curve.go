@@ -158,6 +158,9 @@ func (c *curves) follow(r *command.Run, key, name string, p *policy.Policy) (err
 func (c *curves) bestInExpectation(r *command.Run) (*policy.Policy, error) {
 	q := c.Question
 	q.Objective, q.Epsilon = solver.Expectation(), rat.Rat{}
+	if q.SubjectTo == nil { // only the policy is wanted, and on a large model floats find it far sooner
+		q.Epsilon = rat.New(1, 1_000_000)
+	}
 	result, err := solver.Solve(r.Context, c.model, q, r.Limits)
 	if err != nil {
 		return nil, err
