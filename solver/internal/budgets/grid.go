@@ -23,6 +23,8 @@ const (
 	moderate, moderateForBounds = 100_000, 1000
 	// A grid is not made so fine that a cost has more units than this.
 	mostUnits = 1 << 30
+	// Bounds count as stalled only on a grid on which the least cost has more units than this.
+	patience = 5000
 )
 
 func (s *solver) newGrid(unit rat.Rat) (*grid, error) {
@@ -96,7 +98,7 @@ func (s *solver) onGrids(m *meter.Meter) (*engine.Answer, error) {
 		switch {
 		case err != nil || excess.Cmp(number.One) <= 0:
 			return known, err
-		case g.doubt.Sign() == 0 || idle >= 5:
+		case g.doubt.Sign() == 0 || idle >= 2 && s.leastCost().Quo(g.unit).Cmp(rat.Int(patience)) > 0:
 			return known, engine.ErrStalled
 		}
 		unit = unit.Quo(number.Min(rat.Int(8), excess.Mul(rat.New(5, 4)).Ceil()))
