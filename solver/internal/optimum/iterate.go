@@ -10,6 +10,18 @@ import (
 // After this many proposals, plain policy iteration takes over, which is sure to end.
 const maxProposals = 8
 
+// noise is the relative error below which floats tell nothing.
+const noise = 1e-15
+
+// firstPrecision is that of the first proposal. Where plays may go on for ever, value iteration is slow,
+// and one more exact solve costs less than its last digits do.
+func (p *Problem) firstPrecision() float64 {
+	if p.Leaving != nil {
+		return 1e-4
+	}
+	return noise
+}
+
 // solvePart improves a policy for a cyclic part until no choice is strictly better.
 func (s *Solution) solvePart(members []int32) error {
 	p, part := s.problem, s.parts.Of[members[0]]
@@ -33,7 +45,7 @@ func (s *Solution) solvePart(members []int32) error {
 		}
 	}
 	if len(gains) > len(members) {
-		s.propose(members, gains)
+		s.propose(members, gains, p.firstPrecision())
 	}
 	for round := 1; ; round++ {
 		var system linear.System
@@ -57,7 +69,7 @@ func (s *Solution) solvePart(members []int32) error {
 			return nil
 		}
 		if round < maxProposals {
-			s.propose(members, gains)
+			s.propose(members, gains, noise)
 		}
 	}
 }
@@ -93,7 +105,7 @@ func (s *Solution) improve(members []int32, advantages []linear.Size) (changed b
 }
 
 // propose runs Gauss-Seidel value iteration in floats, and takes its choices.
-func (s *Solution) propose(members []int32, sizes []linear.Size) {
+func (s *Solution) propose(members []int32, sizes []linear.Size, precision float64) {
 	p, part := s.problem, s.parts.Of[members[0]]
 	gains := scaled(sizes)
 	if p.Leaving != nil {
@@ -119,7 +131,6 @@ func (s *Solution) propose(members []int32, sizes []linear.Size) {
 			ends = append(ends, len(edges))
 		}
 	}
-	const noise = 1e-15
 	values := make([]float64, len(members))
 	// A small part is cheaper to solve again than to iterate to the last bit.
 	most := min(30+8*len(members), 10_000)
@@ -143,7 +154,7 @@ func (s *Solution) propose(members []int32, sizes []linear.Size) {
 			if best > current+float64(noise*math.Abs(best)) {
 				s.Choice[state] = choice
 			}
-			moved = moved || math.Abs(best-values[i]) > noise*math.Abs(best)
+			moved = moved || math.Abs(best-values[i]) > precision*math.Abs(best)
 			values[i] = best
 		}
 	}
