@@ -22,22 +22,27 @@ func TestStepsAgreeWithBruteForce(t *testing.T) {
 	})
 }
 
+// checkPromises checks that a policy for a utility of steps has the value and the distribution of its result.
+func checkPromises(t *rapid.T, f *follower, start play, o Objective, r *Result) {
+	if got := f.worth(start, o, form(o).Values); !got.Equal(r.Value) {
+		t.Fatalf("the policy is worth %s, not %s", got, r.Value)
+	}
+	for bin, want := range r.Distribution {
+		indicator := make([]rat.Rat, len(r.Distribution))
+		indicator[bin] = rat.Int(1)
+		if got := f.worth(start, o, indicator); !got.Equal(want.Lower) {
+			t.Fatalf("bin %d has probability %s, not %s", bin, got, want.Lower)
+		}
+	}
+}
+
 func TestPolicyHasTheValueAndTheDistribution(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m := rapid.Custom(drawToy).Draw(t, "model")
 		q := drawQuestion(t, drawSteps(t))
 		r := must(Solve(background, m, q, unlimited))
 		f, start := follow(t, m, r)
-		if got := f.worth(start, q.Objective, form(q.Objective).Values); !got.Equal(r.Value) {
-			t.Fatalf("the policy is worth %s, not %s", got, r.Value)
-		}
-		for bin, want := range r.Distribution {
-			indicator := make([]rat.Rat, len(r.Distribution))
-			indicator[bin] = rat.Int(1)
-			if got := f.worth(start, q.Objective, indicator); !got.Equal(want.Lower) {
-				t.Fatalf("bin %d has probability %s, not %s", bin, got, want.Lower)
-			}
-		}
+		checkPromises(t, f, start, q.Objective, r)
 		other := drawQuestion(t, drawSteps(t), q.Discount)
 		got, want := must(Evaluate(background, m, f.Policy, other, unlimited)), f.worth(start, other.Objective, form(other.Objective).Values)
 		if !got.Exact() || !got.Value.Equal(want) {

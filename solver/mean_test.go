@@ -134,16 +134,7 @@ func TestTiesLeaveThePolicyItsValueAndItsDistribution(t *testing.T) {
 			t.Skip("no policy meets the requirement")
 		}
 		f, start := follow(t, m, r)
-		if got := f.worth(start, q.Objective, form(q.Objective).Values); !got.Equal(r.Value) {
-			t.Fatalf("the policy is worth %s, not %s", got, r.Value)
-		}
-		for bin, want := range r.Distribution {
-			indicator := make([]rat.Rat, len(r.Distribution))
-			indicator[bin] = rat.Int(1)
-			if got := f.worth(start, q.Objective, indicator); !got.Equal(want.Lower) {
-				t.Fatalf("bin %d has probability %s, not %s", bin, got, want.Lower)
-			}
-		}
+		checkPromises(t, f, start, q.Objective, r)
 	})
 }
 

@@ -92,12 +92,17 @@ func On(space *explore.Space, payoff Payoff) *Arena {
 	if a.IsTotal() {
 		return a
 	}
-	least, most := space.RewardRange()
-	if a.Horizon != nil {
+	a.least, a.most = a.LooseRange()
+	return a
+}
+
+// LooseRange bounds the payoff from any node by the range of the rewards alone. It needs a discount or a horizon.
+func (a *Arena) LooseRange() (low, high rat.Rat) {
+	least, most := a.Space.RewardRange()
+	if a.Horizon != nil { // the steps past it earn 0
 		least, most = number.Min(least, rat.Rat{}), number.Max(most, rat.Rat{})
 	}
-	a.least, a.most = least.Mul(a.EffectiveHorizon()), most.Mul(a.EffectiveHorizon())
-	return a
+	return least.Mul(a.EffectiveHorizon()), most.Mul(a.EffectiveHorizon())
 }
 
 // Complete builds the rest of a lazy arena. That numbers its nodes anew.

@@ -41,6 +41,9 @@ func (f Form) Shortfall(target rat.Rat) Form {
 
 // Suffices reports whether a target that is reached with this probability is at or below the quantile.
 func (f Form) Suffices(probability rat.Rat) bool {
-	order := probability.Add(f.Level).Cmp(number.One)
-	return order > 0 || order == 0 && !f.Exceeds
+	return f.SufficesBy(probability.Add(f.Level).Cmp(number.One))
 }
+
+// SufficesBy is Suffices for a caller that has itself compared the probability with 1 less the Level,
+// which spares it the cost of reducing a long fraction.
+func (f Form) SufficesBy(order int) bool { return order > 0 || order == 0 && !f.Exceeds }

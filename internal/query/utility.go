@@ -88,3 +88,14 @@ func (f Form) OnBin(bin int, x rat.Rat) rat.Rat {
 	}
 	return f.Lines[bin].At(x)
 }
+
+// At returns the utility of a payoff, for a utility that is made of steps or lines.
+func (f Form) At(x rat.Rat) rat.Rat { return f.OnBin(f.Bins.Of(x), x) }
+
+// LineOn returns the line of one bin. That of a step is level.
+func (f Form) LineOn(bin int) Line {
+	if f.Values != nil {
+		return Line{Offset: f.Values[bin]}
+	}
+	return f.Lines[bin]
+}

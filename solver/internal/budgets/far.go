@@ -49,16 +49,9 @@ type calm struct {
 }
 
 func newCalm(l *layers) *calm {
-	c := &calm{changed: l.budget, span: 1}
-	for _, n := range l.nodes {
-		if n.first != never {
-			c.changed = max(c.changed, n.first)
-		}
-	}
-	for _, e := range l.edges {
-		for c.span <= int64(e.back) {
-			c.span *= 2
-		}
+	c := &calm{changed: l.allBegun(), span: 1}
+	for back := l.furthestBack(); c.span <= back; {
+		c.span *= 2
 	}
 	return c
 }
@@ -73,7 +66,7 @@ func (l *layers) settle(v, before *linear.Shared) *linear.Shared {
 	} else {
 		v = l.pool.Of(number.RoundUp(v.Rat(), precision))
 	}
-	if before == nil || l.pool.Above(v, before) || l.pool.Above(before, v) {
+	if before == nil || l.pool.Cmp(v, before) != 0 {
 		l.calm.changed = max(l.calm.changed, l.budget)
 	}
 	return v

@@ -206,3 +206,22 @@ func (l *layers) reach(m *meter.Meter, budget int64) (*linear.Shared, error) {
 	}
 	return l.value(l.start(), budget), nil
 }
+
+// allBegun returns the first layer, from the latest on, by which each node that has values has had its first.
+func (l *layers) allBegun() int64 {
+	budget := l.budget
+	for _, n := range l.nodes {
+		if n.first != never {
+			budget = max(budget, n.first)
+		}
+	}
+	return budget
+}
+
+// furthestBack returns the most layers that any edge reaches back.
+func (l *layers) furthestBack() (back int64) {
+	for _, e := range l.edges {
+		back = max(back, int64(e.back))
+	}
+	return back
+}

@@ -89,16 +89,16 @@ func (s *solver) planFor(g *grid, aim goal, budget int64) func(*meter.Meter) (pl
 }
 
 // decide returns the decision for a node of the arena and one of its changes, or for -1 the tail's.
-func (b *budgeting) decide(node int32, now plan.Memory, i int, phase int32) plan.Decision {
+func (b *budgeting) decide(node int32, now plan.Memory, i int) plan.Decision {
 	if i < 0 || b.stopped[node] {
-		return b.follow(b.tail, node, now, phase)
+		return b.follow(b.tail, node, now, 0)
 	}
 	choice := b.changes[b.course.of[node]][i].choice
 	if choice == graph.None { // no play that follows the plan gets here
-		return b.follow(nil, node, now, phase)
+		return b.follow(nil, node, now, 0)
 	}
 	position, turn := b.course.lift(node, choice, now.Turn)
-	return plan.Decision{Position: position, Next: plan.Memory{Phase: phase, Turn: turn}}
+	return plan.Decision{Position: position, Next: plan.Memory{Turn: turn}}
 }
 
 // inRegister keeps what remains of the target in a register.
@@ -114,7 +114,7 @@ func (b *budgeting) inRegister(budget int64) plan.Plan {
 			slices.Reverse(order)
 		}
 		for k, i := range order {
-			d := b.decide(node, now, i, 0)
+			d := b.decide(node, now, i)
 			switch {
 			case k == len(changes):
 			case b.sign.Sign() < 0:
@@ -150,7 +150,7 @@ func (b *budgeting) inMemory(budget int64) plan.Plan {
 		left, _ := budgets.Values[now.Phase].Int64()
 		changes := b.changes[b.course.of[node]]
 		i := sort.Search(len(changes), func(i int) bool { return changes[i].budget > left }) - 1
-		d := b.decide(node, now, i, 0)
+		d := b.decide(node, now, i)
 		if turn := d.Next.Turn; i >= 0 && d.Position != plan.AsSettled {
 			d.On = func(reward int32) plan.Memory {
 				return plan.Memory{Phase: phaseOf(left - b.grid.costs[reward]), Turn: turn}

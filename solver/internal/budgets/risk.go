@@ -59,8 +59,7 @@ func (s *solver) quantile(m *meter.Meter, g *grid) (*engine.Answer, error) {
 
 // suffices is query.Form.Suffices, without the cost of reducing a long fraction.
 func (s *solver) suffices(l *layers, probability *linear.Shared) bool {
-	needed := l.pool.Of(number.One.Sub(s.Level))
-	return l.pool.Above(probability, needed) || !s.Exceeds && !l.pool.Above(needed, probability)
+	return s.SufficesBy(l.pool.Cmp(probability, l.pool.Of(number.One.Sub(s.Level))))
 }
 
 // leastBudget returns the least budget that a policy keeps to often enough.
@@ -105,15 +104,11 @@ type watch struct {
 }
 
 func newWatch(l *layers, finite []linear.Value) *watch {
-	w := &watch{waiting: map[int32]*linear.Shared{}, changed: l.budget}
+	w := &watch{waiting: map[int32]*linear.Shared{}, changed: l.allBegun(), back: l.furthestBack()}
 	for i, n := range l.nodes {
 		if n.first != never {
 			w.waiting[int32(i)] = l.pool.Share(finite[i])
-			w.changed = max(w.changed, n.first)
 		}
-	}
-	for _, e := range l.edges {
-		w.back = max(w.back, int64(e.back))
 	}
 	return w
 }

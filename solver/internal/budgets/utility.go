@@ -17,23 +17,23 @@ import (
 )
 
 // outer returns the utility's line for great costs, or with side -1 for small ones, as a function of the cost.
-func (s *solver) outer(f query.Form, side int) query.Line {
+func (s *solver) outer(side int) query.Line {
 	bin := 0
 	if side == s.sign.Sign() {
-		bin = f.Bins.Len() - 1
+		bin = s.Bins.Len() - 1
 	}
-	offset := f.OnBin(bin, rat.Rat{})
-	return query.Line{Offset: offset, Slope: f.OnBin(bin, s.sign).Sub(offset)}
+	line := s.LineOn(bin)
+	return query.Line{Offset: line.Offset, Slope: line.Slope.Mul(s.sign)}
 }
 
 // tailOf solves the tail of a utility that is made of lines or steps. Its slope is multiplied by the factor.
-func (s *solver) tailOf(m *meter.Meter, f query.Form, costs []rat.Rat, factor rat.Rat) (*tail, error) {
-	line := s.outer(f, 1)
+func (s *solver) tailOf(m *meter.Meter, costs []rat.Rat, factor rat.Rat) (*tail, error) {
+	line := s.outer(1)
 	switch {
 	case line.Slope.Sign() != 0:
 		return s.slopedTail(m, line.Slope.Mul(factor), costs)
 	case s.missed < 0:
-		return s.levelTail(m, s.outer(f, -1).Offset.Sub(line.Offset))
+		return s.levelTail(m, s.outer(-1).Offset.Sub(line.Offset))
 	}
 	return &tail{}, nil
 }
@@ -49,7 +49,7 @@ func (s *solver) infinite(t *tail) *engine.Answer {
 
 // line answers for a utility with no kink, such as the payoff itself. It is all tail.
 func (s *solver) line(m *meter.Meter) (*engine.Answer, error) {
-	t, err := s.tailOf(m, s.Form, s.costs, number.One)
+	t, err := s.tailOf(m, s.costs, number.One)
 	if err != nil {
 		return nil, err
 	} else if t.infinite != 0 {
@@ -119,14 +119,15 @@ func (s *solver) utility(m *meter.Meter, g *grid) (*engine.Answer, error) {
 // ranges returns the budget past which the tail begins, and bounds on the utility of each cost up to it.
 func (s *solver) ranges(m *meter.Meter, g *grid) (top int64, within func(cost rat.Rat) envelope.Range, err error) {
 	payoffs := engine.Between(s.drift.Least, s.drift.Most)
-	last := number.Max(payoffs.Lower.Mul(s.sign), payoffs.Upper.Mul(s.sign))
+	greatest := number.Max(payoffs.Lower.Mul(s.sign), payoffs.Upper.Mul(s.sign))
+	last := greatest
 	if s.Function == nil {
 		last = rat.Int(-never)
 		for _, endpoint := range s.Bins.Endpoints() {
 			last = number.Max(last, endpoint.Mul(s.sign))
 		}
 		if s.drift.Sign == 0 { // no play gets further, so what lies beyond does not matter
-			last = number.Min(last, number.Max(payoffs.Lower.Mul(s.sign), payoffs.Upper.Mul(s.sign)))
+			last = number.Min(last, greatest)
 		}
 		payoffs = engine.Between(g.prizes.Neg().Mul(s.sign), g.atMost(number.Abs(last)).Mul(s.sign))
 	} else if s.drift.Sign != 0 || s.canMiss() {
@@ -138,7 +139,7 @@ func (s *solver) ranges(m *meter.Meter, g *grid) (top int64, within func(cost ra
 	}
 	if s.Function == nil && g.doubt.Sign() == 0 {
 		return top, func(cost rat.Rat) envelope.Range {
-			value := s.OnBin(s.Bins.Of(cost.Mul(s.sign)), cost.Mul(s.sign))
+			value := s.At(cost.Mul(s.sign))
 			return envelope.Range{Lo: value, Hi: value}
 		}, nil
 	}
@@ -181,7 +182,7 @@ func (s *solver) bounding(
 		aim.tail = &tail{}
 		return aim, nil
 	}
-	line := s.outer(s.Form, 1)
+	line := s.outer(1)
 	factor := number.One
 	if line.Slope.Sign() == side { // the true cost may be as high as the grid allows
 		line.Offset = line.At(g.atMost(rat.Rat{}))
@@ -189,7 +190,7 @@ func (s *solver) bounding(
 		line.Slope = line.Slope.Mul(factor)
 	}
 	aim.line = query.Line{Offset: line.At(g.amount(top)), Slope: line.Slope.Mul(g.unit).Neg()}
-	aim.tail, err = s.tailOf(m, s.Form, g.rounded(), factor)
+	aim.tail, err = s.tailOf(m, g.rounded(), factor)
 	return aim, err
 }
 

@@ -39,11 +39,8 @@ func boundExtremes(m *meter.Meter, a *arena.Arena, starts int32) (b Bounds, exac
 		low, high := a.Range(node)
 		b = Bounds{number.Min(b.Lower, low), number.Max(b.Upper, high)}
 	}
-	least, most := a.Space.RewardRange()
-	if a.Horizon != nil {
-		least, most = number.Min(least, rat.Rat{}), number.Max(most, rat.Rat{})
-	}
-	all := Bounds{least.Mul(a.EffectiveHorizon()), most.Mul(a.EffectiveHorizon())}
+	var all Bounds
+	all.Lower, all.Upper = a.LooseRange()
 	b = b.Tidy(b.Width().Mul(rat.New(1, 1000))).Meet(all)
 	return b, b.Width().Sign() == 0, nil
 }

@@ -23,9 +23,7 @@ func read(m *meter.Meter, p *engine.Problem, atoms []atom, calc *linear.Calculat
 		}
 		return calc.Sum(terms).Rat()
 	}
-	expected := func(f query.Form) engine.Bounds {
-		return engine.Exactly(mean(func(x rat.Rat) rat.Rat { return f.OnBin(f.Bins.Of(x), x) }))
-	}
+	expected := func(f query.Form) engine.Bounds { return engine.Exactly(mean(f.At)) }
 	answer := &engine.Answer{Plan: plan.Any}
 	switch p.Kind {
 	case query.Curve:
@@ -66,7 +64,7 @@ func quantile(f query.Form, atoms []atom, calc *linear.Calculator) rat.Rat {
 	var reached linear.Value
 	for _, a := range atoms[:len(atoms)-1] {
 		reached = calc.Sum([]linear.Term{{Factor: number.One, Value: reached}, {Factor: number.One, Value: a.mass}})
-		if order := calc.Cmp(reached, needed); order > 0 || order == 0 && !f.Exceeds {
+		if f.SufficesBy(calc.Cmp(reached, needed)) {
 			return f.Side.Signed(a.payoff)
 		}
 	}

@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"math/big"
@@ -154,13 +155,16 @@ func (p *Pool) Shorten(v Value) Value {
 }
 
 // Above reports whether x is greater than y.
-func (p *Pool) Above(x, y *Shared) bool {
+func (p *Pool) Above(x, y *Shared) bool { return p.Cmp(x, y) > 0 }
+
+// Cmp returns the sign of x - y.
+func (p *Pool) Cmp(x, y *Shared) int {
 	if x == y {
-		return false
+		return 0
 	} else if gap := x.near - y.near; math.Abs(gap) > 0x1p-38*math.Abs(x.near) { // the floats' errors are far smaller
-		return gap > 0
+		return cmp.Compare(gap, 0)
 	}
-	return p.calc.Cmp(x.Value, y.Value) > 0
+	return p.calc.Cmp(x.Value, y.Value)
 }
 
 // Forget is for the start of each layer. It is Calculator.Forget, and the pool's values stay valid.

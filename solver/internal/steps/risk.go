@@ -68,7 +68,7 @@ func (s *solver) bestTarget(m *meter.Meter, targets engine.Bounds) (*engine.Answ
 		switch {
 		case s.Kind == query.CVaR:
 			value = in.pool.Plus(target, number.One, value)
-		case in.pool.Above(value, needed) || !s.Exceeds && !in.pool.Above(needed, value):
+		case s.SufficesBy(in.pool.Cmp(value, needed)):
 			value = in.pool.Of(target)
 		default:
 			continue

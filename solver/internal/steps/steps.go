@@ -87,13 +87,9 @@ type utility struct {
 }
 
 func utilityOf(f query.Form) utility {
-	u := utility{at: func(x rat.Rat) rat.Rat { return f.OnBin(f.Bins.Of(x), x) }}
+	u := utility{at: f.At, outside: [2]query.Line{f.LineOn(0), f.LineOn(f.Bins.Len() - 1)}}
 	if ends := f.Bins.Endpoints(); len(ends) > 0 {
 		u.bends = &engine.Bounds{Lower: ends[0], Upper: ends[len(ends)-1]}
-	}
-	for side, bin := range []int{0, f.Bins.Len() - 1} {
-		offset := f.OnBin(bin, rat.Rat{})
-		u.outside[side] = query.Line{Offset: offset, Slope: f.OnBin(bin, number.One).Sub(offset)}
 	}
 	return u
 }
