@@ -5,6 +5,7 @@ import (
 	"iter"
 
 	"categorizer/internal/number"
+	"categorizer/internal/rewards"
 	"categorizer/mdp"
 	"categorizer/parse/internal/expr"
 	"categorizer/rat"
@@ -53,10 +54,21 @@ func (m *Model) newExpander() *expander {
 
 // Pitfalls serves the crosscheck command; see the method of expr.Scope. It belongs to the expander, whose type
 // is not exported, so that it is no part of the library's interface.
-func (x *expander) Pitfalls(states iter.Seq[mdp.State]) []string {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	return x.scope.Pitfalls(states)
+func (x *expander) Pitfalls(states iter.Seq[mdp.State]) (found []string) {
+	x.language.Use(func(s *expr.Scope) { found = s.Pitfalls(states) })
+	return found
+}
+
+// Language implements expr.Speaker.
+func (x *expander) Language() *expr.Language { return x.language }
+
+// Read implements expr.StateReader. The one predicate is the label "deadlock".
+func (x *expander) Read(s mdp.State, predicates bool) *expr.Env {
+	x.Enter(s)
+	if predicates {
+		x.findChoices()
+	}
+	return &x.Env
 }
 
 func (x *expander) warnOnce(at expr.Place, what, text string) {
@@ -137,11 +149,45 @@ func (x *expander) addChoices(r *rule) {
 
 // Expand implements mdp.Expander.
 func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
+	return x.expand(s, x.rewards.inUse, out, func(int32) {})
+}
+
+// Structures implements rewards.Itemizer.
+func (x *expander) Structures() []string { return x.rewards.available }
+
+// Itemize implements rewards.Itemizer.
+func (x *expander) Itemize(s mdp.State, chosen []int, out *mdp.Moves, paid *rewards.Paid) error {
+	err := x.expand(s, nil, out, func(action int32) {
+		from := len(paid.Steps)
+		for _, i := range chosen {
+			var amount rat.Rat
+			if !x.Deadlock {
+				amount = x.earned(&x.rewards.all[i], action, amount)
+			}
+			paid.Steps = append(paid.Steps, amount)
+		}
+		for len(paid.Steps) < len(out.Outcomes)*len(chosen) {
+			paid.Steps = append(paid.Steps, paid.Steps[from:from+len(chosen)]...)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	for _, i := range chosen {
+		paid.State = append(paid.State, x.earned(&x.rewards.all[i], onState, rat.Rat{}))
+	}
+	return x.Err()
+}
+
+// expand gives each transition the reward of a structure, which may be nil. It calls added after the
+// transitions of each combination of commands.
+func (x *expander) expand(s mdp.State, paying *structure, out *mdp.Moves, added func(action int32)) error {
 	x.Enter(s)
 	x.findChoices()
-	stateReward := x.earned(onState, rat.Rat{})
+	stateReward := x.earned(paying, onState, rat.Rat{})
 	if x.Deadlock {
 		out.Add(s, number.One, stateReward)
+		added(0)
 		out.EndChoice()
 		out.Deadlock = true
 		return x.Err()
@@ -155,7 +201,7 @@ func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 	var reward rat.Rat
 	for i, c := range x.choices {
 		if i == 0 || c.action != x.choices[i-1].action {
-			reward = x.earned(c.action, stateReward)
+			reward = x.earned(paying, c.action, stateReward)
 		}
 		parts, count := x.parts[c.parts.from:c.parts.to], 1
 		for _, part := range parts {
@@ -172,6 +218,7 @@ func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 			return x.Err()
 		}
 		x.combine(out, parts, weight, &reward)
+		added(c.action)
 		if !x.header.Chain || i == len(x.choices)-1 {
 			out.EndChoice()
 		}

@@ -44,14 +44,15 @@ type Model struct {
 	commands   []command
 	guards     *expr.Index
 	groups     []group
-	rewards    rewards
+	rewards    structures
 	starts     *expr.Solutions
 	startPlace expr.Place // of init ... endinit, if there is one
 	narrowed   string     // Options.Initial
 	digest     string
+	scope      *expr.Scope // once the model is read, it is used only through language
+	language   *expr.Language
 
 	mu       sync.Mutex // guards what follows
-	scope    *expr.Scope
 	warnings map[expr.Place]string
 }
 
@@ -78,6 +79,7 @@ func Read(name string, r io.Reader, opt Options) (*Model, error) {
 			return nil, err
 		}
 	}
+	m.language = expr.NewLanguage(m.scope, func() expr.StateReader { return m.newExpander() })
 	hash := sha256.Sum256([]byte(tree.String()))
 	m.digest = hex.EncodeToString(hash[:8])
 	return m, nil
@@ -133,27 +135,7 @@ func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error 
 
 // Condition implements mdp.Model.
 func (m *Model) Condition(name, text string) (mdp.Condition, error) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	t, err := m.scope.Condition(name, text)
-	if err != nil {
-		return nil, err
-	}
-	test, needsMoves := t.Test(), t.HasPredicate()
-	pool := sync.Pool{}
-	return func(s mdp.State) (bool, error) {
-		x, ok := pool.Get().(*expander)
-		if !ok {
-			x = m.newExpander()
-		}
-		defer pool.Put(x)
-		x.Enter(s)
-		if needsMoves {
-			x.findChoices()
-		}
-		holds := test(&x.Env)
-		return holds, x.Err()
-	}, nil
+	return m.language.Condition(name, text)
 }
 
 // warn keeps one warning for each place.

@@ -14,13 +14,19 @@ import (
 	"categorizer/rat"
 )
 
-// rewards is the compiled reward structure in use.
-type rewards struct {
-	names   []string
-	chosen  string
-	actions []string // sorted, so the unlabelled step is 0
-	items   []rewardItem
-	guards  []*expr.Index // the state's items, then each action's; nil where there are none
+// structures are the compiled reward structures.
+type structures struct {
+	names     []string // of those in the file
+	available []string // of all, which differs if Options.RewardItems replaces the file's
+	all       []structure
+	inUse     *structure // nil if there is none
+	chosen    string
+	actions   []string // sorted, so the unlabelled step is 0
+}
+
+type structure struct {
+	items  []rewardItem
+	guards []*expr.Index // the state's items, then each action's; nil where there are none
 }
 
 // onState is the action of an item that a state earns.
@@ -57,7 +63,8 @@ func (m *Model) compileRewards(d *declarations) error {
 	}
 	var items []checkedItem
 	for i, node := range d.rewards {
-		checked := m.checkItems(top, node.Items) // a mistake counts in any structure
+		checked := m.checkItems(top, node.Items)
+		r.all = append(r.all, m.compileStructure(checked))
 		if i == chosen {
 			items, r.chosen = checked, r.names[i]
 		}
@@ -74,23 +81,34 @@ func (m *Model) compileRewards(d *declarations) error {
 		}
 		items = append(items, m.checkItems(top.Outside(f), nodes)...)
 	}
-	guards := make([][]expr.Guard, 1+len(r.actions))
-	for i, item := range items {
-		guards[1+item.action] = top.AppendGuards(guards[1+item.action], i, item.guard)
-		r.items = append(r.items, rewardItem{item.value.Number(), item.place})
+	r.available = r.names
+	if chosen < 0 {
+		r.available, r.all, chosen = []string{"1"}, []structure{m.compileStructure(items)}, 0
 	}
-	r.guards = make([]*expr.Index, len(guards))
-	for i, some := range guards {
-		if some != nil {
-			r.guards[i] = m.layout.NewIndex(some)
-		}
+	if chosen < len(r.all) {
+		r.inUse = &r.all[chosen]
 	}
 	m.boundRewards(items)
 	return nil
 }
 
+func (m *Model) compileStructure(items []checkedItem) (s structure) {
+	guards := make([][]expr.Guard, 1+len(m.rewards.actions))
+	for i, item := range items {
+		guards[1+item.action] = m.scope.AppendGuards(guards[1+item.action], i, item.guard)
+		s.items = append(s.items, rewardItem{item.value.Number(), item.place})
+	}
+	s.guards = make([]*expr.Index, len(guards))
+	for i, some := range guards {
+		if some != nil {
+			s.guards[i] = m.layout.NewIndex(some)
+		}
+	}
+	return s
+}
+
 // choose returns the position of the structure in use, or -1 if Options.RewardItems replaces them all.
-func (r *rewards) choose(opt Options) (int, error) {
+func (r *structures) choose(opt Options) (int, error) {
 	switch position, err := strconv.Atoi(opt.Reward); {
 	case len(opt.RewardItems) > 0 && opt.Reward != "":
 		return 0, errors.New("Options.RewardItems replaces the file's rewards, so it cannot go with Options.Reward")
@@ -157,15 +175,14 @@ func coarse(x rat.Rat, round func(x, step rat.Rat) rat.Rat) rat.Rat {
 	return round(x, rat.New(1, 1<<30))
 }
 
-// earned adds up the items that apply in the state and belong to the action.
-func (x *expander) earned(action int32, sum rat.Rat) rat.Rat {
-	guards := x.rewards.guards[1+action]
-	if guards == nil {
+// earned adds up the structure's items that apply in the state and belong to the action.
+func (x *expander) earned(s *structure, action int32, sum rat.Rat) rat.Rat {
+	if s == nil || s.guards[1+action] == nil {
 		return sum
 	}
-	x.paying = guards.Find(&x.Env, x.paying)
+	x.paying = s.guards[1+action].Find(&x.Env, x.paying)
 	for _, i := range x.paying {
-		item := &x.rewards.items[i]
+		item := &s.items[i]
 		sum = x.Bounded(sum.Add(x.finite(item.value(&x.Env), item.place, "reward")), item.place)
 	}
 	return sum

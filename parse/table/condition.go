@@ -11,11 +11,18 @@ import (
 // are "init" and "deadlock", which mean what they do in PRISM unless a state has that name.
 // A condition holds at the end of an episode if it holds in the state where that ends.
 func (m *Model) Condition(name, text string) (mdp.Condition, error) {
+	return m.language.Condition(name, text)
+}
+
+// Language implements expr.Speaker.
+func (x expander) Language() *expr.Language { return x.language }
+
+func (m *Model) newLanguage() *expr.Language {
 	v := expr.Vocabulary{Values: m.Values, Label: m.label, Unknown: m.unknownName}
 	if m.states.ids != nil { // the position of a name among the others is not for conditions to see
 		v.Variables = m.header.Variables[:1]
 	}
-	return v.Condition(name, text)
+	return v.Language()
 }
 
 func (m *Model) label(name string) (func(mdp.State) bool, error) {

@@ -17,6 +17,7 @@ import (
 	"categorizer/internal/number"
 	"categorizer/internal/source"
 	"categorizer/mdp"
+	"categorizer/parse/internal/expr"
 	"categorizer/rat"
 )
 
@@ -37,6 +38,7 @@ type Model struct {
 	initial         int32 // or everyState
 	reward          string
 	warnings        []string
+	language        *expr.Language
 
 	first    []int32 // state s has the choices from first[s] up to first[s+1]
 	action   []int32 // of each choice
@@ -65,6 +67,7 @@ func Read(name string, r io.Reader, opt Options) (*Model, error) {
 		return nil, err
 	}
 	m.warnings = s.warnings
+	m.language = m.newLanguage()
 	if opt.Initial != "" {
 		initial, ok := m.states.find(opt.Initial)
 		if !ok {

@@ -17,24 +17,26 @@ type Vocabulary struct {
 	Unknown func(name string) string
 }
 
-// Condition does the work of mdp.Model's method of that name.
-func (v Vocabulary) Condition(name, text string) (mdp.Condition, error) {
+// Language returns a new language with these words. A model keeps one, since a file of properties adds to it.
+func (v Vocabulary) Language() *Language {
 	s := NewScope(nil)
 	s.vocabulary = v
 	for _, variable := range v.Variables {
 		s.Symbols[variable.Name] = &Symbol{What: "variable"}
 		s.AddVariable(variable)
 	}
-	t, err := s.Condition(name, text)
-	if err != nil {
-		return nil, err
-	}
-	test := t.Test()
-	return func(state mdp.State) (bool, error) {
-		e := Env{State: state, Values: v.Values(state), layout: &s.Layout}
-		holds := test(&e)
-		return holds, e.Err()
-	}, nil
+	return NewLanguage(s, func() StateReader { return &valuesReader{v.Values, Env{layout: &s.Layout}} })
+}
+
+type valuesReader struct {
+	values func(mdp.State) []int64
+	env    Env
+}
+
+func (r *valuesReader) Read(s mdp.State, _ bool) *Env {
+	r.env.State, r.env.Values, r.env.fault = s, r.values(s), nil
+	r.env.clock++
+	return &r.env
 }
 
 // Condition reads and checks a condition on the model's states. Errors are reported under name.

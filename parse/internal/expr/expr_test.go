@@ -27,7 +27,7 @@ var vocabulary = expr.Vocabulary{
 // satisfying returns the states in which a condition holds, or the first line of an error.
 func satisfying(text string) string {
 	var states []uint64
-	condition, err := vocabulary.Condition("c", text)
+	condition, err := vocabulary.Language().Condition("c", text)
 	for s := uint64(0); s < 4 && err == nil; s++ {
 		var holds bool
 		holds, err = condition(mdp.State{s})
