@@ -142,8 +142,12 @@ func checkableUnder(r *command.Run, tools []string) error {
 func (in *input) claim(r *command.Run, q *export.Question) (c *crosscheck.Claim, err error) {
 	c = &crosscheck.Claim{Question: q}
 	if in.format.name == "prism" {
+		f, err := source.Read(in.file.Name, in.file.Reader())
+		if err != nil {
+			return nil, err
+		}
 		c.Original = &crosscheck.Original{
-			File: in.file, Options: in.prismOptions(r), Until: in.Source.Until != "", Limits: r.Limits,
+			File: f, Options: in.prismOptions(r), Until: in.Source.Until != "", Limits: r.Limits,
 		}
 	}
 	asked := in.Question

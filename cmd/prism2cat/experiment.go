@@ -20,7 +20,7 @@ type work func(*command.Run, *input) (report.Report, error)
 // An experiment is the same work on one model, for each point of the ranges in --const.
 type experiment struct {
 	*command.Run
-	file   *source.File
+	file   *source.Raw
 	points points
 	do     work
 

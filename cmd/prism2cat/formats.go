@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"categorizer/cmd/internal/command"
+	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/parse/prism"
 	"categorizer/parse/table"
@@ -17,14 +18,21 @@ import (
 type format struct {
 	name       string // for --input-format
 	extensions []string
+	maxSize    int // of the file, in bytes
 	read       func(*input, *command.Run) (fileModel, error)
 	noRewards  string // says that a file has none and what to do, up to the advice to give a goal
 }
 
 // formats are all that the commands read. The first is for a file whose extension is not listed.
 var formats = []format{
-	{"prism", nil, readPRISM, "has no rewards; give some with --reward-item 'true : 1;', or with"},
-	{"table", []string{"csv", "tsv"}, readTable, `has no column "reward" or "cost"; add one, or give`},
+	{
+		name: "prism", maxSize: source.MaxSize, read: readPRISM,
+		noRewards: "has no rewards; give some with --reward-item 'true : 1;', or with",
+	},
+	{
+		name: "table", extensions: []string{"csv", "tsv"}, maxSize: source.MaxSize, read: readTable,
+		noRewards: `has no column "reward" or "cost"; add one, or give`,
+	},
 }
 
 // A fileModel is what the reader of a format returns.
@@ -42,16 +50,23 @@ func formatNames() string {
 	return strings.Join(names, " or ")
 }
 
-// readModel reads the file in the format that --input-format or its extension gives.
-func (in *input) readModel(r *command.Run) (err error) {
-	name, extension := r.Flags.String("input-format"), command.Extension(in.file.Name)
+// formatOf returns the format that --input-format gives, or else the extension, before any .gz or .xz.
+func formatOf(r *command.Run, path string) (format, error) {
+	name, extension := r.Flags.String("input-format"), command.Extension(source.UnpackedName(path))
 	i := slices.IndexFunc(formats, func(f format) bool {
 		return f.name == name || name == "" && slices.Contains(f.extensions, extension)
 	})
 	if i < 0 && name != "" {
-		return fmt.Errorf("--input-format: %.40q is not a format; write %s", name, formatNames())
+		return format{}, fmt.Errorf("--input-format: %.40q is not a format; write %s", name, formatNames())
 	}
-	in.format = formats[max(i, 0)]
+	return formats[max(i, 0)], nil
+}
+
+// readModel reads the file in its format.
+func (in *input) readModel(r *command.Run) (err error) {
+	if in.format, err = formatOf(r, in.file.Name); err != nil {
+		return err
+	}
 	if in.plain, err = in.format.read(in, r); err != nil {
 		return err
 	}
@@ -69,7 +84,7 @@ func (in *input) prismOptions(r *command.Run) prism.Options {
 }
 
 func readPRISM(in *input, r *command.Run) (fileModel, error) {
-	m, err := prism.Read(in.file.Name, strings.NewReader(in.file.Text), in.prismOptions(r))
+	m, err := prism.Read(in.file.Name, in.file.Reader(), in.prismOptions(r))
 	if err == nil {
 		in.rewards = m.Rewards()
 	}
@@ -84,7 +99,7 @@ func readTable(in *input, r *command.Run) (fileModel, error) {
 		return nil, errors.New("--reward-item is for PRISM models; a table has its rewards in a column")
 	}
 	opt := table.Options{Initial: r.Flags.String("initial"), Costs: r.Flags.Bool("costs")}
-	m, err := table.Read(in.file.Name, strings.NewReader(in.file.Text), opt)
+	m, err := table.Read(in.file.Name, in.file.Reader(), opt)
 	if err != nil {
 		return nil, err
 	}

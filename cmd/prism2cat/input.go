@@ -39,32 +39,41 @@ type input struct {
 	model   mdp.Model // with --until applied
 	plain   fileModel // without
 	goal    mdp.Goal
-	file    *source.File
+	file    *source.Raw
 	format  format
 	rewards []string // the names of the file's reward structures
 }
 
-// openModel returns the model's file, and the values that --const gives.
-func openModel(r *command.Run) (f *source.File, constants points, err error) {
-	args := r.Flags.Args()
-	switch name, builtIn := strings.CutPrefix(args.First(), "corpus:"); {
-	case args.Len() == 0:
-		err = errors.New("name a model, as in: prism2cat solve corpus:invest -d 2 --threshold '>=3'\n" +
-			"--help lists the commands")
-	case args.Len() > 1:
-		err = fmt.Errorf("there is room for one model, but both %.60q and %.60q are given; "+
+// openModel returns the model's file, and the values that --const gives, for a command with no other argument.
+func openModel(r *command.Run) (*source.Raw, points, error) {
+	if args := r.Flags.Args(); args.Len() > 1 {
+		return nil, points{}, fmt.Errorf("there is room for one model, but both %.60q and %.60q are given; "+
 			"a value with spaces needs quotes", args.Get(0), args.Get(1))
-	case builtIn:
-		var example corpus.Example
-		example, err = corpus.Get(name)
-		f = &source.File{Name: args.First(), Text: example.Source}
-	default:
-		f, err = r.Open("the model", args.First())
 	}
-	if err == nil {
-		constants, err = readConstants(r)
+	f, err := openFirstArgument(r)
+	if err != nil {
+		return nil, points{}, err
 	}
+	constants, err := readConstants(r)
 	return f, constants, err
+}
+
+// openFirstArgument returns the model's file, whatever arguments follow it.
+func openFirstArgument(r *command.Run) (*source.Raw, error) {
+	if !r.Flags.Args().Present() {
+		return nil, errors.New("name a model, as in: prism2cat solve corpus:invest -d 2 --threshold '>=3'\n" +
+			"--help lists the commands")
+	}
+	path := r.Flags.Args().First()
+	if name, builtIn := strings.CutPrefix(path, "corpus:"); builtIn {
+		example, err := corpus.Get(name)
+		return &source.Raw{Name: path, Data: []byte(example.Source)}, err
+	}
+	f, err := formatOf(r, path)
+	if err != nil {
+		return nil, err
+	}
+	return r.Load("the model", path, f.maxSize)
 }
 
 // load reads the model for a command that takes one value for each constant.
@@ -94,7 +103,7 @@ func (in *input) needRewards(r *command.Run) error {
 	return fmt.Errorf("%s %s --until CONDITION --goal-reward N", in.file.Name, in.format.noRewards)
 }
 
-func newInput(r *command.Run, f *source.File, constants map[string]string) (*input, error) {
+func newInput(r *command.Run, f *source.Raw, constants map[string]string) (*input, error) {
 	in := &input{file: f}
 	in.Source = policy.Source{Model: filepath.Base(f.Name), Constants: constants}
 	if err := r.Interruptibly(func() error { return in.readModel(r) }); err != nil {

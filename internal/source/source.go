@@ -3,20 +3,14 @@ package source
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/dustin/go-humanize"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-
-	"categorizer/limit"
 )
 
 // MaxSize bounds a file. Parsing takes up to fifty times its size in memory.
@@ -28,36 +22,15 @@ type File struct {
 	Text string
 }
 
-// Open reads the file at path, or standard input for "-".
-func Open(path string) (*File, error) {
-	if path == "-" {
-		return Read("stdin", os.Stdin)
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, unreadable(path, err)
-	}
-	defer func() { _ = f.Close() }()
-	return Read(path, f)
-}
-
-func unreadable(name string, err error) error {
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		err = inner.Err
-	}
-	return fmt.Errorf("cannot read %s: %w", name, err)
-}
-
 // Read decodes r: UTF-8 or UTF-16, with or without a byte-order mark, or else
-// Windows-1252, and with any kind of line end.
-func Read(name string, r io.Reader) (*File, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
+// Windows-1252, and with any kind of line end. It may be compressed with gzip or xz.
+func Read(name string, r io.Reader) (*File, error) { return ReadUpTo(name, r, MaxSize) }
+
+// ReadUpTo is Read with another limit than MaxSize.
+func ReadUpTo(name string, r io.Reader, most int) (*File, error) {
+	data, err := unpackAll(name, r, most)
 	if err != nil {
-		return nil, unreadable(name, err)
-	}
-	if len(data) > MaxSize {
-		cause := fmt.Sprintf("%s is past the limit of %s on a file's size", name, humanize.IBytes(MaxSize))
-		return nil, &limit.Error{Cause: cause}
+		return nil, err
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	if e := sniff(data); e != nil {

@@ -47,11 +47,11 @@ func TestEncodings(t *testing.T) {
 }
 
 func TestUnreadable(t *testing.T) {
-	if _, err := Read("m.gz", strings.NewReader("\x1f\x8b\x08\x00\x00\x00\x00\x00")); err == nil || !strings.HasPrefix(err.Error(), "m.gz:1:4: this is a binary file") {
+	if _, err := Read("m.zip", strings.NewReader("PK\x03\x00\x00\x00\x00\x00")); err == nil || !strings.HasPrefix(err.Error(), "m.zip:1:4: this is a binary file") {
 		t.Error(err)
 	}
 	path := filepath.Join(t.TempDir(), "gone.nm")
-	if _, err := Open(path); err == nil || !strings.HasPrefix(err.Error(), "cannot read "+path+": ") || strings.Count(err.Error(), path) != 1 {
+	if _, err := Load(path, MaxSize); err == nil || !strings.HasPrefix(err.Error(), "cannot read "+path+": ") || strings.Count(err.Error(), path) != 1 {
 		t.Error(err)
 	}
 }

@@ -58,7 +58,7 @@ type use struct {
 type uses struct {
 	sync.Mutex
 	all    []use
-	opened sync.Map // from a role to its *source.File
+	opened sync.Map // from a role to its *source.Raw
 }
 
 // claimFlags records the files that flags name, and standard output if the result goes there.
@@ -99,21 +99,30 @@ func (r *Run) claimFlag(f cli.Flag, path string) error {
 	return r.checkWritable(path)
 }
 
-// Open reads an input, or standard input for "-". The role, such as "the model",
+// Load reads an input of at most so many bytes, or standard input for "-". The role, such as "the model",
 // names it in errors. It is an error if an output of the run is the same file.
-// The text is kept, since a pipe can be read only once.
-func (r *Run) Open(role, path string) (*source.File, error) {
-	if f, ok := r.uses.opened.Load(role); ok {
-		return f.(*source.File), nil
+// The bytes are kept, since a pipe can be read only once.
+func (r *Run) Load(role, path string, most int) (*source.Raw, error) {
+	if raw, ok := r.uses.opened.Load(role); ok {
+		return raw.(*source.Raw), nil
 	}
 	if err := r.record(reading(role, path)); err != nil {
 		return nil, err
 	}
-	f, err := source.Open(path)
+	raw, err := source.Load(path, most)
 	if err == nil {
-		r.uses.opened.Store(role, f)
+		r.uses.opened.Store(role, raw)
 	}
-	return f, err
+	return raw, err
+}
+
+// Open is Load for a text.
+func (r *Run) Open(role, path string) (*source.File, error) {
+	raw, err := r.Load(role, path, source.MaxSize)
+	if err != nil {
+		return nil, err
+	}
+	return source.Read(raw.Name, raw.Reader())
 }
 
 // OpenFlag is Open for the file of a flag that was declared with InputFile.
