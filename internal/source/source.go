@@ -20,6 +20,8 @@ const MaxSize = 128 << 20
 type File struct {
 	Name string
 	Text string
+	// Path, if it is set, names the part of a structured text that has an offset, as in $.edges[2].guard.
+	Path func(offset int) string
 }
 
 // Read decodes r: UTF-8 or UTF-16, with or without a byte-order mark, or else
@@ -40,7 +42,7 @@ func ReadUpTo(name string, r io.Reader, most int) (*File, error) {
 	}
 	text := strings.TrimRight(string(data), "\x1a") // DOS's end of file
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\r\n", "\n"), "\r\n", "\n")
-	f := &File{name, strings.ReplaceAll(text, "\r", "\n")}
+	f := &File{Name: name, Text: strings.ReplaceAll(text, "\r", "\n")}
 	if at := strings.IndexByte(f.Text, 0); at >= 0 {
 		cause := "this is a binary file, with a NUL byte here; unpack it, or save it as plain text"
 		return nil, &Error{Place: f.Place(at), Cause: cause}
@@ -67,8 +69,12 @@ func (f *File) Position(offset int) (line, column int) {
 	return strings.Count(before, "\n") + 1, utf8.RuneCountInString(before[strings.LastIndexByte(before, '\n')+1:]) + 1
 }
 
-// Place returns name:line:column for a byte offset.
+// Place returns name:line:column for a byte offset, and then its Path if the file has paths.
 func (f *File) Place(offset int) string {
 	line, column := f.Position(offset)
-	return fmt.Sprintf("%s:%d:%d", f.Name, line, column)
+	place := fmt.Sprintf("%s:%d:%d", f.Name, line, column)
+	if f.Path != nil {
+		place += ": " + f.Path(offset)
+	}
+	return place
 }

@@ -63,7 +63,7 @@ func TestCaret(t *testing.T) {
 		"\x1b[2J@":              "m:1:5: no\n   1 |  [2J@\n     |     ^",
 		"b" + long + "@" + long: "m:1:72: no\n   1 | …" + long + "@" + long[1:] + "…\n     | " + strings.Repeat(" ", 71) + "^",
 	} {
-		f := &File{"m", text}
+		f := &File{Name: "m", Text: text}
 		if diff := cmp.Diff(want, f.At(strings.Index(text, "@"), "no").Error()); diff != "" {
 			t.Error(diff)
 		}
@@ -71,7 +71,7 @@ func TestCaret(t *testing.T) {
 }
 
 func TestOnlyLimitsUnwrap(t *testing.T) {
-	f := &File{"m", "text"}
+	f := &File{Name: "m", Text: "text"}
 	_, mistake := errors.AsType[*limit.Error](f.At(0, "wrong"))
 	_, tooLarge := errors.AsType[*limit.Error](f.LimitAt(0, "too large"))
 	if mistake || !tooLarge {

@@ -10,23 +10,32 @@ import (
 
 	"categorizer/internal/source"
 	"categorizer/parse/internal/expr"
+	"categorizer/parse/internal/guarded"
 	"categorizer/parse/internal/syntax"
 )
 
-// declarations are a file's items sorted by kind, since anything may be used
-// before it is declared.
-type declarations struct {
-	tree      *fileNode
-	options   Options
+// A compiler takes a file's tree through the phases of Read.
+type compiler struct {
+	tree    *fileNode
+	options Options
+	scope   *expr.Scope
+	builder *guarded.Builder
+
+	// The file's items, sorted by kind, since anything may be used before it is declared.
 	constants []*constantNode
 	formulas  []*formulaNode
 	labels    []*labelNode
 	rewards   []*rewardsNode
 	systems   []*systemNode
 	init      *syntax.Expr
-	start     *expr.Term // the initial condition, from init or from the variables
 	modules   []*module
 	variables []variable // globals first, as in PRISM
+
+	start       *expr.Term // the initial condition, from init or from the variables
+	startPlace  expr.Place // of init ... endinit, if there is one
+	groups      []group
+	rewardNames []string
+	reward      string // the name of the structure in use
 }
 
 // A module is a body, read under a renaming if it is a copy.
@@ -46,64 +55,75 @@ func (c *constantNode) kind() expr.Kind {
 	return expr.Int
 }
 
-func (m *Model) declare(d *declarations) error {
-	top := m.scope
+func (c *compiler) declare() error {
+	top := c.scope
 	typed := false
-	for _, item := range d.tree.Items {
-		switch c, f := item.Constant, item.Formula; {
-		case c != nil:
-			d.constants = append(d.constants, c)
-			at := top.At(c.Name.Pos.Offset)
-			top.Declare(c.Name.Text, &expr.Symbol{What: "constant", Place: at, Body: c.Value, Kind: c.kind()})
+	for _, item := range c.tree.Items {
+		switch k, f := item.Constant, item.Formula; {
+		case k != nil:
+			c.constants = append(c.constants, k)
+			at := top.At(k.Name.Pos.Offset)
+			top.Declare(k.Name.Text, &expr.Symbol{What: "constant", Place: at, Body: k.Value, Kind: k.kind()})
 		case f != nil:
-			d.formulas = append(d.formulas, f)
+			c.formulas = append(c.formulas, f)
 			top.Declare(f.Name.Text, &expr.Symbol{What: "formula", Place: top.At(f.Name.Pos.Offset), Body: f.Value})
 		case item.Label != nil:
-			d.labels = append(d.labels, item.Label)
+			c.labels = append(c.labels, item.Label)
 		case item.Global != nil:
-			d.variables = append(d.variables, variable{item.Global.Name.Text, item.Global, nil, top})
+			c.variables = append(c.variables, variable{item.Global.Name.Text, item.Global, nil, top})
 		case item.Module != nil:
-			d.modules = append(d.modules, &module{item.Module.Name, item.Module, top})
+			c.modules = append(c.modules, &module{item.Module.Name, item.Module, top})
 		case item.Rewards != nil:
-			d.rewards = append(d.rewards, item.Rewards)
+			c.rewards = append(c.rewards, item.Rewards)
 		case item.System != nil:
-			d.systems = append(d.systems, item.System)
-		case item.Init != nil && d.init != nil:
+			c.systems = append(c.systems, item.System)
+		case item.Init != nil && c.init != nil:
 			top.Fail(item.Pos.Offset, "a model has one init ... endinit; join them with & or |")
 		case item.Init != nil:
-			d.init = item.Init.Root()
+			c.init = item.Init.Root()
 		case typed:
 			top.Fail(item.Pos.Offset, "the model's type is given twice")
 		default:
 			typed = true
-			m.header.Chain = item.Type == "dtmc" || item.Type == "probabilistic"
+			c.builder.Chain = item.Type == "dtmc" || item.Type == "probabilistic"
 		}
 	}
 	switch {
-	case len(d.modules) > 0:
+	case len(c.modules) > 0:
 		return nil
 	case hasProperties(top.File):
 		return top.File.At(0, propertiesFile)
-	case len(d.tree.Items) == 0:
+	case len(c.tree.Items) == 0:
 		return top.File.At(0, "this is an empty file; a model needs at least one module")
 	}
 	return top.File.At(0, "a model needs at least one module ... endmodule")
 }
 
-// maxVariables bounds the width of a state.
-const maxVariables = 100_000
+// bindConstants gives the open constants their values, and reports all that have none at once.
+func (c *compiler) bindConstants() error {
+	var open []string
+	for _, constant := range c.constants {
+		if constant.Value == nil {
+			open = append(open, constant.Name.Text)
+		}
+	}
+	if err := c.scope.Bind(open, c.options.Constants); err != nil {
+		return err
+	}
+	return c.scope.RequireValues(open)
+}
 
 // addModules gives each copy of a module its body, and declares all variables.
-func (m *Model) addModules(d *declarations) error {
-	top, byName := m.scope, map[string]*moduleNode{}
-	for _, mod := range d.modules {
+func (c *compiler) addModules() error {
+	top, byName := c.scope, map[string]*moduleNode{}
+	for _, mod := range c.modules {
 		if byName[mod.name.Text] != nil {
 			return top.File.At(mod.name.Pos.Offset, "there is already a module "+mod.name.Text)
 		}
 		byName[mod.name.Text] = mod.body
 	}
 	tokens := 0
-	for _, mod := range d.modules {
+	for _, mod := range c.modules {
 		if err := mod.instantiate(byName); err != nil {
 			return err
 		}
@@ -118,14 +138,14 @@ func (m *Model) addModules(d *declarations) error {
 				return top.File.At(mod.name.Pos.Offset, fmt.Sprintf(
 					"module %s must rename the variable %s, as in [%[2]s=%[2]s2]", mod.name.Text, name))
 			}
-			d.variables = append(d.variables, variable{name, v, mod, mod.scope})
+			c.variables = append(c.variables, variable{name, v, mod, mod.scope})
 		}
-		if len(d.variables) > maxVariables {
-			return top.File.LimitAt(d.variables[maxVariables].node.Name.Pos.Offset,
-				fmt.Sprintf("the model is past the limit of %d variables", maxVariables))
+		if len(c.variables) > guarded.MaxVariables {
+			return top.File.LimitAt(c.variables[guarded.MaxVariables].node.Name.Pos.Offset,
+				fmt.Sprintf("the model is past the limit of %d variables", guarded.MaxVariables))
 		}
 	}
-	for _, v := range d.variables {
+	for _, v := range c.variables {
 		at := v.node.Name.Pos.Offset
 		if v.scope != top {
 			at = v.owner.name.Pos.Offset
@@ -170,20 +190,22 @@ func suggesting(name string, known iter.Seq[string]) string {
 
 // checkUnused checks the constants and formulas that nothing has used. PRISM
 // lets an unused formula name what does not exist, so that is only a warning.
-func (m *Model) checkUnused(d *declarations) error {
-	for _, c := range d.constants {
-		m.scope.Name(c.Name.Text, c.Name.Pos.Offset)
+func (c *compiler) checkUnused() error {
+	for _, k := range c.constants {
+		c.scope.Name(k.Name.Text, k.Name.Pos.Offset)
 	}
-	if err := m.scope.TakeError(); err != nil {
+	if err := c.scope.TakeError(); err != nil {
 		return err
 	}
-	for _, f := range d.formulas {
-		m.scope.Name(f.Name.Text, f.Name.Pos.Offset)
-		err := m.scope.TakeError()
+	warnings := 0
+	for _, f := range c.formulas {
+		c.scope.Name(f.Name.Text, f.Name.Pos.Offset)
+		err := c.scope.TakeError()
 		if mistake, ok := errors.AsType[*source.Error](err); ok && strings.HasPrefix(mistake.Cause, "there is no ") {
-			m.warn(m.scope.At(f.Name.Pos.Offset),
+			c.builder.Warn(c.scope.At(f.Name.Pos.Offset),
 				"formula "+f.Name.Text+" is not used, and has a mistake: "+mistake.Cause)
-			if len(m.warnings) > maxWarnings { // each costs a pass over the file
+			warnings++
+			if warnings > guarded.MaxWarnings { // each costs a pass over the file
 				break
 			}
 		} else if err != nil {

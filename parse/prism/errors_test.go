@@ -85,18 +85,18 @@ func repeat(n int, format string) string {
 	return b.String()
 }
 
-func guarded(guard string) string { return "module m s:[0..1]; [] " + guard + " -> true; endmodule " }
+func withGuard(guard string) string { return "module m s:[0..1]; [] " + guard + " -> true; endmodule " }
 
 func TestLimits(t *testing.T) {
 	for _, c := range []struct{ text, want string }{
-		{guarded(strings.Repeat("(", 60_000)), "nested too deeply: the limit is 50000"},
-		{guarded(strings.Repeat("!", 60_000) + "true"), "nested too deeply: the limit is 50000"},
-		{guarded(strings.Repeat("s+", 260_000) + "s=0"), "250000 operators in a chain"},
-		{guarded("true") + "system " + strings.Repeat("(", 1001), "nested too deeply: the limit is 1000"},
-		{guarded("true") + repeat(1100, `system "s#" "s@" endsystem `), "nested too deeply: the limit is 1000"},
-		{guarded("s=1e999999999"), "10000 digits"},
-		{guarded("s=pow(10,100000)"), "65536 bits"},
-		{guarded("f60=0") + "formula f0=s+2;" + repeat(60, "formula f@=f#*f#;"), "65536 bits"},
+		{withGuard(strings.Repeat("(", 60_000)), "nested too deeply: the limit is 50000"},
+		{withGuard(strings.Repeat("!", 60_000) + "true"), "nested too deeply: the limit is 50000"},
+		{withGuard(strings.Repeat("s+", 260_000) + "s=0"), "250000 operators in a chain"},
+		{withGuard("true") + "system " + strings.Repeat("(", 1001), "nested too deeply: the limit is 1000"},
+		{withGuard("true") + repeat(1100, `system "s#" "s@" endsystem `), "nested too deeply: the limit is 1000"},
+		{withGuard("s=1e999999999"), "10000 digits"},
+		{withGuard("s=pow(10,100000)"), "65536 bits"},
+		{withGuard("f60=0") + "formula f0=s+2;" + repeat(60, "formula f@=f#*f#;"), "65536 bits"},
 		{"module m s:[0..pow(2,70)]; endmodule", "64 bits"},
 		{"module m " + repeat(1000, "[] true -> true;") + "endmodule " + repeat(4000, "module m#=m[a=b] endmodule "), "20000000 tokens"},
 		{repeat(30, "module m# [a] true -> true; [a] true -> true; endmodule "), "transitions from one state"},
@@ -116,8 +116,8 @@ func TestWithinLimits(t *testing.T) {
 		text   string
 		states int32
 	}{
-		{guarded("f200=0") + "formula f0=s;" + repeat(200, "formula f@=f#+f#;"), 1},
-		{guarded(strings.Repeat("(", 5000) + "s=0" + strings.Repeat(")", 5000)), 1},
+		{withGuard("f200=0") + "formula f0=s;" + repeat(200, "formula f@=f#+f#;"), 1},
+		{withGuard(strings.Repeat("(", 5000) + "s=0" + strings.Repeat(")", 5000)), 1},
 		{"module m " + repeat(60, "v#:[0..1];") + "endmodule init " + repeat(60, "v#+") + "0=1 endinit", 60},
 		{"module m x:int; y:int; endmodule init x=5 & x+y=0 | y=7 & 2*x=y+1 endinit", 2},
 		{"module m s:[0..3000];" + repeat(3000, "[a#] s=# -> (s'=@);") + "endmodule rewards " + repeat(3000, "[a#] true : 1/@;") + "endrewards", 3001},

@@ -15,8 +15,8 @@ func TestExpressionsAgreeWithInterpreter(t *testing.T) {
 		for range 10 {
 			e := expression(t, expr.Kind(rapid.IntRange(0, 2).Draw(t, "kind")), 4)
 			m := mustRead(t, "module m "+declared+" endmodule formula f = "+e.text+";", Options{})
-			compiled := m.scope.Name("f", 0)
-			run, within, state := compiled.Number(), compiled.Span, m.layout.NewEnv()
+			compiled := scopeOf(m).Name("f", 0)
+			run, within, state := compiled.Number(), compiled.Span, scopeOf(m).NewEnv()
 			for _, values := range valuations {
 				state.Enter(enter(m, values).State) // one Env for all, so that a stale cache would show
 				got, want := run(&state), e.value(values)
@@ -40,7 +40,7 @@ func TestSpansEncloseRoundedPowers(t *testing.T) {
 		declared, valuations := variables(t)
 		text := "pow(" + pick(t, "x", "x/3", "0.5", "x+0.1") + "," + pick(t, "y", "y/2", "0.5", "-1", "3", "5000") + ")"
 		m := mustRead(t, "module m "+declared+" endmodule formula f = "+text+";", Options{})
-		compiled := m.scope.Name("f", 0)
+		compiled := scopeOf(m).Name("f", 0)
 		for i := 0; i < len(valuations) && compiled.Span.Bounded; i++ {
 			if got := compiled.Number()(enter(m, valuations[i])); !encloses(compiled.Span, got) {
 				t.Fatalf("%s at %v is %v, outside %v", text, valuations[i], got, compiled.Span)

@@ -4,11 +4,14 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
+
+	"categorizer/mdp"
 )
 
 // randomGuard returns alternatives of conjunctions over variables with the given numbers of values, from -1.
@@ -57,8 +60,8 @@ func TestIndexAgreesWithEachGuard(t *testing.T) {
 			fmt.Fprintf(&text, "global v%d : [-1..%d];", v, size-2)
 		}
 		var guards []func([]int64) bool
-		for i, count := range rapid.SliceOfN(rapid.SampledFrom([]int{1, 3, 4, 64, 65, 300, 1300}), 1, 2).Draw(t, "commands") {
-			fmt.Fprintf(&text, "module m%d ", i)
+		for _, count := range rapid.SliceOfN(rapid.SampledFrom([]int{1, 3, 4, 64, 65, 300, 1300}), 1, 2).Draw(t, "commands") {
+			fmt.Fprintf(&text, "module m%d ", len(guards))
 			for range count {
 				guard, holds := randomGuard(random, sizes)
 				text.WriteString("[] " + guard + " -> true;\n")
@@ -78,9 +81,24 @@ func TestIndexAgreesWithEachGuard(t *testing.T) {
 					want = append(want, int32(id))
 				}
 			}
-			if got := m.guards.Find(enter(m, values), nil); !slices.Equal(want, got) {
+			if got := enabled(t, m, enter(m, values).State); !slices.Equal(want, got) {
 				t.Fatal(values, cmp.Diff(want, got))
 			}
 		}
 	})
+}
+
+// enabled returns the numbers of the commands that are enabled in a state. A module is named for its first command.
+func enabled(t *rapid.T, m *Model, s mdp.State) (ids []int32) {
+	actions, err := m.NewExpander().Actions(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, a := range actions {
+		for _, c := range a.Commands {
+			first, _ := strconv.Atoi(c.Module[1:])
+			ids = append(ids, int32(first+c.Index-1))
+		}
+	}
+	return ids
 }

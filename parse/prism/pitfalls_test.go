@@ -39,7 +39,7 @@ func TestPitfallsDependOnTheState(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := strings.Join(m.newExpander().Pitfalls(slices.Values(states)), "; ")
+		got := strings.Join(scopeOf(m).Pitfalls(slices.Values(states)), "; ")
 		if !strings.HasPrefix(got, want) || want == "" && got != "" {
 			t.Errorf("%s: got %q, want %q", guard, got, want)
 		}

@@ -170,10 +170,16 @@ func variables(t *rapid.T) (text string, valuations [][]int64) {
 	return text, valuations
 }
 
+// scopeOf returns the scope in which the model was checked.
+func scopeOf(m *Model) (scope *expr.Scope) {
+	m.NewExpander().(expr.Speaker).Language().Use(func(s *expr.Scope) { scope = s })
+	return scope
+}
+
 // enter returns the Env of the state in which the model's variables have the values.
 func enter(m *Model, values []int64) *expr.Env {
-	e, state := m.layout.NewEnv(), make(mdp.State, m.header.Words)
-	for i, f := range m.layout.Fields {
+	e, state := scopeOf(m).NewEnv(), make(mdp.State, m.Header().Words)
+	for i, f := range scopeOf(m).Fields {
 		state[f.Word] |= f.Pack(values[i])
 	}
 	e.Enter(state)

@@ -9,13 +9,6 @@ import (
 	"categorizer/parse/internal/syntax"
 )
 
-// A rule says that one enabled command from each of its groups, taken
-// together, make a choice with this action. Any composition comes down to rules.
-type rule struct {
-	action int32 // an index into rewards.actions
-	groups []int32
-}
-
 // maxRuleParts bounds the groups in all the ways to synchronise, which nested ||| and || multiply.
 const maxRuleParts = 10_000_000
 
@@ -35,38 +28,38 @@ type composer struct {
 	work    int
 }
 
-func (m *Model) compose(d *declarations) error {
-	c := &composer{top: m.scope, modules: map[string]process{}, actions: map[string]bool{}}
-	for _, mod := range d.modules {
-		c.modules[mod.name.Text] = process{}
+// compose turns the system into rules, each of which lets some groups move together.
+func (c *compiler) compose() error {
+	k := &composer{top: c.scope, modules: map[string]process{}, actions: map[string]bool{}}
+	for _, mod := range c.modules {
+		k.modules[mod.name.Text] = process{}
 	}
-	for i, g := range m.groups {
-		c.modules[g.module.name.Text][g.action] = [][]int32{{int32(i)}}
-		c.actions[g.action] = true
+	for i, g := range c.groups {
+		k.modules[g.module.name.Text][g.action] = [][]int32{{int32(i)}}
+		k.actions[g.action] = true
 	}
-	all := c.whole(d)
-	for _, a := range c.named {
-		if !c.actions[a.Text] {
-			return c.top.File.At(a.Pos.Offset, "no command has the action "+suggesting(a.Text, maps.Keys(c.actions)))
+	all := k.whole(c)
+	for _, a := range k.named {
+		if !k.actions[a.Text] {
+			return k.top.File.At(a.Pos.Offset, "no command has the action "+suggesting(a.Text, maps.Keys(k.actions)))
 		}
 	}
-	c.actions[""] = true
-	m.rewards.actions = slices.Sorted(maps.Keys(c.actions))
-	for i, action := range m.rewards.actions {
+	k.actions[""] = true
+	c.builder.Actions = slices.Sorted(maps.Keys(k.actions))
+	for i, action := range c.builder.Actions {
 		for _, groups := range all[action] {
 			slices.Sort(groups)
-			first := &m.groups[groups[0]]
-			first.rules = append(first.rules, rule{int32(i), groups})
+			c.builder.AddRule(i, groups)
 		}
 	}
 	return nil
 }
 
 // whole returns the process of the model. Without a system, modules synchronise on the actions that they share.
-func (c *composer) whole(d *declarations) process {
-	if len(d.systems) == 0 {
+func (c *composer) whole(file *compiler) process {
+	if len(file.systems) == 0 {
 		all := process{}
-		for _, mod := range d.modules {
+		for _, mod := range file.modules {
 			for action, ways := range c.modules[mod.name.Text] {
 				if action == "" || all[action] == nil {
 					all[action] = append(all[action], ways...)
@@ -78,7 +71,7 @@ func (c *composer) whole(d *declarations) process {
 		return all
 	}
 	c.systems, c.open = map[string]*systemNode{}, map[*systemNode]bool{}
-	for _, s := range d.systems {
+	for _, s := range file.systems {
 		name := syntax.Unquote(s.Name)
 		if c.systems[name] != nil {
 			c.top.Fail(s.Pos.Offset, "each further system ... endsystem needs a name of its own")
@@ -88,11 +81,11 @@ func (c *composer) whole(d *declarations) process {
 	// The system without a name is the model's, or else the first.
 	main := c.systems[""]
 	if main == nil {
-		main = d.systems[0]
+		main = file.systems[0]
 	}
 	c.open[main] = true
 	all := c.process(main.Body)
-	for _, mod := range d.modules {
+	for _, mod := range file.modules {
 		if c.modules[mod.name.Text] != nil {
 			c.top.Fail(main.Pos.Offset, "module "+mod.name.Text+" is missing from system ... endsystem")
 		}

@@ -19,24 +19,27 @@ type variable struct {
 }
 
 // layOut gives each variable its range and its field, and finds the initial condition.
-func (m *Model) layOut(d *declarations) error {
+func (c *compiler) layOut() error {
 	var starts []*expr.Term
-	for _, v := range d.variables {
+	for _, v := range c.variables {
 		declared := v.domain()
-		t := m.scope.AddVariable(declared)
-		if v.node.Init != nil && d.init != nil {
+		t := c.scope.AddVariable(declared)
+		if v.node.Init != nil && c.init != nil {
 			return v.scope.File.At(v.node.Init.Root().Start(),
 				v.name+" has a start value, and the model has init ... endinit too; move this into that condition")
 		}
 		starts = append(starts, t.Is(v.start(declared, t.Kind)))
 	}
-	m.header.Variables, m.header.Words = m.layout.Variables, m.layout.Words()
-	d.start = expr.All(starts...)
-	if d.init != nil {
-		d.start = m.scope.Expect(d.init, expr.Bool, "the initial condition")
-		m.startPlace = m.scope.At(d.init.Start())
+	c.start = expr.All(starts...)
+	if c.init != nil {
+		c.start = c.scope.Expect(c.init, expr.Bool, "the initial condition")
+		c.startPlace = c.scope.At(c.init.Start())
 	}
 	return nil
+}
+
+func (c *compiler) compileStart() error {
+	return c.builder.SetStart(c.start, c.startPlace, c.options.Initial)
 }
 
 func (v variable) domain() mdp.Variable {

@@ -26,7 +26,12 @@ type Scope struct {
 	File     *source.File
 	Renames  map[string]string
 	resolved map[*Symbol]*Term // formulas and constants; nil while one is being resolved
-	outside  bool              // the file is not the model's, so labels may be used
+	// substitutes give some names another meaning, also in the functions that are called, and arguments do so
+	// in the body of one function.
+	substitutes, arguments map[string]*Term
+	calls                  map[string]*Term // the calls that have been expanded under these substitutes
+	recursive              bool             // this is the body of a function that is being called by itself
+	outside                bool             // the file is not the model's, so labels may be used
 }
 
 // A checker holds what all scopes of a model share.
@@ -34,17 +39,22 @@ type checker struct {
 	Layout
 	Symbols map[string]*Symbol
 	Labels  map[string]*Term
+	// LackedValue is set when a mistake is the use of an open constant that has no value.
+	LackedValue bool
+	// Functions is nil unless the model's notation has functions. Then it has those of derived.go too.
+	Functions map[string]*Function
 
 	err        error
 	top        *Scope
 	vocabulary Vocabulary       // if the model has no declarations
 	open       []string         // the definitions being resolved
 	numbers    map[string]*Term // literals that were read before
-	depth      int
-	terms      int
-	slots      int32 // in the cache of an Env
-	scratch    Env   // for trying a guard on each value of a variable
-	pitfalls   []pitfall
+	expansion
+	depth    int
+	terms    int
+	slots    int32 // in the cache of an Env
+	scratch  Env   // for trying a guard on each value of a variable
+	pitfalls []pitfall
 }
 
 // NewScope returns the scope of a model's file, with nothing declared.
@@ -94,6 +104,9 @@ func (c *checker) TakeError() error {
 // invalid stands in for an expression that has a mistake.
 var invalid = Constant(Int, Value{})
 
+// Check checks an expression of any kind.
+func (s *Scope) Check(tree syntax.Tree) *Term { return s.check(tree.Root()) }
+
 // Expect checks an expression that must fit the kind. The parts of role, joined, say in a message what it is for.
 func (s *Scope) Expect(tree syntax.Tree, k Kind, role ...string) *Term {
 	t := s.check(tree.Root())
@@ -122,8 +135,11 @@ func (s *Scope) mismatch(e *syntax.Expr, want, got Kind, role string) {
 	case strings.Contains(e.Brief(), "/"):
 		advice = "/ always gives a double, so " + advice
 	}
-	s.Fail(e.Start(), fmt.Sprintf("%s must be %s, but %s is %s; %s",
-		role, wanted, e.Brief(), got.WithArticle(), advice))
+	cause := fmt.Sprintf("%s must be %s, but %s is %s", role, wanted, e.Brief(), got.WithArticle())
+	if s.Functions == nil || s.outside { // the advice is in PRISM's notation
+		cause += "; " + advice
+	}
+	s.Fail(e.Start(), cause)
 }
 
 // Fixed is Expect for an expression that must not depend on the state.
@@ -172,6 +188,9 @@ func (s *Scope) check(e *syntax.Expr) *Term {
 }
 
 func (s *Scope) resolve(e *syntax.Expr, at int) *Term {
+	if s.recursive && (e.Op == syntax.If || e.Op == syntax.And || e.Op == syntax.Or || e.Op == syntax.Implies) {
+		return s.lazily(e, at)
+	}
 	switch e.Op {
 	case syntax.Number:
 		return s.literal(e.Text, at)

@@ -26,7 +26,7 @@ func (t *Term) Test() func(*Env) bool {
 	case t.op.Compares():
 		op, a, b := t.op, t.args[0].Number(), t.args[1].Number()
 		return func(e *Env) bool { return compare(op, a(e), b(e)) }
-	case t.op == predicateOp:
+	case t.op == predicateOp, t.op == transientOp, t.op == faultOp:
 		return func(e *Env) bool { return t.code(e).X.Sign() != 0 }
 	}
 	a := t.Integer()
@@ -155,6 +155,8 @@ func (t *Term) Number() func(*Env) Value {
 		return func(e *Env) Value { return whole(a(e)) }
 	case t.op == sharedOp:
 		return t.sharedNumber()
+	case t.op == transientOp, t.op == faultOp:
+		return t.code
 	case t.op == syntax.If:
 		return conditional(t.args[0].Test(), t.args[1].Number(), t.args[2].Number())
 	}
@@ -168,6 +170,8 @@ func (t *Term) Number() func(*Env) Value {
 			v.X, v.Rounded = toInteger(op, v.X), false
 			return v
 		}
+	case numeratorOp, denominatorOp:
+		return func(e *Env) Value { return a(e).part(op) }
 	}
 	b := t.args[1].Number()
 	return func(e *Env) Value { return e.binary(op, k, at, a(e), b(e)) }

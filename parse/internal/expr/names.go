@@ -60,16 +60,24 @@ func (s *Scope) Rename(name string) string {
 
 // Name returns the term for a name that is written at an offset.
 func (s *Scope) Name(written string, at int) *Term {
+	if t := cmp.Or(s.arguments[written], s.substitutes[written]); t != nil {
+		return t
+	}
 	name, sym := written, s.Symbols[written]
 	if sym == nil || sym.What != "formula" { // formulas are expanded before renaming
 		name = s.Rename(name)
 		sym = s.Symbols[name]
 	}
 	switch {
+	case sym == nil && s.Functions[name] != nil: // the notation has no call with empty brackets
+		return s.callDeclared(s.Functions[name], &syntax.Expr{Text: name}, at)
 	case sym == nil:
 		s.Fail(at, s.unknown(name, written))
 	case sym.Term != nil:
 		return sym.Term
+	case sym.Body == nil && sym.What == "constant":
+		s.Fail(at, noValues([]string{name}))
+		s.LackedValue = true
 	case sym.Body == nil:
 		s.Fail(at, "a constant, a range or a start value cannot depend on the variable "+name)
 	case len(s.open) == syntax.MaxNesting:

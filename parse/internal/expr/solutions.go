@@ -91,7 +91,7 @@ func (b *bisection) prepare(a alternative) bool {
 	b.alternative, b.box, b.order = a, b.box[:0], b.order[:0]
 	// Variables that the condition constrains are split first, so that a dead end is met once.
 	var free []int32
-	mentioned := a.rest.mentions()
+	mentioned := a.rest.Mentions()
 	for v, f := range b.env.layout.Fields {
 		b.box = append(b.box, f.bounds)
 		if mentioned[int32(v)] {
@@ -190,7 +190,7 @@ func (b *bisection) corner() mdp.State {
 func (b *bisection) enclose(t *Term) Span {
 	b.work += 10
 	switch t.op {
-	case constantOp:
+	case constantOp, faultOp:
 		return t.Span
 	case variableOp:
 		return between(b.box[t.index].low, b.box[t.index].high)

@@ -34,6 +34,12 @@ func (s Span) isPoint() bool { return s.Bounded && s.Lo.Equal(s.Hi) }
 // With widens s so that it holds x.
 func (s Span) With(x rat.Rat) Span { return Span{number.Min(s.Lo, x), number.Max(s.Hi, x), s.Bounded} }
 
+// Join returns a span that holds the values of both.
+func (s Span) Join(other Span) Span {
+	s.Bounded = s.Bounded && other.Bounded
+	return s.With(other.Lo).With(other.Hi)
+}
+
 func (s Span) canHold() bool { return s.Hi.Sign() > 0 }
 
 // CanFail reports whether a bool with this span may be false.
@@ -61,8 +67,7 @@ func (t *Term) enclose(a, b, c Span) Span {
 	case op == syntax.If && !a.canHold():
 		return c
 	case op == syntax.If:
-		b.Bounded = b.Bounded && c.Bounded
-		return b.With(c.Lo).With(c.Hi)
+		return b.Join(c)
 	case !a.Bounded:
 		return Span{}
 	case op == sharedOp:

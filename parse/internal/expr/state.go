@@ -3,6 +3,7 @@ package expr
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"categorizer/internal/number"
 	"categorizer/internal/source"
@@ -48,11 +49,18 @@ func (l *Layout) add(v mdp.Variable) {
 // Words returns the length of a state.
 func (l *Layout) Words() int { return l.word + 1 }
 
+// VariableAt returns a variable that has one of some bits in a word of a state.
+func (l *Layout) VariableAt(word int, bits uint64) mdp.Variable {
+	return l.Variables[slices.IndexFunc(l.Fields, func(f Field) bool { return f.Word == word && f.Mask()&bits != 0 })]
+}
+
 // An Env is the state in which compiled terms run. It serves one goroutine.
 type Env struct {
 	State    mdp.State
 	Values   []int64 // of the variables
 	Deadlock bool    // set by a model that has found no choice in the state, for its predicates to read
+	// Transients has the values that Transient terms read. After changing one, enter a state anew.
+	Transients []Value
 
 	layout *Layout
 	fault  *fault // the first in this state; evaluation goes on with a harmless value
@@ -97,6 +105,13 @@ func (e *Env) Fail(at Place, cause string) {
 func (e *Env) Exceed(at Place, cause string) {
 	if e.fault == nil {
 		e.fault = &fault{at, cause, true}
+	}
+}
+
+// Adopt takes over the fault of another Env, unless the state has one already.
+func (e *Env) Adopt(other *Env) {
+	if e.fault == nil {
+		e.fault = other.fault
 	}
 }
 

@@ -29,6 +29,10 @@ const (
 	variableOp
 	sharedOp // a large formula, evaluated at most once in a state
 	predicateOp
+	transientOp
+	faultOp // fails when it is evaluated
+	numeratorOp
+	denominatorOp
 	minOp
 	maxOp
 	floorOp
@@ -46,7 +50,7 @@ type Term struct {
 	// Narrow says that the term is a bool or an int that provably fits an
 	// int64, so that machine arithmetic on narrow terms cannot wrap.
 	Narrow  bool
-	index   int32 // of a variable, or the cache slot of a sharedOp
+	index   int32 // of a variable or a transient one, or the cache slot of a sharedOp
 	reads   int32 // the one variable that it depends on, or readsNone or readsMany
 	size    int32 // nodes, with a sharedOp as one
 	height  int32
@@ -55,7 +59,7 @@ type Term struct {
 	inexact bool // a constant that was rounded
 	place   Place
 
-	code func(*Env) Value // of a predicateOp, and of a sharedOp once it is compiled
+	code func(*Env) Value // of a predicateOp, transientOp or faultOp, and of a sharedOp once it is compiled
 }
 
 const (
@@ -75,6 +79,19 @@ func Predicate(holds func(*Env) bool) *Term {
 	code := func(e *Env) Value { return whole(truth(holds(e))) }
 	return &Term{op: predicateOp, Narrow: true, index: aPredicate, reads: readsMany, Span: between(0, 1), code: code}
 }
+
+// Transient returns the term for the value at a position of an Env's Transients.
+func Transient(k Kind, position int) *Term {
+	t := &Term{op: transientOp, Kind: k, index: int32(position), reads: readsMany, size: 1}
+	t.code = func(e *Env) Value { return e.Transients[position] }
+	if k == Bool {
+		t.Narrow, t.Span = true, between(0, 1)
+	}
+	return t
+}
+
+// AsTransient returns the position that t reads, if t is what Transient returns.
+func (t *Term) AsTransient() (int32, bool) { return t.index, t.op == transientOp }
 
 // Is returns the condition that t has the value n.
 func (t *Term) Is(n int64) *Term {
@@ -157,9 +174,10 @@ func (t *Term) operands(op syntax.Op, list []*Term) []*Term {
 const aPredicate = -1
 
 // HasPredicate reports whether t depends on a Predicate.
-func (t *Term) HasPredicate() bool { return t.mentions()[aPredicate] }
+func (t *Term) HasPredicate() bool { return t.Mentions()[aPredicate] }
 
-func (t *Term) mentions() map[int32]bool {
+// Mentions returns the positions of the variables that t depends on.
+func (t *Term) Mentions() map[int32]bool {
 	found, seen := map[int32]bool{}, map[*Term]bool{}
 	var walk func(*Term)
 	walk = func(t *Term) {

@@ -44,6 +44,11 @@ func (s *Scope) alike(e *syntax.Expr, at int) *Term {
 	if e.Op == syntax.If {
 		args = append(args, s.Expect(e.Args[0], Bool, "the condition before ?"))
 	}
+	return s.alikeAfter(args, e, at)
+}
+
+// alikeAfter is alike, given the terms for the operands before the last two.
+func (s *Scope) alikeAfter(args []*Term, e *syntax.Expr, at int) *Term {
 	left, right := e.Args[len(args)], e.Args[len(args)+1]
 	a, b := s.check(left), s.check(right)
 	args = append(args, a, b)
@@ -77,13 +82,17 @@ var functions = map[string]struct {
 }
 
 func (s *Scope) call(e *syntax.Expr, at int) *Term {
+	if f := s.Functions[e.Text]; f != nil {
+		return s.callDeclared(f, e, at)
+	}
 	f, known := functions[s.Rename(e.Text)]
 	if !known {
 		f, known = functions[e.Text] // the renaming is of a variable with that name
 	}
 	if !known {
-		all := slices.Sorted(maps.Keys(functions))
-		s.Fail(at, "there is no function "+e.Text+"; the functions are "+source.List(all))
+		all := slices.AppendSeq(slices.Collect(maps.Keys(functions)), maps.Keys(s.Functions))
+		slices.Sort(all)
+		s.Fail(at, "there is no function "+e.Text+"; the functions are "+source.List(slices.Compact(all)))
 		return invalid
 	}
 	if len(e.Args) < f.least || len(e.Args) > f.most {

@@ -56,6 +56,9 @@ func (f flaw) String() string {
 // Finite reports whether v is a fraction.
 func (v Value) Finite() bool { return v.class == finite }
 
+// Same reports whether v and w are the same fraction, the same infinity, or both NaN.
+func (v Value) Same(w Value) bool { return v.class == w.class && v.X.Equal(w.X) }
+
 func whole(n int64) Value { return Value{X: rat.Int(n)} }
 
 func truth(b bool) int64 {
@@ -93,6 +96,9 @@ func fromFloat(f float64, rounded bool) Value {
 	x, _ := rat.Parse(strconv.FormatFloat(f, 'e', -1, 64))
 	return Value{X: x, Rounded: rounded}
 }
+
+// Approximately returns the value for a number that is known only in double precision.
+func Approximately(f float64) Value { return fromFloat(f, true) }
 
 func compare(op syntax.Op, a, b Value) bool {
 	switch {
