@@ -62,6 +62,15 @@ def check(path: str, constants: str, formula: str, exact: bool) -> str:
     return str(values.get_value(model.initial_states[0]))
 
 
+def check_jani(path: str, constants: str, name: str, exact: bool) -> str:
+    """Check one property of a JANI file at Storm's default settings. Of several initial states, take the greatest."""
+    network, properties = stormpy.parse_jani_model(path, property_filter=[name])
+    network, (goal,) = stormpy.instantiate_constants(network, constants, properties)
+    model = stormpy.build_model[stormpy.Rational if exact else float](network, options=stormpy.BuilderOptions([goal]))
+    values = stormpy.model_checking(model, goal, only_initial_states=True)
+    return str(max(values.get_value(state) for state in model.initial_states)).lower()
+
+
 def peak() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
 
@@ -72,6 +81,7 @@ def main() -> None:
     parser.add_argument("--const", default="")
     parser.add_argument("--method")
     parser.add_argument("--check", nargs=2, metavar=("MODEL", "PROPERTY"))
+    parser.add_argument("--jani", nargs=2, metavar=("MODEL", "NAME"))
     parser.add_argument("--exact", action="store_true")
     args = parser.parse_args()
     sys.set_int_max_str_digits(0)
@@ -80,6 +90,8 @@ def main() -> None:
         value = build(args.build, args.const)
     elif args.check:
         value = check(args.check[0], args.const, args.check[1], args.exact)
+    elif args.jani:
+        value = check_jani(args.jani[0], args.const, args.jani[1], args.exact)
     else:
         value = solve(args.method)
     print(json.dumps({"value": value, "seconds": time.perf_counter() - began, "bytes": peak() - before}))

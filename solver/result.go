@@ -40,6 +40,8 @@ type Result struct {
 	// Infinite is 1 if the optimum is infinity, and -1 if it is minus infinity. That is exact, and the
 	// numbers above are then 0.
 	Infinite int
+	// Holds is set for a Property that is true or false. The numbers above are then 1 or 0.
+	Holds *bool
 	// Distribution has the probability of each bin under the policy. It is set
 	// for an exact Threshold or Steps, and for the objective Distribution.
 	Distribution []Bounds

@@ -27,7 +27,7 @@ var curveCommand = &cli.Command{
 	Name:      "curve",
 	Usage:     "find the best probability of reaching each of many targets",
 	UsageText: "prism2cat curve MODEL -d X [-o FILE] [flags]",
-	Flags: slices.Concat(modelFlags, payoffFlags, []cli.Flag{
+	Flags: slices.Concat(modelFlags, payoffFlags, propertyPayoffFlags, []cli.Flag{
 		targetGroup.Value("cuts", "a `LIST` such as 1,2,5/2, or from:step:to"),
 		targetGroup.Value("bin-width", "the multiples of `W`, over all possible payoffs"),
 		objectiveGroup.Switch("costs", "a low payoff is good, so the curve is for a payoff of the target or less"),

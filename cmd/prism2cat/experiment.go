@@ -34,6 +34,11 @@ func runExperiment(r *command.Run, columns []string, do work) (err error) {
 	if e.file, e.points, err = openModel(r); err != nil {
 		return err
 	}
+	return e.run(columns)
+}
+
+func (e *experiment) run(columns []string) error {
+	r := e.Run
 	if _, err := r.OneOf("json", "csv"); err != nil {
 		return err
 	}

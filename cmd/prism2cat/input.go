@@ -13,6 +13,7 @@ import (
 	"categorizer/cmd/internal/report"
 	"categorizer/corpus"
 	"categorizer/internal/explore"
+	"categorizer/internal/property"
 	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/policy"
@@ -42,6 +43,9 @@ type input struct {
 	file    *source.Raw
 	format  format
 	rewards []string // the names of the file's reward structures
+
+	properties properties
+	payoff     *property.Reward // if a property gives it
 }
 
 // openModel returns the model's file, and the values that --const gives, for a command with no other argument.
@@ -106,8 +110,14 @@ func (in *input) needRewards(r *command.Run) error {
 func newInput(r *command.Run, f *source.Raw, constants map[string]string) (*input, error) {
 	in := &input{file: f}
 	in.Source = policy.Source{Model: filepath.Base(f.Name), Constants: constants}
+	if err := in.readProperties(r); err != nil {
+		return nil, err
+	}
 	if err := r.Interruptibly(func() error { return in.readModel(r) }); err != nil {
 		return nil, err
+	}
+	if r.Flags.Command.Name != "check" && (r.Flags.IsSet("props") || r.Flags.IsSet("name")) {
+		return in, in.takePayoff(r)
 	}
 	return in, in.applyUntil(r)
 }

@@ -24,6 +24,7 @@ var app = &cli.App{
 	Action:    command.Action(writeCat),
 	Commands: []*cli.Command{
 		infoCommand,
+		checkPropertiesCommand,
 		solveCommand,
 		evaluateCommand,
 		curveCommand,

@@ -39,6 +39,10 @@ func hasPayoff(r *command.Run) bool {
 
 // readPayoff reads the discount, the horizon and the payoff of missing the goal. That last one changes in.model.
 func (in *input) readPayoff(r *command.Run) (err error) {
+	if in.payoff != nil {
+		in.Discount, in.Horizon = in.payoff.Gamma.Inv(), in.payoff.Horizon
+		return nil
+	}
 	if in.Horizon, err = readHorizon(r); err != nil {
 		return err
 	}

@@ -90,12 +90,16 @@ func hasRequirement(r *command.Run) bool {
 	return r.Flags.IsSet("subject-to") || r.Flags.IsSet("subject-to-hoa")
 }
 
-func (in *input) readFormula(r *command.Run, text string) error {
+func ltlOptions(r *command.Run) ltl.Options {
 	opt := ltl.Options{Tools: r.Tools}
 	if r.Flags.IsSet("timeout") {
 		opt.Timeout = math.MaxInt64 // the context ends first
 	}
-	requirement, warnings, err := ltl.Compile(r.Context, "--subject-to", text, in.plain, opt)
+	return opt
+}
+
+func (in *input) readFormula(r *command.Run, text string) error {
+	requirement, warnings, err := ltl.Compile(r.Context, "--subject-to", text, in.plain, ltlOptions(r))
 	r.Warn(warnings...)
 	in.SubjectTo, in.Source.SubjectTo = requirement, strings.TrimSpace(text)
 	return err

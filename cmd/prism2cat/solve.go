@@ -29,7 +29,8 @@ var solveCommand = &cli.Command{
 	Name:      "solve",
 	Usage:     "find the best policy for an objective, and its value",
 	UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
-	Flags:     slices.Concat(modelFlags, questionFlags(), []cli.Flag{exportPolicyFlag}, answerFlags),
+	Flags: slices.Concat(modelFlags, questionFlags(), propertyPayoffFlags,
+		[]cli.Flag{exportPolicyFlag}, answerFlags),
 	Description: `
 The objective is maximised, or with --min minimised. For an integer d, a
 threshold, --values and --points are exact; --expectation is exact for any

@@ -154,6 +154,25 @@ func (a *Arena) Node(node int32) omega.Node {
 	return a.Monitored.Nodes[node]
 }
 
+// Starts returns the number of nodes in which a play may start. They come first. An answer is that for node 0,
+// and only some engines give one for the others too.
+func (a *Arena) Starts() int32 {
+	if a.origins != nil || a.Monitored != nil {
+		return 1
+	}
+	return int32(a.Space.Initial)
+}
+
+// Stopped returns the nodes of a complete arena that are at the model's goal, which it must have.
+func (a *Arena) Stopped(m *meter.Meter) ([]bool, error) {
+	states, err := a.Space.Stopped(m)
+	nodes := make([]bool, a.States())
+	for node := range nodes {
+		nodes[node] = states[a.Node(int32(node)).State]
+	}
+	return nodes, err
+}
+
 // Range returns proven bounds on the payoff from a node, under any policy.
 // They are the node's own after Tighten.
 func (a *Arena) Range(node int32) (low, high rat.Rat) {

@@ -37,6 +37,10 @@ type Space struct {
 	states        *Set
 	firstDeadlock int32
 
+	// In the space of a View, origin has each state's number in states, unless that is its own.
+	origin  []int32
+	stopped []bool
+
 	// In a lazy space, Graph's states are rows, in the order of expansion.
 	row    []int32
 	worker *worker
@@ -106,7 +110,12 @@ func (s *Space) Expand(state int32) (first, end int32, err error) {
 }
 
 // State returns the packed form of a state.
-func (s *Space) State(i int32) mdp.State { return s.states.Key(i) }
+func (s *Space) State(i int32) mdp.State {
+	if s.origin != nil {
+		i = s.origin[i]
+	}
+	return s.states.Key(i)
+}
 
 // Describe returns a state's values, for a message.
 func (s *Space) Describe(i int32) string {
@@ -147,7 +156,7 @@ func (s *Space) Warnings() []string {
 // Transitions counts as PRISM does: transitions of one choice that differ only
 // in their reward are one.
 func (s *Space) Transitions() int {
-	n, lastSeen := 0, graph.Filled(s.states.Len(), graph.None)
+	n, lastSeen := 0, graph.Filled(max(s.States(), s.states.Len()), graph.None)
 	for c := range s.Choices() {
 		for _, to := range s.Targets(c) {
 			if lastSeen[to] != c {

@@ -31,6 +31,12 @@ func (g *MDP) Targets(c int32) []int32 { return g.To[g.Start[c]:g.Start[c+1]] }
 // Successors returns the targets of all choices of s.
 func (g *MDP) Successors(s int32) []int32 { return g.To[g.Start[g.First[s]]:g.Start[g.First[s+1]]] }
 
+// Absorbs reports whether s has just one transition, which is a loop.
+func (g *MDP) Absorbs(s int32) bool {
+	next := g.Successors(s)
+	return len(next) == 1 && next[0] == s
+}
+
 // None stands for no state, no choice or no component.
 const None int32 = -1
 

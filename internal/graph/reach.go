@@ -49,6 +49,36 @@ func (r *Reverse) Attract(goal func(s int32) bool, allowed []bool) (reaches []bo
 	return reaches, choice
 }
 
+// Forced finds the states from which every policy can reach a goal, if it keeps to the allowed choices.
+// A state that has none is such a state only if it is a goal.
+func (r *Reverse) Forced(goal func(s int32) bool, allowed []bool) []bool {
+	forced, ways := make([]bool, r.States()), make([]int32, r.States())
+	open := slices.Clone(allowed) // the choices that are not yet known to lead to such a state
+	for c, s := range r.Owner {
+		if allowed[c] {
+			ways[s]++
+		}
+	}
+	var queue []int32
+	for s := range r.States() {
+		if forced[s] = goal(s); forced[s] {
+			queue = append(queue, s)
+		}
+	}
+	for i := 0; i < len(queue); i++ {
+		for _, c := range r.into.At(queue[i]) {
+			if s := r.Owner[c]; open[c] && !forced[s] {
+				open[c] = false
+				ways[s]--
+				if forced[s] = ways[s] == 0; forced[s] {
+					queue = append(queue, s)
+				}
+			}
+		}
+	}
+	return forced
+}
+
 // AlmostSure is Attract for the states that can reach a goal with probability 1.
 // It clears allowed for each choice that could leave them.
 func (r *Reverse) AlmostSure(goal func(s int32) bool, allowed []bool) (reaches []bool, choice []int32) {
@@ -133,26 +163,10 @@ func (p *pruner) drain() bool {
 
 // Avoid returns the choices by which a policy can keep out of the bad states for ever.
 func (r *Reverse) Avoid(bad func(s int32) bool) (safe []bool) {
-	safe = Filled(r.Choices(), true)
-	ways := make([]int32, r.States())
-	var lost []int32
-	for s := range r.States() {
-		ways[s] = r.First[s+1] - r.First[s]
-		if bad(s) {
-			clear(safe[r.First[s]:r.First[s+1]])
-			lost = append(lost, s)
-		}
-	}
-	for i := 0; i < len(lost); i++ {
-		for _, c := range r.into.At(lost[i]) {
-			if safe[c] {
-				s := r.Owner[c]
-				safe[c] = false
-				if ways[s]--; ways[s] == 0 {
-					lost = append(lost, s)
-				}
-			}
-		}
+	lost := r.Forced(bad, Filled(r.Choices(), true))
+	safe = make([]bool, r.Choices())
+	for c, s := range r.Owner {
+		safe[c] = !lost[s] && !slices.ContainsFunc(r.Targets(int32(c)), func(to int32) bool { return lost[to] })
 	}
 	return safe
 }

@@ -27,6 +27,11 @@ type Node struct {
 
 // Monitor builds the product with a complete space.
 func (a *Automaton) Monitor(m *meter.Meter, space *explore.Space) (*Monitored, error) {
+	return a.MonitorFrom(m, space, []int32{0})
+}
+
+// MonitorFrom is Monitor for plays from any of some states. Their nodes come first.
+func (a *Automaton) MonitorFrom(m *meter.Meter, space *explore.Space, starts []int32) (*Monitored, error) {
 	atoms := make([]mdp.Condition, len(a.Atoms))
 	for i, text := range a.Atoms {
 		var err error
@@ -39,7 +44,11 @@ func (a *Automaton) Monitor(m *meter.Meter, space *explore.Space) (*Monitored, e
 	for i := range p.Acceptance {
 		p.Acceptance[i].Fin |= rejected
 	}
-	err := p.explore(m, &space.Graph, a.Start, func(state, before int32) (Node, error) {
+	pairs := explore.NewSet(1)
+	for _, state := range starts {
+		pairs.AddPair(state, a.Start)
+	}
+	err := p.explore(m, &space.Graph, pairs, func(state, before int32) (Node, error) {
 		node := Node{state, before, graph.None, rejected}
 		if before == graph.None {
 			return node, nil
@@ -60,12 +69,10 @@ func (a *Automaton) Monitor(m *meter.Meter, space *explore.Space) (*Monitored, e
 	return p, err
 }
 
-// explore adds the pairs that the first reaches in g. visit returns a pair's node.
+// explore adds the pairs that the given ones reach in g. visit returns a pair's node.
 func (p *Monitored) explore(
-	m *meter.Meter, g *explore.Graph, start int32, visit func(state, memory int32) (Node, error),
+	m *meter.Meter, g *explore.Graph, pairs *explore.Set, visit func(state, memory int32) (Node, error),
 ) error {
-	pairs := explore.NewSet(1)
-	pairs.AddPair(0, start)
 	for i := int32(0); i < pairs.Len(); i++ {
 		state, memory := pairs.Pair(i)
 		node, err := visit(state, memory)

@@ -101,7 +101,7 @@ func Maximized(q Query) Form {
 	form := q.Objective.form
 	if q.Worst && form.Kind == Quantile {
 		// The adversary wants to pass a target on the bad side more often than the level allows.
-		form.Level, form.Exceeds = number.One.Sub(form.Level), true
+		form.Level, form.Exceeds = number.One.Sub(form.Level), !form.Exceeds
 	}
 	if Minimizes(q) {
 		return form.negated()

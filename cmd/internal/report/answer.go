@@ -136,8 +136,7 @@ func (a Answer) text() string {
 		}
 	}
 	f.add("engine", a.Engine)
-	size := Count(a.Size.States, "state") + ", " + Count(a.Size.Choices, "choice") + ", " +
-		Count(a.Size.Transitions, "transition")
+	size := sizeOf(a.Size)
 	if a.Size.Cells > 0 {
 		f.add("cells", humanize.Comma(a.Size.Cells)+" in the largest layer, for "+size)
 	} else {
@@ -248,8 +247,7 @@ func (a Answer) rows() (rows [][]cell) {
 	status := string(a.Status)
 	switch {
 	case a.hasValue() && a.Infinite != 0:
-		x := infinity(a.Infinite)
-		return [][]cell{slices.Concat(plain(status, x), []cell{{x, ""}, {x, ""}}, plain(x), exactCell(true))}
+		return [][]cell{slices.Concat(plain(status), wordCells(infinity(a.Infinite)), exactCell(true))}
 	case a.hasValue():
 		return [][]cell{slices.Concat(plain(status), numberCells(a.Value, a.Lower, a.Upper), exactCell(a.Exact()))}
 	case a.form().Kind != query.Distribution:
@@ -267,6 +265,9 @@ func (a Answer) rows() (rows [][]cell) {
 	}
 	return rows
 }
+
+// wordCells is numberCells for a value such as inf or true.
+func wordCells(x string) []cell { return []cell{{x, x}, {x, ""}, {x, ""}, {x, x}} }
 
 // numberCells returns x as a decimal, its bounds, and x exactly. People are not shown equal bounds.
 func numberCells(x, lower, upper rat.Rat) []cell {

@@ -165,7 +165,8 @@ func (s Setting) query(objective string, costs bool) queryJSON {
 }
 
 type resultJSON interface {
-	answerJSON | crosscheckJSON | curveJSON | exportJSON | failureJSON | infoJSON | simulationJSON | corpus.Example
+	answerJSON | crosscheckJSON | curveJSON | exportJSON | failureJSON | infoJSON | simulationJSON | verdictJSON |
+		corpus.Example
 }
 
 func jsonLine[T resultJSON](result T) string {

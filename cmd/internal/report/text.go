@@ -56,6 +56,10 @@ func Count(n int, noun string) string {
 	return humanize.Comma(int64(n)) + " " + noun
 }
 
+func sizeOf(s solver.Size) string {
+	return Count(s.States, "state") + ", " + Count(s.Choices, "choice") + ", " + Count(s.Transitions, "transition")
+}
+
 // Discount shows the divisor d and the factor gamma.
 func Discount(d rat.Rat) string { return "d = " + number.Show(d) + ", gamma = " + number.Show(d.Inv()) }
 

@@ -1,9 +1,11 @@
 package expr
 
 import (
+	"math"
 	"sync"
 
 	"categorizer/mdp"
+	"categorizer/parse/internal/syntax"
 )
 
 // A Language is what a text about a model, such as a condition or a property, may say: the model's variables,
@@ -66,3 +68,27 @@ func inStates[T bool | Value](l *Language, t *Term, run func(*Env) T) func(mdp.S
 		return result, err
 	}
 }
+
+// Supplied returns a term whose value someone else works out, such as that of an operator in a property.
+func Supplied(k Kind, value func() Value) *Term {
+	t := &Term{op: sharedOp, Kind: k, reads: readsMany, size: 1, code: func(*Env) Value { return value() }}
+	if k == Bool {
+		t.Narrow, t.Span = true, between(0, 1)
+	}
+	return t
+}
+
+// Infinity returns that of a sign, 1 or -1.
+func Infinity(sign int) Value { return fromFloat(math.Inf(sign), false) }
+
+// InfiniteSign returns 1 or -1 if v is that infinity, and otherwise 0.
+func (v Value) InfiniteSign() int { return map[class]int{plusInfinity: 1, minusInfinity: -1}[v.class] }
+
+// IsFunction reports whether a name is that of a built-in function.
+func IsFunction(name string) bool {
+	_, known := functions[name]
+	return known || name == "func"
+}
+
+// Check is Expect for an expression of any kind.
+func (s *Scope) Check(tree syntax.Tree) *Term { return s.check(tree.Root()) }

@@ -3,7 +3,10 @@ package syntax
 import (
 	"errors"
 	"fmt"
+	"regexp"
+	"strings"
 
+	"github.com/alecthomas/participle/v2"
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"categorizer/internal/source"
@@ -46,6 +49,32 @@ func Expected(found *lexer.Token, want string) *Error {
 		what = fmt.Sprintf("%.40q", found.Value)
 	}
 	return &Error{Offset: found.Pos.Offset, Cause: "expected " + want + ", but found " + what + spellings[found.Value]}
+}
+
+// A Mismatch is where a participle grammar stopped.
+type Mismatch struct {
+	Previous, Found, Next *lexer.Token
+	Want                  string // a token in quotes, or the name of a rule
+}
+
+// firstWord finds, in participle's account of the rest of a rule, what must come first.
+var firstWord = regexp.MustCompile(`"[^"]+"|<\w+>|\w+`)
+
+// FindMismatch takes the tokens at which participle began. It reports false for an error that is not participle's own.
+func FindMismatch(err error, tokens lexer.PeekingLexer) (Mismatch, bool) {
+	located, ok := errors.AsType[participle.Error](err)
+	if _, ours := errors.AsType[*Error](err); ours || !ok {
+		return Mismatch{}, false
+	}
+	m := Mismatch{Previous: &lexer.Token{}}
+	for !tokens.Peek().EOF() && tokens.Peek().Pos.Offset < located.Position().Offset {
+		m.Previous = tokens.Next()
+	}
+	m.Found = tokens.Next()
+	m.Next = tokens.Peek()
+	_, rule, _ := strings.Cut(located.Message(), " (expected ")
+	m.Want = firstWord.FindString(rule)
+	return m, true
 }
 
 // spellings has advice for what other languages write.

@@ -24,9 +24,20 @@ const (
 // and from then on takes no tokens and returns empty expressions, so a caller checks Err once.
 type Parser struct {
 	*lexer.PeekingLexer
-	Err      error
-	temporal bool
-	depth    int
+	Err       error
+	Temporal  bool      // X, F, G, U, W and R are operators
+	Extension Extension // if it is set
+	depth     int
+}
+
+// An Extension adds to the grammar of expressions, as a file of properties does.
+type Extension interface {
+	// Operand reads an operand of the extension's own. If none comes next, it takes no token and returns nil.
+	Operand(p *Parser) *Expr
+	// Bounds reads what stands between a temporal operator and its last operand.
+	Bounds(p *Parser, operator *lexer.Token)
+	// Ends reports whether the expression ends before the next token, though that is an operator.
+	Ends(p *Parser) bool
 }
 
 // ParseFile reads a text that is one expression. If temporal, X, F, G, U, W and R are operators.
@@ -42,7 +53,7 @@ func ParseFile(f *source.File, temporal bool) (*Expr, error) {
 func ParseList(f *source.File) ([]*Expr, error) { return parseList(f, false, true) }
 
 func parseList(f *source.File, temporal, several bool) (list []*Expr, err error) {
-	p, scanner := Parser{temporal: temporal}, NewScanner(f.Text)
+	p, scanner := Parser{Temporal: temporal}, NewScanner(f.Text)
 	p.PeekingLexer, p.Err = scanner.Statements()
 	for p.Err == nil && (list == nil || !p.Peek().EOF()) {
 		list = append(list, p.Expr())
@@ -94,6 +105,9 @@ func (p *Parser) Require(symbol string) {
 // Expr reads one expression.
 func (p *Parser) Expr() *Expr { return p.expr(0) }
 
+// Sum reads an expression that has no comparison or connective, outside brackets.
+func (p *Parser) Sum() *Expr { return p.expr(Add.binding()) }
+
 var infix, prefix = func() (infix, prefix map[string]Op) {
 	infix, prefix = map[string]Op{}, map[string]Op{}
 	for op := Until; op <= Negate; op++ {
@@ -109,7 +123,7 @@ var infix, prefix = func() (infix, prefix map[string]Op) {
 
 func (p *Parser) operator(table map[string]Op) (Op, bool) {
 	t := p.Peek()
-	if t.Type != SymbolToken && !p.temporal {
+	if t.Type != SymbolToken && !p.Temporal {
 		return 0, false
 	}
 	op, ok := table[t.Value]
@@ -127,6 +141,9 @@ func (p *Parser) expr(least int) *Expr {
 	p.depth++
 	left := p.operand()
 	for op, ok := p.operator(infix); ok && op.binding() >= least && p.Err == nil; op, ok = p.operator(infix) {
+		if p.Extension != nil && p.Extension.Ends(p) {
+			break
+		}
 		left = p.rest(op, left)
 	}
 	p.depth--
@@ -140,6 +157,8 @@ func (p *Parser) rest(op Op, before ...*Expr) *Expr {
 		binding++
 	}
 	switch next, _ := p.operator(infix); {
+	case op.Temporal() && p.Extension != nil:
+		p.Extension.Bounds(p, at)
 	case op.Temporal():
 		if cause := p.refuseBound(); cause != "" {
 			p.Fail(at, cause)
@@ -197,6 +216,11 @@ func (p *Parser) node(op Op, at *lexer.Token, text string, args []*Expr) *Expr {
 }
 
 func (p *Parser) operand() *Expr {
+	if p.Extension != nil {
+		if e := p.Extension.Operand(p); e != nil {
+			return e
+		}
+	}
 	if op, ok := p.operator(prefix); ok {
 		return p.rest(op)
 	}

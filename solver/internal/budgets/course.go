@@ -38,8 +38,8 @@ func newSolver(m *meter.Meter, p *engine.Problem) (_ *solver, err error) {
 		s.costs = append(s.costs, reward.Mul(s.sign))
 	}
 	s.stopped = make([]bool, a.States())
-	for node := int32(0); s.missed != 0 && node < a.States(); node++ {
-		if s.stopped[node], err = header.Stopped(a.Space.State(a.Node(node).State)); err != nil {
+	if s.missed != 0 {
+		if s.stopped, err = a.Stopped(m); err != nil {
 			return nil, err
 		}
 	}

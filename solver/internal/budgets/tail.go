@@ -17,6 +17,8 @@ type tail struct {
 	value []linear.Value
 	// infinite is 1 or -1 if the optimum from the start is infinite, and that of the whole problem with it.
 	infinite int
+	// beyond is the sign of the optimum from each of the arena's starts, if that is infinite there.
+	beyond []int
 	// allowed, if set, has the choices of the solver's course that keep the utility finite.
 	allowed []bool
 	// strategy is nil if any policy will do, and unattained says that none is known to.
@@ -63,19 +65,34 @@ func (s *solver) levelTail(m *meter.Meter, ifMissed rat.Rat) (*tail, error) {
 func (s *solver) slopedTail(m *meter.Meter, slope rat.Rat, costs []rat.Rat) (*tail, error) {
 	c, t := s.course, &tail{}
 	var leaving []int32
+	var isInfinite func(node int32) bool
+	allowed := graph.Filled(c.Choices(), true)
 	if slope.Sign() > 0 {
-		if endless := s.endless(); endless.choice[c.start()] != graph.None {
-			return &tail{infinite: 1, strategy: endless, unattained: s.Arena.Monitored != nil}, nil
+		t.strategy = s.endless()
+		isInfinite = func(node int32) bool { return t.strategy.choice[node] != graph.None }
+		for node := range c.States() {
+			if isInfinite(node) {
+				clear(allowed[c.First[node]:c.First[node+1]])
+			}
 		}
 	} else {
 		var finite []bool
-		t.allowed = graph.Filled(c.Choices(), true)
-		finite, leaving = c.Reversed().AlmostSure(func(node int32) bool { return node == done }, t.allowed)
-		if !finite[c.start()] {
-			return &tail{infinite: -1}, nil
+		finite, leaving = c.Reversed().AlmostSure(func(node int32) bool { return node == done }, allowed)
+		isInfinite = func(node int32) bool { return !finite[node] }
+		t.allowed = allowed
+	}
+	t.beyond = make([]int, s.Arena.Starts())
+	for start := range t.beyond {
+		if isInfinite(c.of[start]) {
+			t.beyond[start] = slope.Sign()
 		}
 	}
-	problem := c.problem(t.allowed, func(choice int32) (gain rat.Rat) {
+	t.infinite = t.beyond[0]
+	t.unattained = t.infinite > 0 && s.Arena.Monitored != nil
+	if !slices.Contains(t.beyond, 0) {
+		return t, nil
+	}
+	problem := c.problem(allowed, func(choice int32) (gain rat.Rat) {
 		for e := c.Start[choice]; e < c.Start[choice+1]; e++ {
 			if cost := costOf(c, costs, e); cost.Sign() != 0 {
 				gain = gain.Add(cost.Mul(c.probability(e)))

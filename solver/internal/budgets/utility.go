@@ -52,20 +52,29 @@ func (s *solver) line(m *meter.Meter) (*engine.Answer, error) {
 	t, err := s.tailOf(m, s.costs, number.One)
 	if err != nil {
 		return nil, err
-	} else if t.infinite != 0 {
-		return s.infinite(t), nil
+	}
+	from := func(start int32) (rat.Rat, int) {
+		switch {
+		case t.beyond != nil && t.beyond[start] != 0:
+			return rat.Rat{}, t.beyond[start]
+		case t.value == nil:
+			return s.Lines[0].Offset, 0
+		}
+		return s.Lines[0].Offset.Add(t.value[s.course.of[start]].Rat()), 0
+	}
+	if t.infinite != 0 {
+		answer := s.infinite(t)
+		answer.From = from
+		return answer, nil
 	}
 	found := s.memoryless(t.strategy)
-	value := s.Lines[0].Offset
-	if t.value != nil {
-		value = value.Add(t.value[s.course.start()].Rat())
-	}
 	if s.Kind == query.Expectation && s.Arena.Monitored == nil {
 		found.Value = func(node int32) rat.Rat { return t.value[s.course.of[node]].Rat().Mul(s.Lines[0].Slope) }
 	}
+	value, _ := from(0)
 	return &engine.Answer{
-		Bounds: engine.Exactly(value),
-		Plan:   func(*meter.Meter) (plan.Plan, error) { return found, nil },
+		Bounds: engine.Exactly(value), From: from,
+		Plan: func(*meter.Meter) (plan.Plan, error) { return found, nil },
 	}, nil
 }
 

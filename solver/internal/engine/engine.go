@@ -47,6 +47,8 @@ type Answer struct {
 	Infinite int
 	// Parts has the probability of each target of a curve, or of each bin under the plan.
 	Parts []Bounds
+	// From, if set, gives the exact maximum of an Expectation from any of the arena's Starts, with its Infinite.
+	From func(start int32) (value rat.Rat, infinite int)
 	// Target is the signed payoff at which the tail of a quantile or a CVaR begins.
 	Target rat.Rat
 	// Plan, if set, works out a plan that achieves Lower.

@@ -113,6 +113,7 @@ func answerPolyline(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
 	}
 	if p.Kind == query.Expectation && p.Arena.Monitored == nil {
 		found.Value = func(node int32) rat.Rat { return s.valueAt(node, s.start).Mul(p.Lines[0].Slope) }
+		answer.From = func(start int32) (rat.Rat, int) { return s.valueAt(start, s.start), 0 }
 	}
 	answer.Plan = func(m *meter.Meter) (plan.Plan, error) { return found, s.preferMean(m, p.PrefersHigh()) }
 	return answer, nil

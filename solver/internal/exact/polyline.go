@@ -46,7 +46,9 @@ func solvePolyline(m *meter.Meter, a *arena.Arena, bins automaton.Bins, lines []
 	if err != nil {
 		return nil, err
 	}
-	p.add(0, p.start)
+	for node := range a.Starts() {
+		p.add(node, p.start)
+	}
 	for i := int32(0); i < p.pairs.Len(); i++ {
 		if err := p.expand(m, i); err != nil {
 			return nil, err

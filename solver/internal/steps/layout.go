@@ -84,7 +84,9 @@ func (s *solver) layout(m *meter.Meter, u utility, starts []rat.Rat) (func(step 
 	}
 	l := &latticeLayout{solver: s, utility: u}
 	first := l.empty()
-	first[1] = 0
+	for node := range s.Arena.Starts() {
+		first[2*node+1] = 0
+	}
 	if u.bends != nil && len(starts) > 0 {
 		first[0] = l.multiple(slices.MinFunc(starts, rat.Rat.Cmp))
 		first[1] = l.multiple(slices.MaxFunc(starts, rat.Rat.Cmp)) - first[0] + 1

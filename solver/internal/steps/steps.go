@@ -46,11 +46,14 @@ func lattice(a *arena.Arena) (unit rat.Rat) {
 
 // Answer implements engine.Engine.
 func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
-	_, err := p.Arena.Estimate(m, arena.Mean, false, math.Inf(1))
-	if err != nil && !errors.Is(err, arena.ErrScale) {
-		return nil, err
+	s := &solver{Problem: p, unit: lattice(p.Arena)}
+	var err error
+	if p.Kind != query.Expectation { // which has no cells, and no ties to break for the mean
+		if _, err = p.Arena.Estimate(m, arena.Mean, false, math.Inf(1)); err != nil && !errors.Is(err, arena.ErrScale) {
+			return nil, err
+		}
+		s.estimated = err == nil
 	}
-	s := &solver{Problem: p, unit: lattice(p.Arena), estimated: err == nil}
 	s.shifts = make([]int64, len(p.Arena.Rewards.Values))
 	for i := 0; i < len(s.shifts) && s.unit.Sign() > 0; i++ {
 		s.shifts[i], _ = p.Arena.Rewards.Values[i].Quo(s.unit).Int64()
@@ -100,7 +103,11 @@ func (s *solver) expected(m *meter.Meter, u utility) (*engine.Answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &engine.Answer{Bounds: engine.Exactly(in.atStart(rat.Rat{}).Rat()), Plan: s.planFor(u, rat.Rat{})}, nil
+	answer := &engine.Answer{Bounds: engine.Exactly(in.atStart(rat.Rat{}).Rat()), Plan: s.planFor(u, rat.Rat{})}
+	if s.Kind == query.Expectation {
+		answer.From = func(start int32) (rat.Rat, int) { return in.at(start, rat.Rat{}).Rat(), 0 }
+	}
+	return answer, nil
 }
 
 // function solves for a lower and an upper bound on each payoff's utility, which may be no fraction.
