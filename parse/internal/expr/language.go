@@ -5,7 +5,6 @@ import (
 	"sync"
 
 	"categorizer/mdp"
-	"categorizer/parse/internal/syntax"
 )
 
 // A Language is what a text about a model, such as a condition or a property, may say: the model's variables,
@@ -89,6 +88,3 @@ func IsFunction(name string) bool {
 	_, known := functions[name]
 	return known || name == "func"
 }
-
-// Check is Expect for an expression of any kind.
-func (s *Scope) Check(tree syntax.Tree) *Term { return s.check(tree.Root()) }
