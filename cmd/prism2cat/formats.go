@@ -33,6 +33,10 @@ var formats = []format{
 		name: "table", extensions: []string{"csv", "tsv"}, maxSize: source.MaxSize, read: readTable,
 		noRewards: `has no column "reward" or "cost"; add one, or give`,
 	},
+	{
+		name: "jani", extensions: []string{"jani"}, maxSize: source.MaxSize, read: readJANI,
+		noRewards: "has no transient variable that is a number; give a reward with",
+	},
 }
 
 // A fileModel is what the reader of a format returns.

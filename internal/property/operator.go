@@ -56,7 +56,7 @@ type Until struct {
 	Goal Condition
 
 	First int
-	Last  *int // nil if there is no last step
+	Last  *int // no less than First, or nil if there is no last step
 
 	Earned    Interval
 	Structure int // that earns it; see package rewards

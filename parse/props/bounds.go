@@ -55,6 +55,9 @@ func (c compiler) bounds(u *property.Until, node *boundsNode, unknown string) (i
 			}
 		}
 	}
+	if u.Last != nil && *u.Last < u.First {
+		return false, c.mistake(node.list()[0].Pos.Offset, "no number of steps is within this bound")
+	}
 	return isQuantile, nil
 }
 

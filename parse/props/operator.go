@@ -136,9 +136,7 @@ func (c compiler) sum(r *property.Reward, node *sumNode) (err error) {
 	} else if window.First > 0 || window.Earned != (property.Interval{}) {
 		return unsupported("bounds on C other than a number of steps")
 	}
-	if window.Last != nil {
-		r.Horizon = new(max(0, *window.Last))
-	}
+	r.Horizon = window.Last
 	if gamma := cmp.Or(node.Gamma, node.Discount); gamma != nil {
 		r.Gamma, err = c.constant(gamma, "a discount factor")
 		if err == nil && (r.Gamma.Sign() <= 0 || r.Gamma.Cmp(number.One) > 0) {

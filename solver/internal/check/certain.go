@@ -45,11 +45,13 @@ func (c *checker) eventually(v explore.View, goal []bool, minimize bool, bound *
 func certainties(g *graph.MDP, goal, stays []bool, minimize bool) (possible, sure []bool) {
 	r := g.Reversed()
 	allowed := make([]bool, g.Choices())
+	chain := true
 	for choice, node := range r.Owner {
 		allowed[choice] = !stays[node]
+		chain = chain && int32(choice) == g.First[node]
 	}
 	isGoal := func(node int32) bool { return goal[node] }
-	if !minimize && g.Choices() > g.States() {
+	if !minimize && !chain {
 		possible, _ = r.Attract(isGoal, allowed)
 		sure, _ = r.AlmostSure(isGoal, allowed)
 		return possible, sure

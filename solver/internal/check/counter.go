@@ -33,7 +33,7 @@ func (k *counter) memory(steps int32, earned rat.Rat) int32 {
 func (k *counter) verdict(state, memory int32) (holds, fails bool) {
 	steps, index := k.memories.Pair(memory)
 	earned := property.Value{X: k.earned.Values[index]}
-	if !k.Earned.High.Admits(earned) || k.Last != nil && *k.Last < k.First {
+	if !k.Earned.High.Admits(earned) {
 		return false, true
 	}
 	holds = k.goal[state] && int(steps) == k.First && k.Earned.Low.Admits(earned)
@@ -71,11 +71,7 @@ func (c *checker) count(u until, states []int32) (*Answer, error) {
 	if err := c.exploreCounter(p, k, states, amounts); err != nil {
 		return nil, err
 	}
-	var horizon *int
-	if u.Last != nil {
-		horizon = new(max(0, *u.Last))
-	}
-	return c.solveProduct(p, u.op, u.minimize, horizon)
+	return c.solveProduct(p, u.op, u.minimize, u.Last)
 }
 
 // exploreCounter fills in the product. amounts has what each of the space's rewards adds to the counter.

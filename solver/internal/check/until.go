@@ -50,8 +50,6 @@ func (c *checker) until(op *property.Operator, states []int32) (*Answer, error) 
 // probability returns the operator's number in each of the states.
 func (c *checker) probability(u until, states []int32) (a *Answer, err error) {
 	switch earns := u.Earned != (property.Interval{}); {
-	case u.Last != nil && *u.Last < u.First:
-		a, err = c.count(u, states)
 	case !earns && u.First == 0:
 		a, err = c.reach(u, states)
 	case !earns && u.Hold == nil && u.Last != nil && *u.Last == u.First:
