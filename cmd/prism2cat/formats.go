@@ -4,12 +4,20 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"categorizer/cmd/internal/command"
+	"categorizer/cmd/internal/convert"
+	"categorizer/internal/listing"
 	"categorizer/internal/source"
 	"categorizer/mdp"
+	"categorizer/parse/explicit"
 	"categorizer/parse/prism"
 	"categorizer/parse/table"
 )
@@ -21,6 +29,13 @@ type format struct {
 	maxSize    int // of the file, in bytes
 	read       func(*input, *command.Run) (fileModel, error)
 	noRewards  string // says that a file has none and what to do, up to the advice to give a goal
+
+	// A file whose first bytes match the signature is taken for this title, if its own reader refuses it.
+	title     string
+	signature *regexp.Regexp
+
+	written []string // the extensions for which convert calls write
+	write   convert.Format
 }
 
 // formats are all that the commands read. The first is for a file whose extension is not listed.
@@ -28,10 +43,33 @@ var formats = []format{
 	{
 		name: "prism", maxSize: source.MaxSize, read: readPRISM,
 		noRewards: "has no rewards; give some with --reward-item 'true : 1;', or with",
+		title:     "PRISM source", signature: regexp.MustCompile(`(?m)^\s*((mdp|dtmc)\s*\n\s*[a-z/]|module\s+\w+\s)`),
+		written: []string{"nm", "pm", "prism"}, write: convert.PRISM,
 	},
 	{
 		name: "table", extensions: []string{"csv", "tsv"}, maxSize: source.MaxSize, read: readTable,
 		noRewards: `has no column "reward" or "cost"; add one, or give`,
+		title:     "a table", signature: regexp.MustCompile(`(?i)\A.*state.*[,;\t].*probability`),
+		written: []string{"csv"}, write: convert.CSV,
+	},
+	{
+		name: "drn", extensions: []string{"drn"}, maxSize: listing.MaxSize, read: readListing(explicit.ReadDRN),
+		noRewards: "has no rewards; give some with",
+		title:     "Storm's DRN", signature: regexp.MustCompile(`(?m)^@type:`),
+		written: []string{"drn"}, write: convert.DRN,
+	},
+	{
+		name: "umb", extensions: []string{"umb"}, maxSize: listing.MaxSize, read: readListing(explicit.ReadUMB),
+		noRewards: "has no rewards; give some with",
+		title:     "a UMB archive", signature: regexp.MustCompile(`\A(\./)?index\.json\x00`),
+		written: []string{"umb"}, write: convert.UMB,
+	},
+	{
+		name: "tra", extensions: []string{"tra", "pexp"}, maxSize: listing.MaxSize, read: readListing(explicit.ReadTRA),
+		noRewards: "has no .srew or .trew file beside it; add one, or give",
+		title:     "PRISM's explicit transitions",
+		signature: regexp.MustCompile(`\A(# Transitions|\d+ \d+( \d+)?\s*\n\d+ \d+ \d)`),
+		written:   []string{"tra"}, write: convert.TRA,
 	},
 	{
 		name: "jani", extensions: []string{"jani"}, maxSize: source.MaxSize, read: readJANI,
@@ -51,7 +89,13 @@ func formatNames() string {
 	for _, f := range formats {
 		names = append(names, f.name)
 	}
-	return strings.Join(names, " or ")
+	return oneOf(names)
+}
+
+// oneOf returns "a, b or c".
+func oneOf(words []string) string {
+	last := len(words) - 1
+	return strings.Join(words[:last], ", ") + " or " + words[last]
 }
 
 // formatOf returns the format that --input-format gives, or else the extension, before any .gz or .xz.
@@ -72,12 +116,35 @@ func (in *input) readModel(r *command.Run) (err error) {
 		return err
 	}
 	if in.plain, err = in.format.read(in, r); err != nil {
-		return err
+		return in.nameKind(err)
 	}
 	in.model, in.Chain = in.plain, in.plain.Header().Chain
 	in.Source.Digest = in.plain.Digest()
 	in.Source.Reward = cmp.Or(strings.Join(r.Flags.StringSlice("reward-item"), " "), in.plain.Reward())
 	return nil
+}
+
+// besideTransitions matches the start of a file that belongs beside a .tra file.
+var besideTransitions = regexp.MustCompile(`\A(# (Labels|States|Reward structure)|0="init"|\(\w+(,\w+)*\)\s*\n0:)`)
+
+// nameKind adds to a reader's error what the file is, if it begins as another format does.
+func (in *input) nameKind(failure error) error {
+	unpacked, err := in.file.Unpack()
+	if err != nil {
+		return failure
+	}
+	start, _ := io.ReadAll(io.LimitReader(unpacked, 4096)) // what can be read will do
+	fits := func(f format) bool { return f.signature != nil && f.signature.Match(start) }
+	switch i := slices.IndexFunc(formats, fits); {
+	case besideTransitions.Match(start):
+		return fmt.Errorf("%w\n%s looks like one of PRISM's explicit files; name the .tra file beside it",
+			failure, in.file.Name)
+	case i < 0 || fits(in.format) || strings.Contains(command.WithFlagNames(failure.Error()), "--input-format"):
+		return failure
+	default:
+		return fmt.Errorf("%w\n%s looks like %s; give --input-format %s",
+			failure, in.file.Name, formats[i].title, formats[i].name)
+	}
 }
 
 func (in *input) prismOptions(r *command.Run) prism.Options {
@@ -110,11 +177,46 @@ func readTable(in *input, r *command.Run) (fileModel, error) {
 	if name := r.Flags.String("reward"); name != "" && (m.Reward() == "" || name != m.Reward() && name != "1") {
 		return nil, errors.New("--reward is for PRISM models; a table has one column of rewards")
 	}
-	if opt.Initial == "" && r.Flags.Command.Name != "info" {
+	if opt.Initial == "" && r.Flags.Command.Name != "info" && r.Flags.Command.Name != "convert" {
 		v := m.Header().Variables[0]
 		return nil, fmt.Errorf("a table does not say where a play starts; name a state with --initial, such as %.60q",
 			v.Format(v.Min))
 	}
 	in.rewards, in.Costs = strings.Fields(m.Reward()), m.Reward() == "cost"
 	return m, nil
+}
+
+// readListing returns the reader of a format that lists its states.
+func readListing(
+	read func(string, io.Reader, explicit.Options) (*explicit.Model, error),
+) func(*input, *command.Run) (fileModel, error) {
+	return func(in *input, r *command.Run) (fileModel, error) {
+		switch {
+		case len(in.Source.Constants) > 0:
+			return nil, fmt.Errorf("--const: %s lists its states, and has no constants", in.file.Name)
+		case r.Flags.IsSet("reward-item"):
+			return nil, fmt.Errorf("--reward-item is for PRISM models; %s lists its rewards", in.file.Name)
+		}
+		opt := explicit.Options{Reward: r.Flags.String("reward"), Initial: r.Flags.String("initial")}
+		if r.Flags.Args().First() != "-" {
+			opt.Open = func(path string) (io.Reader, error) { return openBeside(r, path) }
+		}
+		m, err := read(in.file.Name, in.file.Reader(), opt)
+		if err == nil {
+			in.rewards = m.Rewards()
+		}
+		return m, err
+	}
+}
+
+// openBeside opens a file that may be beside the model's. Only one that is there counts as an input of the run.
+func openBeside(r *command.Run, path string) (io.Reader, error) {
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return nil, fs.ErrNotExist
+	}
+	f, err := r.Load("the model's file "+filepath.Base(path), path, listing.MaxSize)
+	if err != nil {
+		return nil, err
+	}
+	return f.Reader(), nil
 }

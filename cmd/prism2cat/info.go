@@ -8,6 +8,7 @@ import (
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/report"
 	"categorizer/internal/arena"
+	"categorizer/internal/listing"
 )
 
 var infoCommand = &cli.Command{
@@ -26,26 +27,34 @@ Examples:
 }
 
 func info(r *command.Run, in *input) (rep report.Report, err error) {
+	var size listing.Size
+	var payoffs *report.Payoffs
 	if hasPayoff(r) {
-		if err = in.readPayoff(r); err != nil {
-			return rep, err
-		}
+		size, payoffs, err = in.sizeAndPayoffs(r)
+	} else if size, err = listing.SizeOf(r.Meter(), in.model); err == nil {
+		r.Warn(size.Warnings...)
 	}
-	space, err := in.build(r)
 	if err != nil {
 		return rep, err
 	}
-	var payoffs *report.Payoffs
-	if hasPayoff(r) {
-		found, err := in.payoffRange(r, space)
-		if err != nil {
-			return rep, err
-		}
-		least, most := report.Extended(found.Least), report.Extended(found.Most)
-		if least.Infinite == 0 && most.Infinite == 0 && least.Finite.Equal(most.Finite) && in.earns(r) {
-			r.Warn(arena.SamePayoff(least.Finite))
-		}
-		payoffs = &report.Payoffs{Min: least, Max: most, Exact: found.Exact}
+	return report.Info(in.Setting, size, in.rewards, in.model.Header().Labels, payoffs), nil
+}
+
+func (in *input) sizeAndPayoffs(r *command.Run) (size listing.Size, payoffs *report.Payoffs, err error) {
+	if err := in.readPayoff(r); err != nil {
+		return size, nil, err
 	}
-	return report.Info(in.Setting, space, in.rewards, payoffs), nil
+	space, err := in.build(r)
+	if err != nil {
+		return size, nil, err
+	}
+	found, err := in.payoffRange(r, space)
+	if err != nil {
+		return size, nil, err
+	}
+	least, most := report.Extended(found.Least), report.Extended(found.Most)
+	if least.Infinite == 0 && most.Infinite == 0 && least.Finite.Equal(most.Finite) && in.earns(r) {
+		r.Warn(arena.SamePayoff(least.Finite))
+	}
+	return listing.SizeOfSpace(space), &report.Payoffs{Min: least, Max: most, Exact: found.Exact}, nil
 }

@@ -29,7 +29,7 @@ var modelFlags = []cli.Flag{
 	modelGroup.Value("until", "count rewards only until `CONDITION` first holds"),
 	modelGroup.Value("goal-reward", "earn `N`, once, on reaching that goal (default: 0)"),
 	modelGroup.Value("initial",
-		"start in `X`: a table's state, or a condition that picks one of several initial states"),
+		"start in `X`: a state of a table or a list, or a condition that picks among several initial states"),
 	modelGroup.Value("input-format",
 		"the model's `FORMAT`: "+formatNames()+" (default: by its extension, or else prism)"),
 }

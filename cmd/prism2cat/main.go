@@ -29,15 +29,17 @@ var app = &cli.App{
 		evaluateCommand,
 		curveCommand,
 		simulateCommand,
+		convertCommand,
 		exportCommand,
 		crosscheckCommand,
 		corpusCommand,
 	},
 	Description: `
-MODEL is a PRISM mdp or dtmc, a .csv or .tsv table of transitions, corpus:NAME
-for a built-in example, or - for standard input. Step i earns the state's reward
-plus the transition's, divided by d^i. These add up to the payoff: for ever, until
-the goal of --until, or for the steps of --horizon. -d 1 is no discount.
+MODEL is a PRISM mdp or dtmc, a .jani, .drn, .umb or .tra file, a .csv or .tsv
+table of transitions, corpus:NAME for a built-in example, or - for standard input.
+A file may be gzipped. Step i earns the state's reward plus the transition's,
+divided by d^i. These add up to the payoff: for ever, until the goal of --until,
+or for the steps of --horizon. -d 1 is no discount.
 
 With no command, prism2cat writes the .cat file that cat2hoa reads.
 

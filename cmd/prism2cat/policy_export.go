@@ -7,6 +7,7 @@ import (
 
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/controller"
+	"categorizer/cmd/internal/convert"
 	"categorizer/internal/draw"
 	"categorizer/internal/query"
 	"categorizer/internal/source"
@@ -67,7 +68,7 @@ func (in *input) writePolicy(r *command.Run, p *policy.Policy, path string) erro
 		if err != nil {
 			return err
 		}
-		return r.WriteFile(path, chain.WritePRISM)
+		return r.WriteFile(path, convert.Exactly(convert.PRISM, chain))
 	}
 	c, err := controller.New(r.Meter(), in.model, p)
 	if err != nil {

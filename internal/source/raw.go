@@ -22,23 +22,23 @@ type Raw struct {
 // Load reads the file at path, or standard input for "-", unless it has more than most bytes.
 func Load(path string, most int) (*Raw, error) {
 	if path == "-" {
-		data, err := readAll("stdin", os.Stdin, most)
-		return &Raw{"stdin", data}, err
+		return ReadRaw("stdin", os.Stdin, most)
 	}
 	f, err := os.Open(path)
 	if err != nil {
-		return nil, unreadable(path, err)
+		return nil, Unreadable(path, err)
 	}
 	defer func() { _ = f.Close() }()
-	data, err := readAll(path, f, most)
-	return &Raw{path, data}, err
+	return ReadRaw(path, f, most)
 }
 
 // Reader returns a new reader of the bytes. This package reads from it without a copy.
 func (r *Raw) Reader() io.Reader { return bytes.NewBuffer(r.Data) }
 
-// readAll returns the rest of r, which the caller must not change.
-func readAll(name string, r io.Reader, most int) (data []byte, err error) {
+// ReadRaw reads the rest of r, unless that has more than most bytes. The caller must not change them.
+func ReadRaw(name string, r io.Reader, most int) (*Raw, error) {
+	var data []byte
+	var err error
 	limited := io.LimitReader(r, int64(most)+1)
 	switch r := r.(type) {
 	case *bytes.Buffer:
@@ -57,12 +57,12 @@ func readAll(name string, r io.Reader, most int) (data []byte, err error) {
 		data, err = io.ReadAll(limited)
 	}
 	if err != nil {
-		return nil, unreadable(name, err)
+		return nil, Unreadable(name, err)
 	}
 	if len(data) > most {
 		return nil, tooLarge(name, most)
 	}
-	return data, nil
+	return &Raw{name, data}, nil
 }
 
 func tooLarge(name string, most int) error {
@@ -70,7 +70,8 @@ func tooLarge(name string, most int) error {
 	return &limit.Error{Cause: fmt.Sprintf("%s is past the limit of %s on a file's size", name, size)}
 }
 
-func unreadable(name string, err error) error {
+// Unreadable words an error of reading or unpacking a file.
+func Unreadable(name string, err error) error {
 	if inner, ok := errors.AsType[*fs.PathError](err); ok {
 		err = inner.Err
 	}

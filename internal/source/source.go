@@ -37,7 +37,7 @@ func ReadUpTo(name string, r io.Reader, most int) (*File, error) {
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	if e := sniff(data); e != nil {
 		if data, err = e.NewDecoder().Bytes(data); err != nil {
-			return nil, unreadable(name, err)
+			return nil, Unreadable(name, err)
 		}
 	}
 	text := strings.TrimRight(string(data), "\x1a") // DOS's end of file

@@ -1,50 +1,74 @@
 package source
 
 import (
+	"archive/tar"
 	"bytes"
+	"errors"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/therootcompany/xz"
 )
 
+// Compressions are the endings that a file's name may have after its own extension.
+var Compressions = []string{"", ".gz", ".xz"}
+
 // UnpackedName returns a path without its last extension, if that is .gz or .xz.
 func UnpackedName(path string) string {
 	extension := filepath.Ext(path)
-	if strings.EqualFold(extension, ".gz") || strings.EqualFold(extension, ".xz") {
+	if slices.Contains(Compressions, strings.ToLower(extension)) {
 		return strings.TrimSuffix(path, extension)
 	}
 	return path
 }
 
-// Unpack returns a reader of what r holds: its bytes, or what they unpack to if they begin as gzip or xz does.
-// It refuses more than most bytes in r. The caller must limit how much it takes from the result.
-func Unpack(name string, r io.Reader, most int) (io.Reader, error) {
-	data, err := readAll(name, r, most)
-	if err != nil {
-		return nil, err
-	}
+// Unpack returns a new reader of the bytes, or of what they unpack to if they begin as gzip or xz does.
+// The caller must limit how much it takes.
+func (r *Raw) Unpack() (unpacked io.Reader, err error) {
 	switch {
-	case bytes.HasPrefix(data, []byte("\x1f\x8b\x08")):
-		r, err = gzip.NewReader(bytes.NewReader(data))
-	case bytes.HasPrefix(data, []byte("\xfd7zXZ\x00")):
-		r, err = xz.NewReader(bytes.NewReader(data), xz.DefaultDictMax)
+	case bytes.HasPrefix(r.Data, []byte("\x1f\x8b\x08")):
+		unpacked, err = gzip.NewReader(bytes.NewReader(r.Data))
+	case bytes.HasPrefix(r.Data, []byte("\xfd7zXZ\x00")):
+		unpacked, err = xz.NewReader(bytes.NewReader(r.Data), xz.DefaultDictMax)
 	default:
-		r = bytes.NewBuffer(data)
+		unpacked = r.Reader()
 	}
 	if err != nil {
-		return nil, unreadable(name, err)
+		return nil, Unreadable(r.Name, err)
 	}
-	return r, nil
+	return unpacked, nil
 }
 
 // unpackAll returns what r holds, unless that has more than most bytes.
 func unpackAll(name string, r io.Reader, most int) ([]byte, error) {
-	unpacked, err := Unpack(name, r, most)
+	raw, err := ReadRaw(name, r, most)
+	if err == nil {
+		r, err = raw.Unpack()
+	}
+	if err == nil {
+		raw, err = ReadRaw(name, r, most)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return readAll(name, unpacked, most)
+	return onlyMember(raw.Data), nil
+}
+
+// onlyMember returns the file in a tar archive of one file, and otherwise all the data.
+// Storm puts a text in such an archive before it compresses it, as in model.drn.gz.
+func onlyMember(data []byte) []byte {
+	rest := bytes.NewBuffer(data)
+	archive := tar.NewReader(rest)
+	header, err := archive.Next()
+	if err != nil || header.Size > int64(rest.Len()) {
+		return data
+	}
+	member := rest.Bytes()[:header.Size]
+	if _, err := archive.Next(); !errors.Is(err, io.EOF) {
+		return data
+	}
+	return member
 }

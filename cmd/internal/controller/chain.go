@@ -3,13 +3,12 @@ package controller
 import (
 	"errors"
 	"fmt"
-	"regexp"
-	"strconv"
 
-	"categorizer/cmd/internal/explicit"
+	"categorizer/cmd/internal/convert"
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
 	"categorizer/internal/induced"
+	"categorizer/internal/listing"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/limit"
@@ -30,7 +29,7 @@ const (
 )
 
 // Chain returns the Markov chain that a policy induces, with the model's labels and rewards.
-func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*explicit.Model, error) {
+func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*listing.Model, error) {
 	if p.Register != nil {
 		return nil, ErrRegister
 	}
@@ -46,10 +45,11 @@ func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*explicit.Model, 
 		return nil, err
 	}
 	c := split(space)
-	out := &explicit.Model{Graph: c.Graph, Chain: true, Describe: func(s int32) string {
+	out := listing.On(c.Graph, true)
+	out.Describe = func(s int32) string {
 		values := bound.Values(space.State(c.origin(s)))
 		return State(p.Variables, values) + "; " + p.Memory[values[len(values)-1]].Name
-	}}
+	}
 	out.Comments = []string{fmt.Sprintf("The Markov chain of %s under a policy for %s, with %s.",
 		p.Source.Model, p.Objective, payoffOf(p, rat.Rat.String))}
 	if p.Horizon != nil {
@@ -57,34 +57,22 @@ func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*explicit.Model, 
 			fmt.Sprintf("The chain goes on past the horizon, so count its rewards with C<=%d.", *p.Horizon))
 	}
 	name := "reward"
-	if isName(p.Source.Reward) {
+	if convert.IsName(p.Source.Reward) {
 		name = p.Source.Reward
 	}
-	out.Rewards = []explicit.Reward{{Name: name, Of: func(s int32) rat.Rat { return c.mean[c.origin(s)] }}}
+	out.AddReward(name, func(s int32) rat.Rat { return c.mean[c.origin(s)] })
 	if len(c.owed.Values) > 1 {
 		out.Comments = append(out.Comments, fmt.Sprintf(
 			"Some rewards depend on the successor. %q has their means, which keeps every expectation.", name))
 	}
 	if len(c.owed.Values) > 1 && p.Horizon == nil { // the last step's reward would come too late
-		late := explicit.Reward{Name: name + "_late", Of: func(s int32) rat.Rat { return c.late(s, p.Discount) }}
-		out.Rewards = append(out.Rewards, late)
+		late := name + "_late"
+		out.AddReward(late, func(s int32) rat.Rat { return c.late(s, p.Discount) })
 		out.Comments = append(out.Comments,
-			fmt.Sprintf("%q pays them a step late, divided by gamma, which keeps the payoff of every play.", late.Name))
+			fmt.Sprintf("%q pays them a step late, divided by gamma, which keeps the payoff of every play.", late))
 	}
 	return out, c.addLabels(m, out)
 }
-
-var (
-	identifier    = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
-	notIdentifier = regexp.MustCompile(`[^A-Za-z0-9_]`)
-	// reserved has the words that PRISM or Storm refuse, even between quotes.
-	reserved = regexp.MustCompile(`^([ACEFGISUWX]|[PR]?(min|max){0,2}|bool|ceil|clock|const|ctmc|ctmdp|deadlock|` +
-		`double|dtmc|(end)?(init|invariant|module|observables|rewards|system)|false|filter|floor|formula|func|` +
-		`global|int|label|ma|mdp|nondeterministic|observable|pomdp|popta|prob|probabilistic|pta|rate|smg|` +
-		`stochastic|true)$`)
-)
-
-func isName(name string) bool { return identifier.MatchString(name) && !reserved.MatchString(name) }
 
 // A chain has a state for each state of a space and each reward owed on entering it.
 // A reward is owed if it depends on the successor, which PRISM cannot say.
@@ -141,24 +129,17 @@ func (c *chain) late(s int32, discount rat.Rat) rat.Rat {
 }
 
 // addLabels gives a label whose name the checkers would refuse the nearest that they accept.
-func (c *chain) addLabels(m *meter.Meter, out *explicit.Model) error {
+func (c *chain) addLabels(m *meter.Meter, out *listing.Model) error {
 	labels := c.space.Model.Header().Labels
 	if len(labels)*int(c.States()) > maxLabelled {
 		out.Comments = append(out.Comments, fmt.Sprintf("The model's %d labels are too many to write.", len(labels)))
 		return nil
 	}
-	taken := map[string]bool{}
-	for _, label := range labels {
-		taken[label] = true
-	}
+	namer := convert.NewNamer(labels)
 	for _, label := range labels {
 		name := label
-		if !isName(name) {
-			name = "_" + notIdentifier.ReplaceAllString(label, "_")
-			for base, i := name, 2; taken[name]; i++ {
-				name = base + "_" + strconv.Itoa(i)
-			}
-			taken[name] = true
+		if !convert.IsName(name) {
+			name = namer.Near(label)
 		}
 		condition, err := c.space.Model.Condition("label", `"`+label+`"`)
 		if err != nil { // a table's state can have a name that no condition can spell

@@ -12,7 +12,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	"categorizer/cmd/internal/explicit"
+	"categorizer/cmd/internal/convert"
+	"categorizer/internal/listing"
 	"categorizer/internal/meter"
 	"categorizer/internal/testenv"
 	"categorizer/limit"
@@ -29,7 +30,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-func must[T [][]string | rat.Rat | *table.Model | *prism.Model | solver.Objective | *solver.Result | *policy.Policy | *Controller | *explicit.Model](x T, err error) T {
+func must[T [][]string | rat.Rat | *table.Model | *prism.Model | solver.Objective | *solver.Result | *policy.Policy | *Controller | *listing.Model](x T, err error) T {
 	if err != nil {
 		panic(err)
 	}
@@ -145,7 +146,7 @@ func TestChainKeepsThePayoff(t *testing.T) {
 		p := drawProblem(t, rat.Int(2), rat.Int(3))
 		chain := must(Chain(p.meter, p.model, p.policy))
 		var text strings.Builder
-		if err := chain.WritePRISM(&text); err != nil {
+		if err := convert.Exactly(convert.PRISM, chain)(&text); err != nil {
 			t.Fatal(err)
 		}
 		valueOf := func(q solver.Question, reward int) rat.Rat {
@@ -173,7 +174,7 @@ func TestBetween(t *testing.T) {
 func TestNamesStayText(t *testing.T) {
 	var got []string
 	for _, name := range []string{"=1+1", "+x", "-x", " @sum", "'quoted", "-3", "a=1"} {
-		got = append(got, text(name))
+		got = append(got, convert.Cell(name))
 	}
 	if diff := cmp.Diff([]string{"'=1+1", "'+x", "'-x", "' @sum", "''quoted", "-3", "a=1"}, got); diff != "" {
 		t.Error(diff)

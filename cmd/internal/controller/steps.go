@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"categorizer/cmd/internal/convert"
 	"categorizer/internal/induced"
 	"categorizer/policy"
 )
@@ -95,7 +96,7 @@ func (r run) String() string {
 	return fmt.Sprintf("steps %d–%d", r.first, r.last)
 }
 
-func modeName(mode string) string { return text(cmp.Or(mode, "main")) }
+func modeName(mode string) string { return convert.Cell(cmp.Or(mode, "main")) }
 
 func (c *Controller) addStepRows(t *Table, states [][]*induced.Node) {
 	register, modes := c.policy.Register, c.hasModes()
@@ -114,11 +115,11 @@ func (c *Controller) addStepRows(t *Table, states [][]*induced.Node) {
 	for _, nodes := range states {
 		for _, r := range c.runs(nodes) {
 			for _, s := range r.spans {
-				row := []string{text(c.state(nodes[0])), strconv.Itoa(r.first), strconv.Itoa(r.last)}
+				row := []string{convert.Cell(c.state(nodes[0])), strconv.Itoa(r.first), strconv.Itoa(r.last)}
 				if register != nil {
 					row = append(row, end(s.from, "-inf"), end(s.to, "inf"))
 				}
-				row = append(row, text(s.action))
+				row = append(row, convert.Cell(s.action))
 				if modes {
 					row = append(slices.Insert(row, 1, modeName(r.mode)), modeName(s.next))
 				}

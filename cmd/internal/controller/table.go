@@ -6,11 +6,10 @@ import (
 	"fmt"
 	"io"
 	"math/big"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
+	"categorizer/cmd/internal/convert"
 	"categorizer/internal/induced"
 	"categorizer/internal/number"
 	"categorizer/policy"
@@ -37,7 +36,7 @@ func (c *Controller) Table(target *rat.Rat) *Table {
 	case memoryless && slices.ContainsFunc(p.Rules, func(r policy.Rule) bool { return r.Value != nil }):
 		t.add("state", "action", "value")
 		for _, nodes := range states {
-			t.add(text(c.state(nodes[0])), text(c.labels[nodes[0]][0]), rounded(nodes[0].Choices[0].Rule.Value))
+			t.add(convert.Cell(c.state(nodes[0])), convert.Cell(c.labels[nodes[0]][0]), rounded(nodes[0].Choices[0].Rule.Value))
 		}
 	case len(p.Memory) == 1 && p.Register != nil && p.Register.Kind == policy.Remaining:
 		c.addTargetRows(t, states, func(nodes []*induced.Node) []span { return c.spans(nodes[0]) })
@@ -48,7 +47,7 @@ func (c *Controller) Table(target *rat.Rat) *Table {
 	case memoryless && p.Handover == nil:
 		t.add("state", "action")
 		for _, nodes := range states {
-			t.add(text(c.state(nodes[0])), text(c.labels[nodes[0]][0]))
+			t.add(convert.Cell(c.state(nodes[0])), convert.Cell(c.labels[nodes[0]][0]))
 		}
 	default:
 		c.addMemoryRows(t, states)
@@ -85,9 +84,9 @@ func (c *Controller) byState() (states [][]*induced.Node) {
 func (c *Controller) addTargetRows(t *Table, states [][]*induced.Node, spans func([]*induced.Node) []span) {
 	t.add("state", "remaining_from", "remaining_to", "action")
 	for _, nodes := range states {
-		state := text(c.state(nodes[0]))
+		state := convert.Cell(c.state(nodes[0]))
 		for _, s := range spans(nodes) {
-			t.add(state, end(s.from, "-inf"), end(s.to, "inf"), text(s.action))
+			t.add(state, end(s.from, "-inf"), end(s.to, "inf"), convert.Cell(s.action))
 		}
 	}
 }
@@ -157,11 +156,11 @@ func (c *Controller) addMemoryRows(t *Table, states [][]*induced.Node) {
 	t.add(header...)
 	for _, n := range slices.Concat(states...) {
 		for _, s := range c.spans(n) {
-			row := []string{text(c.state(n)), strconv.Itoa(n.Memory), text(p.Memory[n.Memory].Name)}
+			row := []string{convert.Cell(c.state(n)), strconv.Itoa(n.Memory), convert.Cell(p.Memory[n.Memory].Name)}
 			if p.Register != nil {
 				row = append(row, end(s.from, "-inf"), end(s.to, "inf"))
 			}
-			row = append(row, text(s.action), s.next)
+			row = append(row, convert.Cell(s.action), s.next)
 			if p.Handover != nil {
 				row = append(row, strconv.Itoa(p.Handover.Memory[n.Memory]))
 			}
@@ -195,14 +194,4 @@ func rounded(x *rat.Rat) string {
 		return ""
 	}
 	return new(big.Float).SetPrec(128).SetRat(x.Big()).Text('g', 15)
-}
-
-var numeral = regexp.MustCompile(`^[-+]?[0-9]+(\.[0-9]+)?$`)
-
-// text keeps a spreadsheet from running a name as a formula.
-func text(name string) string {
-	if strings.IndexAny(strings.TrimLeft(name, " \t\r\n"), "=+-@'") == 0 && !numeral.MatchString(name) {
-		return "'" + name
-	}
-	return name
 }

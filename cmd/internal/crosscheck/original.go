@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"categorizer/cmd/internal/explicit"
+	"categorizer/cmd/internal/convert"
 	"categorizer/cmd/internal/export"
 	"categorizer/internal/explore"
 	"categorizer/internal/meter"
@@ -176,7 +176,7 @@ func (r *run) writeOriginal(claim *Claim, reward string) ([]string, error) {
 	if _, err := strconv.Atoi(reward); err != nil { // Storm takes the structure without a name by default
 		query += `{"` + reward + `"}`
 	}
-	query += fmt.Sprintf("max=? [ Cdiscount=%s ]", explicit.Literal(claim.gamma()))
+	query += fmt.Sprintf("max=? [ Cdiscount=%s ]", convert.Literal(claim.gamma()))
 	if opt.Initial != "" {
 		query = fmt.Sprintf(`filter(max, %s, "init" & (%s))`, query, strings.Join(strings.Fields(opt.Initial), " "))
 	}

@@ -13,9 +13,10 @@ import (
 
 	"categorizer/automaton"
 	"categorizer/cmd/internal/command"
-	"categorizer/cmd/internal/explicit"
+	"categorizer/cmd/internal/convert"
 	"categorizer/internal/arena"
 	"categorizer/internal/explore"
+	"categorizer/internal/listing"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/product"
@@ -104,7 +105,7 @@ func (q *Question) finish(bundle *Bundle, program string) *Bundle {
 			fmt.Fprintf(&b, "%s;\n", query.Formula)
 		case program == "prism":
 			fmt.Fprintf(&b, "(%s) + (%s) * %s;\n",
-				explicit.Literal(query.Offset), explicit.Literal(query.Scale), query.Formula)
+				convert.Literal(query.Offset), convert.Literal(query.Scale), query.Formula)
 		default:
 			fmt.Fprintf(&b, "%s; // value = %v + %v * result\n", query.Formula, query.Offset, query.Scale)
 		}
@@ -201,9 +202,15 @@ func (q *Question) operator(name string, minimize bool) string {
 const maxCommands = 5000
 
 // stormFiles returns model.nm, after model.drn if the model is large.
-func stormFiles(m *explicit.Model) []File {
+func stormFiles(m *listing.Model) []File {
 	if m.Choices() > maxCommands {
-		return []File{{"model.drn", m.WriteDRN}, {"model.nm", m.WritePRISM}}
+		return append(drnFiles(m), prismFiles(m)...)
 	}
-	return []File{{"model.nm", m.WritePRISM}}
+	return prismFiles(m)
+}
+
+func drnFiles(m *listing.Model) []File { return []File{{"model.drn", convert.Exactly(convert.DRN, m)}} }
+
+func prismFiles(m *listing.Model) []File {
+	return []File{{"model.nm", convert.Exactly(convert.PRISM, m)}}
 }

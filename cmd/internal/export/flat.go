@@ -1,9 +1,9 @@
 package export
 
 import (
-	"categorizer/cmd/internal/explicit"
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
+	"categorizer/internal/listing"
 	"categorizer/internal/number"
 	"categorizer/internal/product"
 	"categorizer/rat"
@@ -12,7 +12,7 @@ import (
 // A flat is a product on its way to being an explicit model. Each of its states
 // is a kind of node and a number.
 type flat struct {
-	explicit.Model
+	*listing.Model
 	product *product.Product
 	ends    *graph.Quotient // nil unless the end components are merged
 	nodes   *explore.Set
@@ -41,7 +41,7 @@ func (f *flat) label(name string, kind, i int32) {
 	if state == f.States() {
 		f.EndState()
 	}
-	f.AddLabel(name, func(s int32) bool { return s == state })
+	f.Labels = append(f.Labels, listing.Label{Name: name, States: listing.States{state}})
 }
 
 // fill lists the states. From a bin, a play goes to each of the sinks with the probability that odds gives.
@@ -84,6 +84,4 @@ func (f *flat) addChoice(c int32) {
 	f.EndChoice()
 }
 
-func (f *flat) add(to int32, probability rat.Rat) {
-	f.To, f.Label = append(f.To, to), append(f.Label, f.Index(probability, rat.Rat{}))
-}
+func (f *flat) add(to int32, probability rat.Rat) { f.Add(to, f.Intern(probability)) }

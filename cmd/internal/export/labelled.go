@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"categorizer/automaton"
-	"categorizer/cmd/internal/explicit"
 	"categorizer/emit/hoa"
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
+	"categorizer/internal/listing"
 	"categorizer/mdp"
 	"categorizer/rat"
 )
@@ -57,7 +57,7 @@ func (l *labelling) signatures(space *explore.Space) (of []int32, distinct *expl
 
 // labelled splits each state by the reward earned on entering it, since Storm
 // reads letters from states. The first letter is thus no reward, and is to be skipped.
-func (q *Question) labelled(space *explore.Space, l labelling) (*explicit.Model, error) {
+func (q *Question) labelled(space *explore.Space, l labelling) (*listing.Model, error) {
 	signature, distinct, err := l.signatures(space)
 	if err != nil {
 		return nil, err
@@ -92,12 +92,13 @@ func (q *Question) labelled(space *explore.Space, l labelling) (*explicit.Model,
 		}
 	}
 	letterOf := func(i int32) rat.Rat { return l.letters.At(int(nodes.Key(i)[letter])) }
-	m := &explicit.Model{Graph: g, Chain: q.Model.Header().Chain, Describe: func(i int32) string {
+	m := listing.On(g, q.Model.Header().Chain)
+	m.Describe = func(i int32) string {
 		if i == 0 {
 			return space.Describe(0) + "; the start"
 		}
 		return fmt.Sprintf("%s; entered with the reward %v", space.Describe(int32(nodes.Key(i)[state])), letterOf(i))
-	}}
+	}
 	m.Comments = append(slices.Clip(q.Title),
 		"The labels "+strings.Join(l.bits, ", ")+" spell the reward earned on entering a state, lowest bit first,",
 		"as its position among "+l.letters.String()+". At the start they are false, and stand for no reward.")
@@ -117,16 +118,13 @@ func (q *Question) labelled(space *explore.Space, l labelling) (*explicit.Model,
 
 // acceptance returns the path formula that the automaton accepts, with each proposition
 // bound to the label of its name. DRN cannot declare an empty label.
-func acceptance(m *explicit.Model, propositions []string) string {
+func acceptance(m *listing.Model, propositions []string) string {
 	formula := fmt.Sprintf("HOA: { %q", automatonFile)
 	for _, name := range propositions {
-		l := m.Labels[slices.IndexFunc(m.Labels, func(l explicit.Label) bool { return l.Name == name })]
+		l := m.Labels[slices.IndexFunc(m.Labels, func(l listing.Label) bool { return l.Name == name })]
 		bound := "false"
-		for s := range m.States() {
-			if l.Holds(s) {
-				bound = `"` + name + `"`
-				break
-			}
+		if len(l.States) > 0 {
+			bound = `"` + name + `"`
 		}
 		formula += fmt.Sprintf(", %q -> %s", name, bound)
 	}

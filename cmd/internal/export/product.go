@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"categorizer/cmd/internal/explicit"
 	"categorizer/internal/explore"
-	"categorizer/internal/graph"
+	"categorizer/internal/listing"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/product"
@@ -69,15 +68,15 @@ const (
 
 // DRN returns the product for Storm.
 func (q *Question) DRN(form Form) (*Bundle, error) {
-	return q.bundle(form, "storm", func(m *explicit.Model) []File { return []File{{"model.drn", m.WriteDRN}} })
+	return q.bundle(form, "storm", drnFiles)
 }
 
 // PRISM returns the product for PRISM's exact engine.
 func (q *Question) PRISM(form Form) (*Bundle, error) {
-	return q.bundle(form, "prism", func(m *explicit.Model) []File { return []File{{"model.nm", m.WritePRISM}} })
+	return q.bundle(form, "prism", prismFiles)
 }
 
-func (q *Question) bundle(form Form, program string, files func(*explicit.Model) []File) (*Bundle, error) {
+func (q *Question) bundle(form Form, program string, files func(*listing.Model) []File) (*Bundle, error) {
 	p, err := q.Product()
 	if err != nil {
 		return nil, err
@@ -86,9 +85,8 @@ func (q *Question) bundle(form Form, program string, files func(*explicit.Model)
 	if p.Tracker.Prune {
 		b.Method = "solves the pruned product"
 	}
-	f := &flat{product: p, nodes: explore.NewSet(1)}
-	f.Graph = &explore.Graph{MDP: graph.New(), Numbers: explore.NewNumbers()}
-	f.Chain, f.Describe = q.Model.Header().Chain, q.describe(f)
+	f := &flat{Model: listing.On(listing.New().Graph, q.Model.Header().Chain), product: p, nodes: explore.NewSet(1)}
+	f.Describe = q.describe(f)
 	f.Comments = append(slices.Clip(q.Title), "The product of the model with the categorizer.")
 	switch {
 	case q.Values == nil:
@@ -101,7 +99,7 @@ func (q *Question) bundle(form Form, program string, files func(*explicit.Model)
 	if f.ends != nil && f.ends.Count > 0 {
 		b.Method += ", its end components merged"
 	}
-	b.Files = files(&f.Model)
+	b.Files = files(f.Model)
 	return q.finish(b, program), nil
 }
 
@@ -141,12 +139,12 @@ func (q *Question) reward(f *flat) Query {
 	}
 	f.ends = f.product.Collapse()
 	f.fill([]string{"done"}, func(int32) []rat.Rat { return []rat.Rat{number.One} })
-	f.Rewards = []explicit.Reward{{Name: "utility", Of: func(s int32) rat.Rat {
+	f.AddReward("utility", func(s int32) rat.Rat {
 		if kind, bin := f.nodes.Pair(s); kind == binNode {
 			return q.Values[bin].Sub(offset)
 		}
 		return rat.Rat{}
-	}}}
+	})
 	return Query{q.operator(`R{"utility"}`, q.Minimize) + ` [ F "done" ]`, offset, number.One}
 }
 

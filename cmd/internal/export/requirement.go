@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"categorizer/cmd/internal/explicit"
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
+	"categorizer/internal/listing"
 	"categorizer/internal/number"
 	"categorizer/internal/omega"
 )
@@ -37,8 +37,8 @@ func (q *Question) Requirement(a omega.Automaton) (*Bundle, error) {
 	for i := range letters {
 		letters[i] = distinct.Key(int32(i))[0]
 	}
-	m := &explicit.Model{Graph: &space.Graph, Chain: q.Model.Header().Chain, Describe: space.Describe}
-	m.Comments = slices.Clip(q.Title)
+	m := listing.On(&space.Graph, q.Model.Header().Chain)
+	m.Comments, m.Describe = slices.Clip(q.Title), space.Describe
 	b := &Bundle{Ours: []string{"state space"}, Queries: []Query{{Formula: q.operator("P", false), Scale: number.One}}}
 	if a.Formula != "" {
 		b.Method = "translates the requirement itself, and finds its probability"
@@ -59,7 +59,7 @@ func (q *Question) Requirement(a omega.Automaton) (*Bundle, error) {
 }
 
 // labelAtoms returns the formula for m. DRN cannot declare an empty label.
-func labelAtoms(m *explicit.Model, a omega.Automaton, letters []uint64, signature []int32) string {
+func labelAtoms(m *listing.Model, a omega.Automaton, letters []uint64, signature []int32) string {
 	formula := a.Formula
 	for i, atom := range a.Atoms {
 		name := fmt.Sprint("p", i)
@@ -74,7 +74,7 @@ func labelAtoms(m *explicit.Model, a omega.Automaton, letters []uint64, signatur
 
 // labelLetters spells the position of each state's letter in binary,
 // since Storm tries every pattern of the propositions.
-func labelLetters(m *explicit.Model, letters int, signature []int32) (names []string) {
+func labelLetters(m *listing.Model, letters int, signature []int32) (names []string) {
 	m.Comments = append(m.Comments,
 		"The labels number the combinations of the requirement's propositions that occur, lowest bit first.")
 	for bit := range max(1, bits.Len(uint(letters-1))) {

@@ -9,8 +9,8 @@ import (
 
 	"categorizer/automaton"
 	"categorizer/cmd/internal/command"
-	"categorizer/cmd/internal/explicit"
 	"categorizer/emit/hoa"
+	"categorizer/internal/listing"
 	"categorizer/internal/meter"
 )
 
@@ -66,7 +66,7 @@ func (q *Question) withAutomaton() (*Bundle, error) {
 	}}), nil
 }
 
-func (q *Question) stormBundle(m *explicit.Model, query Query, automaton File) *Bundle {
+func (q *Question) stormBundle(m *listing.Model, query Query, automaton File) *Bundle {
 	return q.finish(&Bundle{
 		Method:  "builds and solves the product of the labelled model and the HOA automaton",
 		Ours:    []string{"state space", "automaton"},

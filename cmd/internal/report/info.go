@@ -8,7 +8,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"categorizer/corpus"
-	"categorizer/internal/explore"
+	"categorizer/internal/listing"
 	"categorizer/internal/number"
 	"categorizer/internal/source"
 	"categorizer/rat"
@@ -43,15 +43,16 @@ type Payoffs struct {
 	Exact bool     `json:"exact"` // or else they are bounds
 }
 
-// Info reports on a whole model, and the names of its reward structures. Without a discount, payoffs is nil.
-func Info(s Setting, space *explore.Space, rewards []string, payoffs *Payoffs) Report {
-	m := sizeJSON{"mdp", int(space.States()), int(space.Choices()), space.Transitions(), space.Initial, space.Deadlocks}
+// Info reports on a whole model, with the names of its reward structures and labels.
+// Without a discount, payoffs is nil.
+func Info(s Setting, size listing.Size, rewards, labels []string, payoffs *Payoffs) Report {
+	m := sizeJSON{"mdp", size.States, size.Choices, size.Transitions, size.Initial, size.Deadlocks}
 	if s.Chain {
 		m.Type = "dtmc"
 	}
 	j := infoJSON{
-		Version: jsonVersion, Model: m, Letters: space.Letters(), Payoff: payoffs, Query: s.query("", false),
-		Rewards: append([]string{}, rewards...), Labels: append([]string{}, space.Model.Header().Labels...),
+		Version: jsonVersion, Model: m, Letters: size.Letters, Payoff: payoffs, Query: s.query("", false),
+		Rewards: append([]string{}, rewards...), Labels: append([]string{}, labels...),
 	}
 	row := []string{"ok"}
 	for _, n := range []int{m.States, m.Choices, m.Transitions, m.Initial, m.Deadlocks} {

@@ -166,7 +166,7 @@ func (s Setting) query(objective string, costs bool) queryJSON {
 
 type resultJSON interface {
 	answerJSON | crosscheckJSON | curveJSON | exportJSON | failureJSON | infoJSON | simulationJSON | verdictJSON |
-		corpus.Example
+		convertedJSON | corpus.Example
 }
 
 func jsonLine[T resultJSON](result T) string {

@@ -1,4 +1,4 @@
-package explicit
+package convert
 
 import (
 	"strings"
@@ -8,11 +8,12 @@ import (
 
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
+	"categorizer/internal/listing"
 	"categorizer/rat"
 )
 
 // small has a choice with a repeated target, out of order, and a state with no choice.
-func small() *Model {
+func small() *listing.Model {
 	g := &explore.Graph{MDP: graph.New(), Numbers: explore.NewNumbers()}
 	for _, to := range []int32{1, 0, 1} {
 		g.To, g.Label = append(g.To, to), append(g.Label, g.Index(rat.New(1, 3), rat.Rat{}))
@@ -20,16 +21,16 @@ func small() *Model {
 	g.EndChoice()
 	g.EndState()
 	g.EndState()
-	return &Model{
-		Graph: g, Comments: []string{"small"},
-		Labels:  []Label{{"end", func(s int32) bool { return s == 1 }}, {"never", func(int32) bool { return false }}},
-		Rewards: []Reward{{"pay", func(s int32) rat.Rat { return rat.New(int64(s)<<32, 7) }}},
-	}
+	m := listing.On(g, false)
+	m.Comments = []string{"small"}
+	m.Labels = []listing.Label{{Name: "end", States: listing.States{1}}, {Name: "never"}}
+	m.AddReward("pay", func(s int32) rat.Rat { return rat.New(int64(s)<<32, 7) })
+	return m
 }
 
 func TestWriteDRN(t *testing.T) {
 	var got strings.Builder
-	if err := small().WriteDRN(&got); err != nil {
+	if err := Exactly(DRN, small())(&got); err != nil {
 		t.Fatal(err)
 	}
 	want := "// small\n@type: MDP\n@parameters\n\n@reward_models\npay\n@nr_states\n2\n@nr_choices\n2\n@model\n" +
@@ -41,7 +42,7 @@ func TestWriteDRN(t *testing.T) {
 
 func TestWritePRISM(t *testing.T) {
 	var got strings.Builder
-	if err := small().WritePRISM(&got); err != nil {
+	if err := Exactly(PRISM, small())(&got); err != nil {
 		t.Fatal(err)
 	}
 	want := `// small
