@@ -53,6 +53,11 @@ var formats = []format{
 		written: []string{"csv"}, write: convert.CSV,
 	},
 	{
+		name: "jani", extensions: []string{"jani"}, maxSize: source.MaxSize, read: readJANI,
+		noRewards: "has no transient variable that is a number; give a reward with",
+		title:     "JANI", signature: regexp.MustCompile(`\A\W*\{\s*"(jani-version|actions|automata|name)"`),
+	},
+	{
 		name: "drn", extensions: []string{"drn"}, maxSize: listing.MaxSize, read: readListing(explicit.ReadDRN),
 		noRewards: "has no rewards; give some with",
 		title:     "Storm's DRN", signature: regexp.MustCompile(`(?m)^@type:`),
@@ -70,10 +75,6 @@ var formats = []format{
 		title:     "PRISM's explicit transitions",
 		signature: regexp.MustCompile(`\A(# Transitions|\d+ \d+( \d+)?\s*\n\d+ \d+ \d)`),
 		written:   []string{"tra"}, write: convert.TRA,
-	},
-	{
-		name: "jani", extensions: []string{"jani"}, maxSize: source.MaxSize, read: readJANI,
-		noRewards: "has no transient variable that is a number; give a reward with",
 	},
 }
 
@@ -164,7 +165,7 @@ func readPRISM(in *input, r *command.Run) (fileModel, error) {
 
 func readTable(in *input, r *command.Run) (fileModel, error) {
 	switch {
-	case r.Flags.IsSet("const"):
+	case len(in.Source.Constants) > 0:
 		return nil, errors.New("--const is for PRISM models; a table has no constants")
 	case r.Flags.IsSet("reward-item"):
 		return nil, errors.New("--reward-item is for PRISM models; a table has its rewards in a column")

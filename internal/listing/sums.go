@@ -16,6 +16,9 @@ var (
 	visible = rat.New(1, 1_000_000_000)
 )
 
+// doubleRounding is what a few operations on doubles can do to a probability.
+const doubleRounding = 1e-15
+
 // maxSumBits is above any number that can be typed, and keeps many unrelated denominators from taking quadratic time.
 const maxSumBits = 1 << 17
 
@@ -30,7 +33,7 @@ type Sums struct {
 	recent [1024]struct{ given, exact []int32 }
 }
 
-// Check rescales choice c of state s, or says why its probabilities are wrong.
+// Check mends choice c of state s, or says why its probabilities are wrong.
 // A state's only choice may be empty, since that is how a chain has a deadlock.
 func (sums *Sums) Check(s, c int32) error {
 	m := sums.Model
@@ -50,12 +53,36 @@ func (sums *Sums) Check(s, c int32) error {
 		}
 		known.given = append(known.given[:0], given...)
 		known.exact = known.exact[:0]
-		for i := 0; i < len(given) && !sum.Equal(number.One); i++ {
-			known.exact = append(known.exact, m.Intern(m.Outcomes[given[i]].Probability.Quo(sum)))
+		for _, p := range sums.mend(given, sum) {
+			known.exact = append(known.exact, m.Intern(p))
 		}
 	}
 	copy(given, known.exact)
 	return nil
+}
+
+// mend returns probabilities that sum to 1 in place of those given, or nothing if those do already.
+// If the plain numbers that they are nearest to sum to 1, that is what the model had. Otherwise they are rescaled.
+func (sums *Sums) mend(given []int32, sum rat.Rat) []rat.Rat {
+	if sum.Equal(number.One) {
+		return nil
+	}
+	mended := make([]rat.Rat, len(given))
+	if off := number.Abs(sum.Sub(number.One)); off.Cmp(visible) < 0 {
+		var total rat.Rat
+		rounding := max(2*off.Float64(), doubleRounding)
+		for i := 0; i < len(given) && number.Bits(total) <= maxSumBits; i++ {
+			mended[i] = meant(sums.Model.Outcomes[given[i]].Probability, rounding)
+			total = total.Add(mended[i])
+		}
+		if total.Equal(number.One) {
+			return mended
+		}
+	}
+	for i, p := range given {
+		mended[i] = sums.Model.Outcomes[p].Probability.Quo(sum)
+	}
+	return mended
 }
 
 func (sums *Sums) sum(given []int32, s, c int32) (sum rat.Rat, err error) {
