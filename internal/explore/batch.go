@@ -2,6 +2,7 @@ package explore
 
 import (
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"categorizer/internal/meter"
@@ -33,10 +34,11 @@ type worker struct {
 	words    int
 	moves    mdp.Moves
 	seen     []int32
-	meter    *meter.Meter // if set, it watches a batch that grows far past its planned size
-	last     cached
-	cache    [1024]cached // spares the lock in numbers
+	meter    *meter.Meter           // if set, it watches a batch that grows far past its planned size
+	cache    [1 << cacheBits]cached // spares the lock in numbers
 }
+
+const cacheBits = 10
 
 type cached struct {
 	mdp.Outcome
@@ -93,54 +95,79 @@ func (w *worker) addChoices(b *batch) error {
 
 // addChoice copies a choice to b, and adds up transitions with the same target and reward.
 func (w *worker) addChoice(b *batch, start, end int) error {
-	outcomes, base, kept := w.moves.Outcomes[start:end], len(b.hashes), 0
-	mask := uint64(0)
-	if len(outcomes) > 1 {
-		for mask = 3; mask < 2*uint64(len(outcomes)); {
-			mask = 2*mask + 1
-		}
-		w.seen = append(w.seen[:0], make([]int32, mask+1)...)
-	}
-next:
+	outcomes, targets := w.moves.Outcomes[start:end], w.moves.Targets[start*w.words:end*w.words]
+	base := len(b.hashes)
 	for i := range outcomes {
-		target := w.moves.Targets[(start+i)*w.words:][:w.words]
-		h := hash(target)
-		if mask > 0 {
-			at := h
-			for ; w.seen[at&mask] != 0; at++ {
-				j := int(w.seen[at&mask]) - 1
-				if b.hashes[base+j] == h && outcomes[j].Reward.Equal(outcomes[i].Reward) &&
-					slices.Equal(b.targets[(base+j)*w.words:][:w.words], target) {
-					outcomes[j].Probability = outcomes[j].Probability.Add(outcomes[i].Probability)
-					continue next
-				}
-			}
-			w.seen[at&mask] = int32(kept + 1)
-		}
-		if kept != i {
-			outcomes[kept] = outcomes[i]
-		}
-		kept++
-		b.hashes = append(b.hashes, h)
-		b.targets = append(b.targets, target...)
+		b.hashes = append(b.hashes, hash(targets[i*w.words:][:w.words]))
 	}
-	for i := range kept {
+	if len(outcomes) > 1 && mayRepeat(b.hashes[base:]) {
+		kept := w.merge(outcomes, targets, b.hashes[base:])
+		outcomes, targets, b.hashes = outcomes[:kept], targets[:kept*w.words], b.hashes[:base+kept]
+	}
+	b.targets = appendWords(b.targets, targets)
+	for i := range outcomes {
 		b.labels = append(b.labels, w.index(&outcomes[i]))
 	}
 	b.choiceEnds = append(b.choiceEnds, int32(len(b.labels)))
-	return w.check.sum(outcomes[:kept], b.labels[len(b.labels)-kept:])
+	return w.check.sum(outcomes, b.labels[base:])
 }
 
-func (w *worker) index(o *mdp.Outcome) int32 {
-	// An empty entry has probability 0, so it never matches.
-	if *o != w.last.Outcome {
-		entry := &w.cache[(number.Hash(o.Probability)+3*number.Hash(o.Reward))%uint64(len(w.cache))]
-		if !entry.Probability.Equal(o.Probability) || !entry.Reward.Equal(o.Reward) {
-			*entry = cached{*o, w.numbers.Index(o.Probability, o.Reward)}
-		}
-		w.last = *entry
+// mayRepeat reports false if it can quickly tell that the hashes all differ.
+func mayRepeat(hashes []uint64) bool {
+	if len(hashes) > 8 {
+		return true
 	}
-	return w.last.index
+	for i, h := range hashes {
+		if slices.Contains(hashes[:i], h) {
+			return true
+		}
+	}
+	return false
+}
+
+// merge adds up the transitions with the same target and reward, in place, and returns how many are left.
+func (w *worker) merge(outcomes []mdp.Outcome, targets, hashes []uint64) (kept int) {
+	mask := uint64(1)<<bits.Len(uint(2*len(outcomes)-1)) - 1
+	w.seen = append(w.seen[:0], make([]int32, mask+1)...)
+next:
+	for i, h := range hashes {
+		target, at := targets[i*w.words:][:w.words], h
+		for ; w.seen[at&mask] != 0; at++ {
+			j := int(w.seen[at&mask]) - 1
+			if hashes[j] == h && outcomes[j].Reward.Equal(outcomes[i].Reward) &&
+				slices.Equal(targets[j*w.words:][:w.words], target) {
+				outcomes[j].Probability = outcomes[j].Probability.Add(outcomes[i].Probability)
+				continue next
+			}
+		}
+		w.seen[at&mask] = int32(kept + 1)
+		if kept != i {
+			outcomes[kept], hashes[kept] = outcomes[i], h
+			copy(targets[kept*w.words:], target)
+		}
+		kept++
+	}
+	return kept
+}
+
+// index returns the number of an outcome. An empty entry of the cache has probability 0, so it never matches.
+func (w *worker) index(o *mdp.Outcome) int32 {
+	entry := &w.cache[outcomeHash(o)>>(64-cacheBits)]
+	if entry.Outcome != *o && (!entry.Probability.Equal(o.Probability) || !entry.Reward.Equal(o.Reward)) {
+		*entry = cached{*o, w.numbers.Index(o.Probability, o.Reward)}
+	}
+	return entry.index
+}
+
+// outcomeHash is well mixed in its high bits.
+func outcomeHash(o *mdp.Outcome) uint64 {
+	a, b, smallProbability := o.Probability.Frac64()
+	c, d, smallReward := o.Reward.Frac64()
+	if !smallProbability || !smallReward {
+		return number.Hash(o.Probability) + 3*number.Hash(o.Reward)
+	}
+	return uint64(a)*0x9e3779b97f4a7c15 + uint64(b)*0xd6e8feb86659fd93 +
+		uint64(c)*0xbf58476d1ce4e5b9 + uint64(d)*0x94d049bb133111eb
 }
 
 // number appends the number of each of b's targets, and notes its deadlocks.

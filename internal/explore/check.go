@@ -33,8 +33,9 @@ func (c *checker) shape(moves *mdp.Moves) error {
 		return fmt.Errorf("a successor does not have the header's %d words", c.header.Words)
 	}
 	for i := range moves.Outcomes {
-		if p := moves.Outcomes[i].Probability; p.Sign() <= 0 {
-			return fmt.Errorf("a transition has the probability %s, which is not positive", number.Short(p))
+		p := &moves.Outcomes[i].Probability
+		if numerator, _, _ := p.Frac64(); numerator <= 0 && p.Sign() <= 0 {
+			return fmt.Errorf("a transition has the probability %s, which is not positive", number.Short(*p))
 		}
 	}
 	return nil

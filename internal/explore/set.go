@@ -77,7 +77,7 @@ func (s *Set) add(key []uint64, h uint64) int32 {
 		s.pages = append(s.pages, make([]uint64, 0, s.words<<s.shift))
 	}
 	page := &s.pages[len(s.pages)-1]
-	*page = append(*page, key...)
+	*page = appendWords(*page, key)
 	s.n++
 	*slot = uint32(h>>32)&^mask | uint32(s.n)
 	if int(s.n) > len(s.slots)/4*3 {
@@ -86,13 +86,27 @@ func (s *Set) add(key []uint64, h uint64) int32 {
 	return s.n - 1
 }
 
+// appendWords is append, but quicker for the word or two of a usual state.
+func appendWords(to, words []uint64) []uint64 {
+	for _, word := range words {
+		to = append(to, word)
+	}
+	return to
+}
+
 func (s *Set) slot(key []uint64, h uint64) *uint32 {
 	mask := uint32(len(s.slots) - 1)
 	tag := uint32(h>>32) &^ mask
 	for i := uint32(h); ; i++ {
 		slot := &s.slots[i&mask]
-		if *slot == 0 || *slot&^mask == tag && slices.Equal(s.Key(int32(*slot&mask)-1), key) {
+		if *slot == 0 {
 			return slot
+		}
+		if *slot&^mask == tag {
+			known := s.from(int32(*slot&mask) - 1)
+			if len(key) == 0 || known[0] == key[0] && (len(key) == 1 || slices.Equal(known[:len(key)], key)) {
+				return slot
+			}
 		}
 	}
 }
@@ -107,10 +121,18 @@ func (s *Set) touch(hashes []uint64) (sum uint32) {
 	return sum
 }
 
+// nextSize grows a table faster while it is small, since each growth hashes all keys again.
+func (s *Set) nextSize() int {
+	if len(s.slots) < 1<<20 {
+		return 4 * len(s.slots)
+	}
+	return 2 * len(s.slots)
+}
+
 func (s *Set) grow() {
-	size := 2 * len(s.slots)
+	size, garbage := s.nextSize(), 4*len(s.slots)
 	s.slots = nil
-	release(2 * size)
+	release(garbage)
 	s.slots = make([]uint32, size)
 	mask := uint32(len(s.slots) - 1)
 	var hashes [64]uint64
@@ -132,7 +154,7 @@ func (s *Set) grow() {
 // growth returns about the bytes that n more keys would allocate at once.
 func (s *Set) growth(n int) int64 {
 	if int(s.n)+n > len(s.slots)/4*3 {
-		return 8 * int64(len(s.slots))
+		return 4 * int64(s.nextSize())
 	}
 	return 0
 }

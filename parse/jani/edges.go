@@ -13,8 +13,8 @@ import (
 func (r *reader) readEdges() error {
 	r.builder.FirstIndex = r.firstIndex()
 	for _, in := range r.instances {
-		r.builder.AddModule()
 		edges := in.automaton.need("edges").list()
+		r.builder.AddModule(len(edges))
 		byAction, order := map[int][]int{}, []int(nil)
 		for position, edge := range edges {
 			edge.object("location", "action", "guard", "destinations", "assignments", "rate", "priority")

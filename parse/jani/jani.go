@@ -87,7 +87,14 @@ func Read(name string, r io.Reader, opt Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newReader(d, opt).read()
+	digest := make(chan string, 1)
+	go func() { digest <- d.digest() }()
+	m, err := newReader(d, opt).read()
+	if err != nil {
+		return nil, err
+	}
+	m.digest = <-digest
+	return m, nil
 }
 
 func newReader(d *document, opt Options) *reader {
@@ -116,7 +123,7 @@ func (r *reader) read() (*Model, error) {
 			return nil, err
 		}
 	}
-	r.model.compiled, r.model.digest = r.builder.Finish(), r.root.digest()
+	r.model.compiled = r.builder.Finish()
 	return r.model, nil
 }
 

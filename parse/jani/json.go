@@ -27,8 +27,9 @@ const (
 
 // A document is a JSON text as a flat list of its values, each followed by those within it.
 type document struct {
-	file   *source.File
-	values []value
+	file    *source.File
+	values  []value
+	escapes bool // some string has a backslash
 
 	// Where a value of the wrong shape is reported.
 	scope   *expr.Scope
@@ -47,7 +48,9 @@ type extent struct{ start, end int32 }
 
 // parseJSON reads a text that is one JSON value. From then on, places in the file come with their paths.
 func parseJSON(f *source.File) (*document, error) {
-	d := &document{file: f, values: make([]value, 0, len(f.Text)/48)}
+	// A value is the whole, or comes after a comma or an opening bracket.
+	most := min(maxValues, 1+strings.Count(f.Text, ",")+strings.Count(f.Text, "{")+strings.Count(f.Text, "["))
+	d := &document{file: f, values: make([]value, 0, most), escapes: strings.Contains(f.Text, `\`)}
 	decoder := jsontext.NewDecoder(strings.NewReader(f.Text))
 	var open []int32
 	var key extent
@@ -111,8 +114,14 @@ func malformed(f *source.File, err error) error {
 
 // unquoted returns the string that an extent spells.
 func (d *document) unquoted(e extent) string {
-	inner := d.file.Text[e.start+1 : e.end-1]
-	if strings.IndexByte(inner, '\\') < 0 {
+	if !d.escapes {
+		return d.file.Text[e.start+1 : e.end-1]
+	}
+	return d.unescaped(e)
+}
+
+func (d *document) unescaped(e extent) string {
+	if inner := d.file.Text[e.start+1 : e.end-1]; !strings.Contains(inner, `\`) {
 		return inner
 	}
 	text, _ := jsontext.AppendUnquote(nil, d.file.Text[e.start:e.end]) // the tokenizer has checked it

@@ -17,7 +17,7 @@ type group struct {
 
 func (c *compiler) compileCommands() error {
 	for _, mod := range c.modules {
-		c.builder.AddModule()
+		c.builder.AddModule(len(mod.body.Commands))
 		byAction, order := map[string][]int{}, []string(nil)
 		for position, node := range mod.body.Commands {
 			action := mod.scope.Rename(node.Action)

@@ -25,17 +25,25 @@ func (v Vocabulary) Language() *Language {
 		s.Symbols[variable.Name] = &Symbol{What: "variable"}
 		s.AddVariable(variable)
 	}
-	return NewLanguage(s, func() StateReader { return &valuesReader{v.Values, Env{layout: &s.Layout}} })
+	return NewLanguage(s, func() StateReader { return &valuesReader{v.Values, make(mdp.State, s.Words()), s.NewEnv()} })
 }
 
+// A valuesReader packs the values of a state anew, in the layout that terms are compiled for.
 type valuesReader struct {
 	values func(mdp.State) []int64
+	packed mdp.State
 	env    Env
 }
 
 func (r *valuesReader) Read(s mdp.State, _ bool) *Env {
-	r.env.State, r.env.Values, r.env.fault = s, r.values(s), nil
-	r.env.clock++
+	clear(r.packed)
+	if fields := r.env.layout.Fields; len(fields) > 0 {
+		for i, v := range r.values(s)[:len(fields)] {
+			r.packed[fields[i].Word] |= fields[i].Pack(v) & fields[i].Mask()
+		}
+	}
+	r.env.Enter(r.packed)
+	r.env.State = s
 	return &r.env
 }
 

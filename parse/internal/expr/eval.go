@@ -6,10 +6,14 @@ import (
 
 	"categorizer/internal/number"
 	"categorizer/parse/internal/syntax"
+	"categorizer/rat"
 )
 
 // Test compiles a bool.
 func (t *Term) Test() func(*Env) bool {
+	if recall := t.memoized(); recall != nil {
+		return func(e *Env) bool { return recall(e).X != rat.Rat{} }
+	}
 	switch {
 	case t.op == syntax.Not:
 		a := t.args[0].Test()
@@ -55,11 +59,11 @@ func chain(terms []*Term, decisive bool) func(*Env) bool {
 func compareIntegers(op syntax.Op, left, right *Term) func(*Env) bool {
 	holds := [3]bool{op.Holds(-1), op.Holds(0), op.Holds(1)}
 	if n, ok := right.Int64(); ok && left.op == variableOp {
-		v := left.index
+		f := left.field
 		if op == syntax.Equal {
-			return func(e *Env) bool { return e.Values[v] == n }
+			return func(e *Env) bool { return f.read(e.packed) == n }
 		}
-		return func(e *Env) bool { return holds[1+cmp.Compare(e.Values[v], n)] }
+		return func(e *Env) bool { return holds[1+cmp.Compare(f.read(e.packed), n)] }
 	}
 	a, b := left.Integer(), right.Integer()
 	return func(e *Env) bool { return holds[1+cmp.Compare(a(e), b(e))] }
@@ -77,6 +81,12 @@ func (t *Term) native() bool {
 
 // Integer compiles a narrow term.
 func (t *Term) Integer() func(*Env) int64 {
+	if recall := t.memoized(); recall != nil {
+		return func(e *Env) int64 {
+			n, _ := recall(e).X.Int64()
+			return n
+		}
+	}
 	switch {
 	case !t.native():
 		a := t.Number()
@@ -88,8 +98,8 @@ func (t *Term) Integer() func(*Env) int64 {
 		n, _ := t.Int64()
 		return func(*Env) int64 { return n }
 	case t.op == variableOp:
-		v := t.index
-		return func(e *Env) int64 { return e.Values[v] }
+		f := t.field
+		return func(e *Env) int64 { return f.read(e.packed) }
 	case t.op == syntax.If:
 		return conditional(t.args[0].Test(), t.args[1].Integer(), t.args[2].Integer())
 	case t.Kind == Bool:
@@ -113,15 +123,19 @@ func conditional[T int64 | Value](test func(*Env) bool, a, b func(*Env) T) func(
 
 func (t *Term) integerOperator() func(*Env) int64 {
 	if n, ok := t.args[1].Int64(); ok && t.args[0].op == variableOp {
-		v := t.args[0].index
+		f := t.args[0].field
 		switch t.op {
 		case syntax.Add:
-			return func(e *Env) int64 { return e.Values[v] + n }
+			return func(e *Env) int64 { return f.read(e.packed) + n }
 		case syntax.Subtract:
-			return func(e *Env) int64 { return e.Values[v] - n }
+			return func(e *Env) int64 { return f.read(e.packed) - n }
 		}
 	}
-	a, b := t.args[0].Integer(), t.args[1].Integer()
+	a := t.args[0].Integer()
+	if n, ok := t.args[1].Int64(); ok && t.op == minOp { // as in min(x+1,N), a counter that saturates
+		return func(e *Env) int64 { return min(a(e), n) }
+	}
+	b := t.args[1].Integer()
 	switch t.op {
 	case syntax.Add:
 		return func(e *Env) int64 { return a(e) + b(e) }
@@ -146,6 +160,9 @@ func (t *Term) integerOperator() func(*Env) int64 {
 
 // Number compiles any term, to exact values of any size.
 func (t *Term) Number() func(*Env) Value {
+	if recall := t.memoized(); recall != nil {
+		return func(e *Env) Value { return *recall(e) }
+	}
 	switch {
 	case t.op == constantOp:
 		v := t.value()

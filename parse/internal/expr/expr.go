@@ -10,9 +10,13 @@
 //  2. [Scope.Expect] turns a tree into a [Term], with names resolved, types checked and constants
 //     folded (check.go, types.go, term.go). A term knows a [Span] that holds all its values (span.go).
 //  3. [Term.Test], [Term.Integer] and [Term.Number] compile a term to a function of an [Env], which
-//     holds one state (eval.go). Numbers are exact fractions (value.go).
+//     holds one state (eval.go). Numbers are exact fractions (value.go), and costly values
+//     are remembered (memo.go).
 //
-// An [Index] finds which of many conditions hold in a state (guard.go, index.go), and [Solutions]
+// A format may also declare functions (functions.go, derived.go), bound its types (domain.go), and make terms
+// of its own (compose.go).
+//
+// An [Index] finds which of many conditions hold in a state (guard.go, index.go, block.go), and [Solutions]
 // finds the states in which one condition holds (solutions.go).
 package expr
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"categorizer/mdp"
 	"categorizer/parse/internal/syntax"
 )
 
@@ -96,7 +97,7 @@ func (c *checker) newGuard(id int, t *Term) Guard {
 		}
 	}
 	if rest != nil {
-		g.rest = chain(rest, false)
+		g.rest = balanced(syntax.And, Place{}, rest).Test()
 	}
 	g.ranges = intersect(g.ranges)
 	return g
@@ -124,8 +125,11 @@ func (c *checker) tabulate(t *Term) (setTest, bool) {
 	f, test, e := &c.Fields[t.reads], t.Test(), &c.scratch
 	s := setTest{variable: t.reads, low: f.low}
 	e.fault = nil
+	if len(e.packed) < c.Words() {
+		e.packed = make(mdp.State, c.Words())
+	}
 	for i := range f.high - f.low + 1 {
-		e.Values[t.reads] = f.low + i
+		e.packed[f.Word] = f.Pack(f.low + i)
 		e.clock++
 		s.allowed |= uint64(truth(test(e))) << i
 	}
@@ -134,12 +138,12 @@ func (c *checker) tabulate(t *Term) (setTest, bool) {
 
 func (g *Guard) holds(e *Env) bool {
 	for _, r := range g.ranges {
-		if v := e.Values[r.variable]; v < r.low || v > r.high {
+		if v := e.value(r.variable); v < r.low || v > r.high {
 			return false
 		}
 	}
 	for _, s := range g.sets {
-		if s.allowed>>(e.Values[s.variable]-s.low)&1 == 0 {
+		if s.allowed>>(e.value(s.variable)-s.low)&1 == 0 {
 			return false
 		}
 	}

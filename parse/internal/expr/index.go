@@ -3,8 +3,6 @@ package expr
 import (
 	"cmp"
 	"maps"
-	"math"
-	"math/bits"
 	"math/rand/v2"
 	"slices"
 )
@@ -20,25 +18,8 @@ type Index struct {
 	blocks       []block
 }
 
-// A block is up to 64 guards, with a bit for each.
-type block struct {
-	guards    []Guard
-	tables    []maskTable
-	unsettled uint64 // the guards that the tables do not decide alone
-}
-
-// A maskTable gives, for each value of a variable, the guards that it allows.
-type maskTable struct {
-	variable int32
-	low      int64
-	masks    []uint64
-}
-
-const (
-	splitAbove    = 128  // guards
-	tableAbove    = 3    // guards
-	tableMaxValue = 1024 // values of a variable
-)
+// splitAbove is the number of guards that one block holds.
+const splitAbove = 64
 
 // NewIndex indexes groups of guards, such as those of each module. The guards of a group tend to test
 // the same variables, so a large group is split apart from the others.
@@ -46,7 +27,7 @@ func (l *Layout) NewIndex(groups ...[]Guard) *Index {
 	var small []Guard
 	var large []*Index
 	for _, guards := range groups {
-		if len(guards) > 8*splitAbove {
+		if len(guards) > 2*splitAbove {
 			large = append(large, l.newIndex(guards))
 		} else {
 			small = append(small, guards...)
@@ -66,7 +47,7 @@ func (l *Layout) newIndex(guards []Guard) *Index {
 		}
 	}
 	x := &Index{}
-	for part := range slices.Chunk(guards, 64) {
+	for part := range slices.Chunk(guards, splitAbove) {
 		x.blocks = append(x.blocks, l.newBlock(part))
 	}
 	return x
@@ -75,16 +56,22 @@ func (l *Layout) newIndex(guards []Guard) *Index {
 // bestSplit finds the variable and the pivot that spare a state the most
 // guards, if that is an eighth or more. It judges by a sample.
 func bestSplit(guards []Guard) (best *Index) {
-	const sampled = 256
-	ranges, random := map[int32][]bounds{}, rand.New(rand.NewPCG(1, 1))
-	for range sampled {
-		some := guards[random.IntN(len(guards))].ranges
+	sampled, ranges := min(len(guards), 256), map[int32][]bounds{}
+	random := rand.New(rand.NewPCG(1, 1))
+	for i := range sampled {
+		if sampled < len(guards) {
+			i = random.IntN(len(guards))
+		}
+		some := guards[i].ranges
 		for _, r := range some[:min(len(some), 64)] {
 			ranges[r.variable] = append(ranges[r.variable], r.bounds)
 		}
 	}
 	most := sampled / 8
 	for _, v := range slices.Sorted(maps.Keys(ranges)) {
+		if len(ranges[v]) <= 2*most {
+			continue
+		}
 		var lows, highs []int64
 		for _, r := range ranges[v] {
 			lows, highs = append(lows, r.low), append(highs, r.high)
@@ -125,47 +112,6 @@ func (l *Layout) split(x *Index, guards []Guard) {
 	}
 }
 
-func (l *Layout) newBlock(guards []Guard) block {
-	b := block{guards: guards}
-	if len(guards) <= tableAbove {
-		b.unsettled = math.MaxUint64
-		return b
-	}
-	tableOf := map[int32]int{}
-	restrict := func(bit int, variable int32, allows func(value int64) bool) {
-		f := &l.Fields[variable]
-		at, known := tableOf[variable]
-		if !known {
-			at, tableOf[variable] = len(b.tables), len(b.tables)
-			masks := slices.Repeat([]uint64{math.MaxUint64}, int(f.high-f.low+1))
-			b.tables = append(b.tables, maskTable{variable, f.low, masks})
-		}
-		for i := range b.tables[at].masks {
-			if !allows(f.low + int64(i)) {
-				b.tables[at].masks[i] &^= 1 << bit
-			}
-		}
-	}
-	for bit := range guards {
-		g := &guards[bit]
-		g.ranges = slices.DeleteFunc(g.ranges, func(r rangeTest) bool {
-			small := l.Fields[r.variable].mask < min(tableMaxValue, 16*uint64(len(guards)))
-			if small {
-				restrict(bit, r.variable, func(v int64) bool { return r.low <= v && v <= r.high })
-			}
-			return small
-		})
-		for _, s := range g.sets {
-			restrict(bit, s.variable, func(v int64) bool { return s.allowed>>(v-s.low)&1 != 0 })
-		}
-		g.sets = nil
-		if len(g.ranges) > 0 || g.rest != nil {
-			b.unsettled |= 1 << bit
-		}
-	}
-	return b
-}
-
 // Find returns the ids of the guards that hold, in order, reusing the buffer.
 func (x *Index) Find(e *Env, buffer []int32) []int32 {
 	ids := x.collect(e, buffer[:0])
@@ -180,23 +126,13 @@ func (x *Index) collect(e *Env, ids []int32) []int32 {
 		ids = part.collect(e, ids)
 	}
 	if x.below != nil {
-		if e.Values[x.variable] < x.pivot {
+		if e.value(x.variable) < x.pivot {
 			return x.below.collect(e, ids)
 		}
 		return x.above.collect(e, ids)
 	}
 	for i := range x.blocks {
-		b := &x.blocks[i]
-		live := ^uint64(0) >> (64 - len(b.guards))
-		for j := range b.tables {
-			t := &b.tables[j]
-			live &= t.masks[e.Values[t.variable]-t.low]
-		}
-		for ; live != 0; live &= live - 1 {
-			if g := &b.guards[bits.TrailingZeros64(live)]; live&-live&b.unsettled == 0 || g.holds(e) {
-				ids = append(ids, g.id)
-			}
-		}
+		ids = x.blocks[i].collect(e, ids)
 	}
 	return ids
 }

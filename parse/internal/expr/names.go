@@ -46,7 +46,8 @@ func (c *checker) AddVariable(v mdp.Variable) *Term {
 	}
 	c.Symbols[v.Name].Term, c.Symbols[v.Name].Index = t, int(i)
 	c.add(v)
-	c.scratch.Values = append(c.scratch.Values, 0)
+	field := c.Fields[i]
+	t.field, t.support = &field, support{field.Word, field.Mask()}
 	return t
 }
 

@@ -36,6 +36,9 @@ func (f *Field) Holds(v int64) bool { return f.low <= v && v <= f.high }
 // Pack returns the bits for v. It subtracts modulo 2^64, which is exact for any value in the range.
 func (f *Field) Pack(v int64) uint64 { return (uint64(v) - uint64(f.low)) << (f.shift & 63) }
 
+// read returns the variable's value in a packed state.
+func (f *Field) read(s mdp.State) int64 { return int64(s[f.Word]>>(f.shift&63)&f.mask + uint64(f.low)) }
+
 func (l *Layout) add(v mdp.Variable) {
 	width := bits.Len64(uint64(v.Max) - uint64(v.Min))
 	if l.used+width > 64 {
@@ -49,6 +52,15 @@ func (l *Layout) add(v mdp.Variable) {
 // Words returns the length of a state.
 func (l *Layout) Words() int { return l.word + 1 }
 
+// Values unpacks a state.
+func (l *Layout) Values(s mdp.State) []int64 {
+	values := make([]int64, len(l.Fields))
+	for i := range l.Fields {
+		values[i] = l.Fields[i].read(s)
+	}
+	return values
+}
+
 // VariableAt returns a variable that has one of some bits in a word of a state.
 func (l *Layout) VariableAt(word int, bits uint64) mdp.Variable {
 	return l.Variables[slices.IndexFunc(l.Fields, func(f Field) bool { return f.Word == word && f.Mask()&bits != 0 })]
@@ -57,15 +69,16 @@ func (l *Layout) VariableAt(word int, bits uint64) mdp.Variable {
 // An Env is the state in which compiled terms run. It serves one goroutine.
 type Env struct {
 	State    mdp.State
-	Values   []int64 // of the variables
-	Deadlock bool    // set by a model that has found no choice in the state, for its predicates to read
+	Deadlock bool // set by a model that has found no choice in the state, for its predicates to read
 	// Transients has the values that Transient terms read. After changing one, enter a state anew.
 	Transients []Value
 
 	layout *Layout
-	fault  *fault // the first in this state; evaluation goes on with a harmless value
-	clock  uint64 // advances with the state, and so empties the cache
+	packed mdp.State // where variables are read; it is State, unless the model has a packing of its own
+	fault  *fault    // the first in this state; evaluation goes on with a harmless value
+	clock  uint64    // advances with the state, and so empties the cache
 	cache  []cachedValue
+	memos  *[1 << memoLogSize]memo
 }
 
 type cachedValue struct {
@@ -81,18 +94,16 @@ type fault struct {
 }
 
 // NewEnv returns an Env that is in no state yet.
-func (l *Layout) NewEnv() Env { return Env{layout: l, Values: make([]int64, len(l.Fields))} }
+func (l *Layout) NewEnv() Env { return Env{layout: l} }
 
-// Enter unpacks a state, and forgets the one before.
+// Enter forgets the state before. The new one must not change while terms are run in it.
 func (e *Env) Enter(s mdp.State) {
-	e.State, e.fault = s, nil
+	e.State, e.packed, e.fault = s, s, nil
 	e.clock++
-	fields, values := e.layout.Fields, e.Values
-	for i := range fields {
-		f := &fields[i]
-		values[i] = int64(s[f.Word]>>(f.shift&63)&f.mask + uint64(f.low))
-	}
 }
+
+// value returns that of a variable.
+func (e *Env) value(variable int32) int64 { return e.layout.Fields[variable].read(e.packed) }
 
 // Fail records a fault, unless the state has one already.
 func (e *Env) Fail(at Place, cause string) {
@@ -123,8 +134,12 @@ func (e *Env) Err() error {
 	if e.fault == nil {
 		return nil
 	}
+	return e.faultInState()
+}
+
+func (e *Env) faultInState() error {
 	cause := e.fault.cause
-	if values := source.Valuation(e.layout.Variables, e.Values); len(values) > 2000 {
+	if values := source.Valuation(e.layout.Variables, e.layout.Values(e.packed)); len(values) > 2000 {
 		cause += ", in state (" + values[:2000] + "...)"
 	} else if values != "" {
 		cause += ", in state (" + values + ")"

@@ -49,15 +49,18 @@ type Term struct {
 	Kind Kind
 	// Narrow says that the term is a bool or an int that provably fits an
 	// int64, so that machine arithmetic on narrow terms cannot wrap.
-	Narrow  bool
-	index   int32 // of a variable or a transient one, or the cache slot of a sharedOp
-	reads   int32 // the one variable that it depends on, or readsNone or readsMany
-	size    int32 // nodes, with a sharedOp as one
-	height  int32
-	args    []*Term
-	Span    Span // all its values over the variables' ranges; that of a constant is a point
-	inexact bool // a constant that was rounded
-	place   Place
+	Narrow     bool
+	inexact    bool  // a constant that was rounded
+	remembered bool  // see memo.go
+	index      int32 // of a variable or a transient one, or the cache slot of a sharedOp
+	reads      int32 // the one variable that it depends on, or readsNone or readsMany
+	size       int32 // nodes, with a sharedOp as one
+	height     int32
+	support    support
+	args       []*Term
+	field      *Field // of a variable
+	Span       Span   // all its values over the variables' ranges; that of a constant is a point
+	place      Place
 
 	code func(*Env) Value // of a predicateOp, transientOp or faultOp, and of a sharedOp once it is compiled
 }
@@ -129,6 +132,7 @@ func apply(op syntax.Op, k Kind, at Place, args ...*Term) *Term {
 	}
 	t.Span = t.enclose(spans[0], spans[1], spans[2])
 	t.Narrow = k != Double && t.Span.fitsInt64()
+	t.decideMemo()
 	return t.folded()
 }
 

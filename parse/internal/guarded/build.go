@@ -3,6 +3,7 @@ package guarded
 import (
 	"cmp"
 	"errors"
+	"slices"
 
 	"categorizer/parse/internal/expr"
 )
@@ -30,8 +31,11 @@ func NewBuilder(scope *expr.Scope, terms Terms) *Builder {
 	return &Builder{model: m, scope: scope}
 }
 
-// AddModule starts a module, to which the groups that follow belong.
-func (b *Builder) AddModule() { b.guards = append(b.guards, nil) }
+// AddModule starts a module, to which the groups that follow belong, and makes room for so many commands.
+func (b *Builder) AddModule(commands int) {
+	b.guards = append(b.guards, make([]expr.Guard, 0, commands))
+	b.model.commands = slices.Grow(b.model.commands, commands)
+}
 
 // AddGroup starts a group of commands, such as those with one action, and returns its number.
 func (b *Builder) AddGroup() int32 {
@@ -88,6 +92,7 @@ func (b *Builder) Finish() *Model {
 	m := b.model
 	m.header.Chain, m.actions = b.Chain, b.Actions
 	m.header.Variables, m.header.Words = m.layout.Variables, m.layout.Words()
+	m.modules = len(b.guards)
 	m.guards = m.layout.NewIndex(b.guards...)
 	b.markContested()
 	m.language = expr.NewLanguage(b.scope, func() expr.StateReader { return m.newExpander() })

@@ -29,26 +29,40 @@ func (x *expander) tooMany(c *command) {
 
 // findChoices lists the enabled commands, and their combinations that make a choice.
 func (x *expander) findChoices() {
+	groupOf, ofGroup := x.groupOf, x.ofGroup
 	for _, c := range x.enabled {
-		x.ofGroup[x.commands[c].group] = run{}
+		ofGroup[groupOf[c]] = run{}
 	}
-	x.enabled = x.guards.Find(&x.Env, x.enabled)
-	for i, c := range x.enabled {
-		r := &x.ofGroup[x.commands[c].group]
+	enabled := x.guards.Find(&x.Env, x.enabled)
+	for i, c := range enabled {
+		r := &ofGroup[groupOf[c]]
 		if r.to == 0 {
 			r.from = int32(i)
 		}
 		r.to = int32(i + 1)
 	}
-	x.choices, x.parts = x.choices[:0], x.parts[:0]
-	for i := int32(0); int(i) < len(x.enabled); {
-		g := x.commands[x.enabled[i]].group
-		for r := range x.rules[g] {
-			x.addChoices(&x.rules[g][r])
+	x.enabled, x.choices, x.parts = enabled, x.choices[:0], x.parts[:0]
+	for i := int32(0); int(i) < len(enabled); {
+		g := groupOf[enabled[i]]
+		rules := x.rules[g]
+		for r := range rules {
+			if possible(rules[r].groups[1:], ofGroup) {
+				x.addChoices(&rules[r])
+			}
 		}
-		i = x.ofGroup[g].to
+		i = ofGroup[g].to
 	}
 	x.Deadlock = len(x.choices) == 0
+}
+
+// possible reports whether each of some groups has an enabled command.
+func possible(groups []int32, ofGroup []run) bool {
+	for _, g := range groups {
+		if ofGroup[g].to == 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // addChoices adds every combination of the rule's enabled commands.
@@ -56,9 +70,6 @@ func (x *expander) addChoices(r *rule) {
 	count := 1
 	for _, g := range r.groups {
 		count = min(count*int(x.ofGroup[g].to-x.ofGroup[g].from), maxMoves+1)
-		if count == 0 {
-			return
-		}
 	}
 	if count+len(x.choices) > maxMoves || count*len(r.groups)+len(x.parts) > maxMoveParts {
 		x.tooMany(&x.commands[x.enabled[x.ofGroup[r.groups[0]].from]])

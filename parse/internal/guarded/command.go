@@ -50,7 +50,6 @@ func (b *Builder) AddTransient(name string, initial *expr.Term) int {
 }
 
 type command struct {
-	group    int32
 	branches []branch
 	// fixed has the probabilities if they are constant and sum to 1. None of them is 0.
 	fixed []rat.Rat
@@ -100,7 +99,7 @@ var certain = expr.Constant(expr.Int, expr.Value{X: number.One})
 func (b *Builder) AddCommand(source Command) {
 	m, module := b.model, len(b.guards)-1
 	b.guards[module] = b.scope.AppendGuards(b.guards[module], len(m.commands), source.Guard)
-	c := command{origin: source.Origin, place: source.Place, group: int32(len(m.rules) - 1)}
+	c := command{origin: source.Origin, place: source.Place}
 	c.branches = make([]branch, 0, len(source.Updates))
 	fixed := fixedProbabilities(source.Updates)
 	for i, update := range source.Updates {
@@ -115,7 +114,7 @@ func (b *Builder) AddCommand(source Command) {
 		c.sequential = c.sequential || len(compiled.later) > 0
 	}
 	c.fixed = slices.DeleteFunc(fixed, func(p rat.Rat) bool { return p.Sign() == 0 })
-	m.commands = append(m.commands, c)
+	m.commands, m.groupOf = append(m.commands, c), append(m.groupOf, int32(len(m.rules)-1))
 }
 
 // fixedProbabilities returns the probabilities if they are constant and sum to 1, and otherwise nil.

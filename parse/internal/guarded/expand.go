@@ -24,6 +24,7 @@ type expander struct {
 	weightsOf []run     // each enabled command's part of weights, once it is needed
 
 	// The choice whose transitions are being made.
+	weight    rat.Rat // its probability in a chain, and otherwise 1
 	movers    []mover
 	next      mdp.State // the state, with the branches that are picked so far
 	inStages  bool      // it takes the way of sequence.go
@@ -34,6 +35,7 @@ type expander struct {
 	paid     *rewards.Paid
 	chosen   []int
 	ofAction []rat.Rat // what each chosen structure pays for the choice's action
+	afterAll bool      // some chosen structure needs all results of a transition
 	ownPaid  rewards.Paid
 	paying   []int32 // reward items
 
@@ -45,13 +47,21 @@ type mover struct {
 	*command
 	probabilities []rat.Rat
 	picked        *branch
+	latest        product // branches tend to have the same probabilities, so it saves most multiplications
+}
+
+type product struct {
+	a, b, result rat.Rat
 }
 
 // NewExpander implements mdp.Model.
 func (m *Model) NewExpander() mdp.Expander { return m.newExpander() }
 
 func (m *Model) newExpander() *expander {
-	return &expander{Model: m, Env: m.layout.NewEnv(), ofGroup: make([]run, len(m.rules))}
+	return &expander{
+		Model: m, Env: m.layout.NewEnv(), ofGroup: make([]run, len(m.rules)), movers: make([]mover, m.modules),
+		next: make(mdp.State, m.header.Words),
+	}
 }
 
 // Pitfalls serves the crosscheck command; see the method of expr.Scope. It belongs to the expander, whose type
@@ -114,10 +124,11 @@ func (x *expander) Itemize(s mdp.State, chosen []int, out *mdp.Moves, paid *rewa
 		return x.Err()
 	}
 	x.out, x.paid, x.chosen = out, paid, chosen
+	x.afterAll = x.paysAfterAssignments()
 	x.weights, x.weightsOf = x.weights[:0], x.weightsOf[:0]
-	weight := number.One
+	x.weight = number.One
 	if x.header.Chain && len(x.choices) > 1 {
-		weight = rat.New(1, int64(len(x.choices)))
+		x.weight = rat.New(1, int64(len(x.choices)))
 	}
 	for i, c := range x.choices {
 		if len(chosen) > 0 && (i == 0 || c.action != x.choices[i-1].action) {
@@ -127,7 +138,7 @@ func (x *expander) Itemize(s mdp.State, chosen []int, out *mdp.Moves, paid *rewa
 		if x.Failed() {
 			break
 		}
-		x.combine(x.movers, weight)
+		x.combine(x.movers, &x.weight)
 		if !x.header.Chain || i == len(x.choices)-1 {
 			out.EndChoice()
 		}
@@ -137,61 +148,98 @@ func (x *expander) Itemize(s mdp.State, chosen []int, out *mdp.Moves, paid *rewa
 
 // prepare lists the commands of a choice with their probabilities, and checks the number of its transitions.
 func (x *expander) prepare(c choice) {
-	x.movers, x.next = x.movers[:0], append(x.next[:0], x.State...)
-	x.inStages = len(x.chosen) > 0 && x.paysAfterAssignments()
-	count, contested := 1, false
-	for _, part := range x.parts[c.parts.from:c.parts.to] {
-		command := &x.commands[x.enabled[part]]
-		probabilities, possible := command.fixed, len(command.fixed)
-		if probabilities == nil {
-			probabilities, possible = x.probabilities(part)
+	parts := x.parts[c.parts.from:c.parts.to]
+	x.movers = x.movers[:len(parts)]
+	count, contested, inStages := 1, false, x.afterAll
+	for i, part := range parts {
+		command, m := &x.commands[x.enabled[part]], &x.movers[i]
+		m.command, m.probabilities = command, command.fixed
+		possible := len(command.fixed)
+		if possible == 0 {
+			m.probabilities, possible = x.probabilities(part)
 		}
-		x.movers = append(x.movers, mover{command: command, probabilities: probabilities})
 		count = min(count*possible, maxMoves+1)
-		x.inStages = x.inStages || command.sequential || command.contested && contested
+		inStages = inStages || command.sequential || command.contested && contested
 		contested = contested || command.contested
 	}
+	x.inStages = inStages
 	count += len(x.out.Outcomes)
 	if count > maxMoves || count*len(x.State) > maxMoveParts {
 		x.tooMany(x.movers[0].command)
+	}
+	for i, word := range x.State[:len(x.next)] {
+		x.next[i] = word
 	}
 }
 
 // combine adds a transition for every way to pick one branch of each mover. Unless the choice is made in stages,
 // the movers write different variables, so each can undo its own writes.
-func (x *expander) combine(movers []mover, probability rat.Rat) {
+func (x *expander) combine(movers []mover, probability *rat.Rat) {
+	for len(movers) > 1 && len(movers[0].branches) == 1 { // the usual case, with nothing to multiply or to undo
+		x.pick(&movers[0], 0)
+		movers = movers[1:]
+	}
 	m := &movers[0]
-	for i, p := range m.probabilities {
-		if p == (rat.Rat{}) || x.Failed() {
+	for i := range m.probabilities {
+		p := &m.probabilities[i]
+		switch {
+		case *p == rat.Rat{}, x.Failed():
+			continue
+		case len(m.probabilities) == 1:
+			p = probability
+		case *probability != number.One:
+			p = x.multiply(m, p, probability)
+		}
+		if len(movers) == 1 {
+			m.picked = &m.branches[i]
+			x.addTransition(m.picked, p)
 			continue
 		}
-		if p == number.One {
-			p = probability
-		} else if probability != number.One {
-			p = x.Bounded(p.Mul(probability), m.place)
-		}
-		m.picked = &m.branches[i]
-		if !x.inStages {
-			x.apply(&m.picked.stage, &x.Env, x.next)
-		}
-		if len(movers) > 1 {
-			x.combine(movers[1:], p)
-		} else {
-			x.addTransition(p)
-		}
+		x.pick(m, i)
+		x.combine(movers[1:], p)
 		for _, w := range m.picked.writes {
 			x.next[w.word] = x.next[w.word]&^w.mask | x.State[w.word]&w.mask
 		}
 	}
 }
 
-// addTransition adds the transition of the branches that are picked.
-func (x *expander) addTransition(probability rat.Rat) {
+func (x *expander) pick(m *mover, branch int) {
+	m.picked = &m.branches[branch]
+	if !x.inStages {
+		x.apply(&m.picked.stage, &x.Env, x.next)
+	}
+}
+
+// multiply returns a product that stays valid until the mover's next one.
+func (x *expander) multiply(m *mover, a, b *rat.Rat) *rat.Rat {
+	if m.latest.a != *a || m.latest.b != *b {
+		m.latest = product{*a, *b, x.Bounded(a.Mul(*b), m.place)}
+		if x.Failed() {
+			m.latest = product{}
+		}
+	}
+	return &m.latest.result
+}
+
+// addTransition adds the transition of the branches that are picked. The last is not yet applied to x.next.
+func (x *expander) addTransition(last *branch, probability *rat.Rat) {
 	if x.inStages {
 		x.runStages()
 	}
-	x.out.Add(x.next, probability, rat.Rat{})
-	for i, s := range x.chosen {
-		x.paid.Steps = append(x.paid.Steps, plus(x.ofAction[i], x.earnedByStep(&x.structures[s])))
+	out := x.out
+	for _, word := range x.next { // for so few words, a loop is quicker than a copy
+		out.Targets = append(out.Targets, word)
+	}
+	if !x.inStages {
+		x.apply(&last.stage, &x.Env, out.Targets[len(out.Targets)-len(x.next):])
+	}
+	out.Outcomes = append(out.Outcomes, mdp.Outcome{})
+	out.Outcomes[len(out.Outcomes)-1].Probability = *probability
+	for i, position := range x.chosen {
+		amount := x.ofAction[i]
+		if s := &x.structures[position]; s.step != nil {
+			amount = plus(amount, x.earnedByStep(s))
+		}
+		x.paid.Steps = append(x.paid.Steps, amount)
 	}
 }

@@ -28,6 +28,8 @@ type Model struct {
 	terms    Terms
 
 	commands   []command
+	groupOf    []int32 // for each command
+	modules    int
 	guards     *expr.Index
 	rules      [][]rule // for each group, those whose first group it is
 	actions    []string
@@ -55,11 +57,7 @@ type Terms struct {
 func (m *Model) Header() mdp.Header { return m.header }
 
 // Values implements mdp.Model.
-func (m *Model) Values(s mdp.State) []int64 {
-	e := m.layout.NewEnv()
-	e.Enter(s)
-	return e.Values
-}
+func (m *Model) Values(s mdp.State) []int64 { return m.layout.Values(s) }
 
 // Initial implements mdp.Model.
 func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error {

@@ -189,17 +189,12 @@ func (x *expander) paysAfterAssignments() bool {
 
 // earnedByStep returns what a structure's Step is after the transition of the picked branches.
 func (x *expander) earnedByStep(s *structure) rat.Rat {
-	var v expr.Value
-	switch {
-	case s.step == nil:
-		return rat.Rat{}
-	case x.inStages:
-		q := x.sequencer
-		q.enter(x.next)
-		v = s.step(&q.env)
-		x.Adopt(&q.env)
-	default:
-		v = x.transientAfterStep(s.transient)
+	if !x.inStages {
+		return x.finite(x.transientAfterStep(s.transient), s.stepPlace, "reward")
 	}
+	q := x.sequencer
+	q.enter(x.next)
+	v := s.step(&q.env)
+	x.Adopt(&q.env)
 	return x.finite(v, s.stepPlace, "reward")
 }
