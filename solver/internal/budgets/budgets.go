@@ -6,7 +6,8 @@
 //
 // course.go prepares the graph, tail.go solves the tail, and layers.go takes the budgets in turn. utility.go and
 // risk.go read the answers, and plan.go the policy. grid.go rounds rewards that have no moderate common unit.
-// far.go passes over budgets that change nothing. docs/method.md has the argument.
+// rest.go passes over the nodes that cannot change, and far.go over budgets that change nothing.
+// docs/method.md has the argument.
 package budgets
 
 import (

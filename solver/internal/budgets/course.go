@@ -9,6 +9,7 @@ import (
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/omega"
+	"categorizer/internal/query"
 	"categorizer/rat"
 	"categorizer/solver/internal/engine"
 )
@@ -27,10 +28,12 @@ type solver struct {
 
 func newSolver(m *meter.Meter, p *engine.Problem) (_ *solver, err error) {
 	a, s := p.Arena, &solver{Problem: p}
-	if s.drift, err = a.Drift(); err != nil {
+	header := a.Space.Model.Header()
+	if least, _ := a.Space.RewardRange(); s.isLine() && least.Sign() >= 0 && header.Missed >= 0 {
+		s.drift.Sign = 1 // that is all that a line needs, and it does no harm if no cycle earns
+	} else if s.drift, err = a.Drift(); err != nil {
 		return nil, err
 	}
-	header := a.Space.Model.Header()
 	sign := cmp.Or(s.drift.Sign, header.Missed, s.drift.Gains.Cmp(s.drift.Losses), 1)
 	s.sign = rat.Int(int64(sign))
 	s.missed = sign * header.Missed
@@ -45,6 +48,11 @@ func newSolver(m *meter.Meter, p *engine.Problem) (_ *solver, err error) {
 	}
 	s.course, err = s.newCourse(m, true)
 	return s, err
+}
+
+// isLine reports whether the objective is the mean of a utility with no kink.
+func (s *solver) isLine() bool {
+	return s.Kind == query.Expectation || s.Kind == query.Polyline && len(s.Lines) == 1
 }
 
 // The nodes of a course in which plays end. The others follow them.
@@ -66,7 +74,8 @@ type course struct {
 	origin []int32 // the arena's choice for each of the course's, or None
 	label  []int32 // the arena's outcome for each transition, or None if it is certain and free
 
-	ways map[int32]map[int32]int32 // by exit from a component, each member's choice on the way to it
+	reverse *graph.Reverse            // once it is needed
+	ways    map[int32]map[int32]int32 // by exit from a component, each member's choice on the way to it
 }
 
 // newCourse collapses the end components in which nothing is earned, or else all.
@@ -92,6 +101,11 @@ func (s *solver) newCourse(m *meter.Meter, onlyFree bool) (_ *course, err error)
 			c.of[node] = ends + class
 		}
 	}
+	c.First = slices.Grow(c.First, int(ends+q.Members.Len()))
+	choices := int(ends + a.Choices() + q.Count)
+	c.Start, c.origin = slices.Grow(c.Start, choices), make([]int32, 0, choices)
+	transitions := len(a.To) + int(q.Count)
+	c.To, c.label = make([]int32, 0, transitions), make([]int32, 0, transitions)
 	for range ends {
 		c.endChoice(graph.None)
 		c.EndState()
@@ -129,6 +143,13 @@ func (c *course) addClass(class int32, stopped, missing bool) {
 func (c *course) endChoice(origin int32) {
 	c.EndChoice()
 	c.origin = append(c.origin, origin)
+}
+
+func (c *course) reversed() *graph.Reverse {
+	if c.reverse == nil {
+		c.reverse = c.Reversed()
+	}
+	return c.reverse
 }
 
 func (c *course) start() int32 { return c.of[0] }

@@ -70,7 +70,7 @@ func (g *grid) atMost(cost rat.Rat) rat.Rat {
 
 // onGrids answers exactly if the costs have a moderate unit. Otherwise it takes ever finer grids.
 func (s *solver) onGrids(m *meter.Meter) (*engine.Answer, error) {
-	if s.Kind == query.Expectation || s.Kind == query.Polyline && len(s.Lines) == 1 {
+	if s.isLine() {
 		return s.line(m)
 	}
 	exact, largest := s.Arena.Unit(mostUnits)

@@ -35,6 +35,7 @@ type layers struct {
 	budget int64 // of the latest layer
 	count  int   // of the layers that have been computed
 	calm   *calm // if the goal has steady
+	rest   *rest
 
 	nodes []node
 	edges []edge // by transition
@@ -91,8 +92,12 @@ func (l *layers) beyond(n *node, budget int64) *linear.Shared {
 }
 
 func (l *layers) keep(i int32, at place, v *linear.Shared, choice int32) {
+	before := l.kept[at.of(l.budget-1)]
 	if l.calm != nil {
-		v = l.settle(v, l.kept[at.of(l.budget-1)])
+		v = l.settle(v, before)
+	}
+	if v != before {
+		l.rest.changed(l.budget, at)
 	}
 	l.kept[at.of(l.budget)] = v
 	if l.chose != nil {
@@ -108,12 +113,17 @@ func (l *layers) advance(m *meter.Meter) error {
 		return errLayers
 	}
 	l.pool.Forget()
-	options, reads := l.options, l.reads
-	for k := range l.tasks {
+	worked := 0
+	for k, until := range l.rest.until {
+		if until < l.budget {
+			continue
+		}
+		l.rest.current = int32(k)
 		switch t := &l.tasks[k]; {
 		case t.first > l.budget:
+			continue
 		case t.node > missed:
-			l.choose(t, options[:t.choices], reads)
+			l.choose(t, l.options[t.option:][:t.choices], l.reads[t.read:])
 		case t.node == done:
 			l.keep(done, t.place, l.pool.Of(l.left(l.budget-l.nodes[done].spent)), graph.None)
 		default:
@@ -121,9 +131,8 @@ func (l *layers) advance(m *meter.Meter) error {
 				return err
 			}
 		}
-		options = options[l.tasks[k].choices:]
-		reads = reads[l.tasks[k].reads:]
-		if k%4096 == 4095 && m.Check() != nil {
+		worked++
+		if worked%4096 == 0 && m.Check() != nil {
 			break
 		}
 	}
@@ -167,7 +176,7 @@ func (l *layers) solveCycle(m *meter.Meter, members []int32) error {
 	for k, i := range members {
 		local[i] = int32(k)
 	}
-	p := &problem{Problem: optimum.NewProblem(false)}
+	p := newProblem()
 	for _, i := range members {
 		for c := l.First[i]; c < l.First[i+1]; c++ {
 			var gain rat.Rat

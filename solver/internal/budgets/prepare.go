@@ -48,6 +48,7 @@ func (s *solver) newLayers(m *meter.Meter, g *grid, aim goal, most int64) (*laye
 	}
 	l.findOrder()
 	l.listTasks()
+	l.rest = newRest(l)
 	l.kinds = linear.NewKinds(&c.MDP, c.label, c.probability)
 	return l, m.Check()
 }
@@ -109,11 +110,12 @@ func (l *layers) findOrder() {
 // A task is a part of the order. Tasks, their choices and their reads lie in memory as they are needed,
 // since a layer of a large model spends most of its time waiting for that.
 type task struct {
-	first          int64 // as its nodes have it
-	part           int32
-	node           int32 // its only one, or None if it is a cycle
-	choices, reads int32 // how many of each are its own
-	place          place
+	first        int64 // as its nodes have it
+	part         int32
+	node         int32 // its only one, or None if it is a cycle
+	option, read int32 // the first of each that is its own
+	choices      int32 // how many options are
+	place        place
 }
 
 // An option is a choice, with the number of its reads.
@@ -132,9 +134,12 @@ type place struct{ at, mask int32 }
 func (p place) of(budget int64) int32 { return p.at + int32(budget)&p.mask }
 
 func (l *layers) listTasks() {
+	l.tasks, l.options = make([]task, 0, l.order.Len()), make([]option, 0, l.Choices())
+	l.reads = make([]read, 0, len(l.To))
 	for part := range l.order.Len() {
 		i := l.order.At(part)[0]
 		t := task{first: l.nodes[i].first, part: part, node: i, place: l.nodes[i].place}
+		t.option, t.read = int32(len(l.options)), int32(len(l.reads))
 		if l.cycle[part] {
 			t.node = graph.None
 		}
@@ -147,7 +152,6 @@ func (l *layers) listTasks() {
 			for _, e := range l.edges[l.Start[c]:l.Start[c+1]] {
 				l.reads = append(l.reads, read{e, l.nodes[e.to].first + int64(e.back), l.nodes[e.to].place})
 			}
-			t.reads += l.Start[c+1] - l.Start[c]
 		}
 		if t.first != never {
 			l.tasks = append(l.tasks, t)

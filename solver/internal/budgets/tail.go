@@ -77,7 +77,7 @@ func (s *solver) slopedTail(m *meter.Meter, slope rat.Rat, costs []rat.Rat) (*ta
 		}
 	} else {
 		var finite []bool
-		finite, leaving = c.Reversed().AlmostSure(func(node int32) bool { return node == done }, allowed)
+		finite, leaving = c.reversed().AlmostSure(func(node int32) bool { return node == done }, allowed)
 		isInfinite = func(node int32) bool { return !finite[node] }
 		t.allowed = allowed
 	}
@@ -114,7 +114,7 @@ func (s *solver) slopedTail(m *meter.Meter, slope rat.Rat, costs []rat.Rat) (*ta
 
 // pumps returns the end components of the course. Every cycle there costs something, so a play can run up any cost.
 func (s *solver) pumps() graph.EndComponents {
-	return s.course.Reversed().EndComponents(graph.Filled(s.course.Choices(), true))
+	return s.course.reversed().EndComponents(graph.Filled(s.course.Choices(), true))
 }
 
 // endless returns a strategy that makes the cost infinite with a positive probability, from each node where any does.
@@ -122,7 +122,7 @@ func (s *solver) endless() *strategy {
 	c := s.course
 	pumps := s.pumps()
 	infinite := func(node int32) bool { return node == missed || pumps.Of[node] != graph.None }
-	_, choice := c.Reversed().Attract(infinite, graph.Filled(c.Choices(), true))
+	_, choice := c.reversed().Attract(infinite, graph.Filled(c.Choices(), true))
 	return s.pumping(pumps, choice)
 }
 
@@ -142,10 +142,17 @@ type problem struct {
 	origin []int32 // the course's choice for each of its own, or None
 }
 
+func newProblem() *problem {
+	p := &problem{Problem: optimum.NewProblem(false)}
+	p.Lingers = true
+	return p
+}
+
 // problem returns that of the allowed choices, or of all. A node that has none gets one that ends the play.
 func (c *course) problem(allowed []bool, gain func(choice int32) rat.Rat) *problem {
-	p := &problem{Problem: optimum.NewProblem(false)}
+	p := newProblem()
 	p.Expect(int(c.Choices()), len(c.To))
+	p.origin = make([]int32, 0, c.Choices())
 	for node := range c.States() {
 		for choice := c.First[node]; choice < c.First[node+1]; choice++ {
 			if allowed == nil || allowed[choice] {
@@ -192,9 +199,9 @@ func (p *problem) choices(found *optimum.Solution) []int32 {
 // reach returns the greatest probability of getting to a goal, from each node of the course.
 func (s *solver) reach(m *meter.Meter, goal func(node int32) bool) (*problem, *optimum.Solution, error) {
 	c := s.course
-	p := &problem{Problem: optimum.NewProblem(false)}
-	sure, surely := c.Reversed().AlmostSure(goal, graph.Filled(c.Choices(), true))
-	possible, _ := c.Reversed().Attract(goal, graph.Filled(c.Choices(), true))
+	p := newProblem()
+	sure, surely := c.reversed().AlmostSure(goal, graph.Filled(c.Choices(), true))
+	possible, _ := c.reversed().Attract(goal, graph.Filled(c.Choices(), true))
 	for node := range c.States() {
 		p.Leaving = append(p.Leaving, p.Choices())
 		if sure[node] {

@@ -201,6 +201,16 @@ func (f *factors) compact() {
 	}
 }
 
+// work returns about the multiplications that it took to find the factors, and then to solve that many times.
+func (f *factors) work(solves int) int64 {
+	dense := int64(len(f.dense))
+	entries := dense * dense
+	for _, i := range f.order {
+		entries += int64(1 + len(f.lower[i].columns) + len(f.upper[i].columns))
+	}
+	return dense*dense*dense/3 + entries*int64(solves)
+}
+
 // solve replaces x by the solution for that right-hand side.
 func (f *factors) solve(x []uint64) {
 	for _, i := range f.order {

@@ -16,8 +16,8 @@ import (
 // A first pass keeps only a few random combinations of the unknowns, and
 // guesses the common denominator from them. A second lifts den b. Its residual
 // reaches 0 exactly if the solution is whole, and that is the proof: a wrong
-// guess can only cost another pass.
-func (a matrix) solve(m *meter.Meter, b []*big.Int) (x []*big.Int, den *big.Int, err error) {
+// guess can only cost another pass. It adds its multiplications to work.
+func (a matrix) solve(m *meter.Meter, b []*big.Int, work *int64) (x []*big.Int, den *big.Int, err error) {
 	f := newField(firstP)
 	lu, err := a.factor(m, f)
 	for errors.Is(err, errUnlucky) {
@@ -35,6 +35,7 @@ func (a matrix) solve(m *meter.Meter, b []*big.Int) (x []*big.Int, den *big.Int,
 			return nil, nil, err
 		}
 		if factor == nil && length <= keep {
+			*work += lu.work(3 * length)
 			return l.solution(m), den, m.Check()
 		}
 		if keep = length; factor != nil {

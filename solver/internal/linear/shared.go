@@ -119,6 +119,9 @@ func (p *Pool) Mix(kinds *Kinds, choice int32, parts []*Shared) *Shared {
 	if same {
 		return parts[0]
 	}
+	if p.sums == nil {
+		p.Share(Value{}) // which makes the caches
+	}
 	if known := &p.sums[key&uint64(len(p.sums)-1)]; known.kind == kind && known.is(parts) {
 		return known.result
 	}

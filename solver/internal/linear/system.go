@@ -139,7 +139,7 @@ func (c *Calculator) solveBlock(m *meter.Meter, s *System) ([]Value, error) {
 		}
 		a[i], right[i] = row, new(big.Int).Mul(c.over(&c.a, s.constant[i], den), integer(&c.b, scale))
 	}
-	numerators, divisor, err := a.solve(m, right)
+	numerators, divisor, err := a.solve(m, right, &c.Work)
 	if err != nil {
 		return nil, err
 	}

@@ -57,6 +57,9 @@ type Term struct {
 // A Calculator does arithmetic on Values. It keeps one copy of each long
 // denominator, and remembers how they relate. The zero value is ready for use.
 type Calculator struct {
+	// Work counts, roughly, the multiplications of words that solving systems has taken.
+	Work int64
+
 	denominators map[uint64][]*big.Int
 	joins        map[[2]*big.Int]*big.Int // least common multiples
 	quotients    map[[2]*big.Int]*big.Int
@@ -87,7 +90,7 @@ func (c *Calculator) prepare() {
 func (c *Calculator) Forget() {
 	const mostEntries, mostWords = 1 << 15, 1 << 21
 	if len(c.quotients)+len(c.joins)+len(c.multiples) > mostEntries || c.words > mostWords {
-		*c = Calculator{}
+		*c = Calculator{Work: c.Work}
 	}
 }
 

@@ -8,19 +8,20 @@ import (
 )
 
 // After this many proposals, plain policy iteration takes over, which is sure to end.
-const maxProposals = 8
+const maxProposals = 32
 
 // noise is the relative error below which floats tell nothing.
 const noise = 1e-15
 
-// firstPrecision is that of the first proposal. Where plays may go on for ever, value iteration is slow,
-// and one more exact solve costs less than its last digits do.
-func (p *Problem) firstPrecision() float64 {
-	if p.Leaving != nil {
-		return 1e-4
+// firstEffort bounds the first proposal, in sweeps.
+func (p *Problem) firstEffort() int {
+	if p.Lingers {
+		return leastSweeps
 	}
-	return noise
+	return mostSweeps
 }
+
+const leastSweeps, mostSweeps = 16, 10_000
 
 // solvePart improves a policy for a cyclic part until no choice is strictly better.
 func (s *Solution) solvePart(members []int32) error {
@@ -29,9 +30,10 @@ func (s *Solution) solvePart(members []int32) error {
 	// gains has, for each choice in the order of members, first what it earns outside
 	// the part, and later its advantage over the policy. Both give the same optimal
 	// policies, but the latter lets floats see differences far below their precision.
-	choices := 0
+	choices, transitions := 0, 0
 	for _, state := range members {
 		choices += int(p.First[state+1] - p.First[state])
+		transitions += len(p.Successors(state))
 	}
 	gains := make([]linear.Size, 0, choices)
 	for i, state := range members {
@@ -45,7 +47,7 @@ func (s *Solution) solvePart(members []int32) error {
 		}
 	}
 	if len(gains) > len(members) {
-		s.propose(members, gains, p.firstPrecision())
+		s.propose(members, gains, p.firstEffort())
 	}
 	for round := 1; ; round++ {
 		var system linear.System
@@ -58,6 +60,7 @@ func (s *Solution) solvePart(members []int32) error {
 			}
 			system.EndRow(s.worth(c, outside))
 		}
+		before := s.calc.Work
 		values, err := s.calc.Solve(s.meter, &system)
 		if err != nil {
 			return err
@@ -68,8 +71,8 @@ func (s *Solution) solvePart(members []int32) error {
 		if !s.improve(members, gains[:0]) {
 			return nil
 		}
-		if round < maxProposals {
-			s.propose(members, gains, noise)
+		if round < maxProposals { // it may cost as much as the exact solve that it hopes to spare
+			s.propose(members, gains, p.firstEffort()+int((s.calc.Work-before)/int64(transitions)))
 		}
 	}
 }
@@ -104,8 +107,8 @@ func (s *Solution) improve(members []int32, advantages []linear.Size) (changed b
 	return changed
 }
 
-// propose runs Gauss-Seidel value iteration in floats, and takes its choices.
-func (s *Solution) propose(members []int32, sizes []linear.Size, precision float64) {
+// propose runs Gauss-Seidel value iteration in floats, for at most that many sweeps, and takes its choices.
+func (s *Solution) propose(members []int32, sizes []linear.Size, sweeps int) {
 	p, part := s.problem, s.parts.Of[members[0]]
 	gains := scaled(sizes)
 	if p.Leaving != nil {
@@ -133,7 +136,7 @@ func (s *Solution) propose(members []int32, sizes []linear.Size, precision float
 	}
 	values := make([]float64, len(members))
 	// A small part is cheaper to solve again than to iterate to the last bit.
-	most := min(30+8*len(members), 10_000)
+	most := min(30+8*len(members), sweeps, mostSweeps)
 	for sweep, moved := 0, true; moved && sweep < most && s.meter.Context().Err() == nil; sweep++ {
 		moved = false
 		k := 0
@@ -154,7 +157,7 @@ func (s *Solution) propose(members []int32, sizes []linear.Size, precision float
 			if best > current+float64(noise*math.Abs(best)) {
 				s.Choice[state] = choice
 			}
-			moved = moved || math.Abs(best-values[i]) > precision*math.Abs(best)
+			moved = moved || math.Abs(best-values[i]) > noise*math.Abs(best)
 			values[i] = best
 		}
 	}

@@ -3,7 +3,6 @@
 package optimum
 
 import (
-	"fmt"
 	"slices"
 
 	"categorizer/internal/graph"
@@ -25,6 +24,9 @@ type Problem struct {
 	// Leaving, if set, allows policies that keep to a cycle for ever, provided that this is infinitely bad for them.
 	// It has a choice for each state, by which no play does. The weights must then be probabilities.
 	Leaving []int32
+	// Lingers says that nothing like a discount ends a play soon. Value iteration can then be very slow,
+	// and an exact solve does more for less.
+	Lingers bool
 
 	weight, gain []int32
 	numbers      number.Table
@@ -80,20 +82,8 @@ func Solve(m *meter.Meter, p *Problem) (*Solution, error) {
 		}
 		return p.Successors(state)
 	})
-	for part := range s.parts.Len() {
-		if part%256 == 0 {
-			m.Report(func() string { return fmt.Sprintf("solving: part %d of %d", part+1, s.parts.Len()) })
-			if err := m.Check(); err != nil {
-				return nil, err
-			}
-		}
-		if members := s.parts.At(part); known[members[0]] {
-			continue
-		} else if len(members) == 1 {
-			s.solveState(members[0])
-		} else if err := s.solvePart(members); err != nil {
-			return nil, err
-		}
+	if err := s.solveParts(known); err != nil {
+		return nil, err
 	}
 	return s, nil
 }

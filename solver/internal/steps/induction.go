@@ -1,6 +1,7 @@
 package steps
 
 import (
+	"cmp"
 	"fmt"
 
 	"categorizer/internal/arena"
@@ -15,7 +16,8 @@ import (
 type induction struct {
 	*solver
 	utility utility
-	pool    linear.Pool
+	*worker // the first, which also serves the callers
+	workers []*worker
 	kinds   *linear.Kinds
 	gains   number.Table // the choices' mean rewards
 	gain    []int32      // by choice, its place among them
@@ -25,11 +27,17 @@ type induction struct {
 	step   int             // that is being computed
 	weight rat.Rat         // gamma^step
 	mean   *arena.Estimate // whose choices win a tie, or nil
-	parts  []*linear.Shared
-	sums   map[gained]*linear.Shared
 
 	// chose, if set, is told the position of each node's choice: below its cells, in each, and above them.
 	chose func(y *layer, node int32, positions []int32)
+}
+
+// A worker computes some of the nodes of each step. Each thread has one, and so a pool of its own.
+type worker struct {
+	pool      linear.Pool
+	parts     []*linear.Shared
+	positions []int32
+	sums      map[gained]*linear.Shared
 }
 
 // A sheet has the values of one step.
@@ -39,6 +47,9 @@ type sheet struct {
 	// outside has, for the lines below and above the bends, what the rest of a play adds to the line at its best.
 	outside [2][]*linear.Shared
 }
+
+// noGain is the place of 0 among the gains.
+const noGain = 0
 
 type gained struct {
 	side, gain int32
@@ -52,8 +63,9 @@ func (s *solver) induce(m *meter.Meter, u utility, starts []rat.Rat) (*induction
 
 func (s *solver) newInduction(u utility) *induction {
 	a := s.Arena
-	in := &induction{solver: s, utility: u}
+	in := &induction{solver: s, utility: u, worker: new(worker)}
 	in.kinds = linear.NewKinds(&a.MDP, a.Label, func(t int32) rat.Rat { return a.Outcome(t).Probability })
+	in.gains.Index(rat.Rat{})
 	sloped := u.outside[0].Slope.Sign() != 0 || u.outside[1].Slope.Sign() != 0
 	for c := range a.Choices() {
 		var gain rat.Rat
@@ -76,6 +88,10 @@ func (in *induction) run(m *meter.Meter, starts []rat.Rat) error {
 	}
 	m = m.Within(0)
 	in.weight = a.Gamma.Pow(*a.Horizon)
+	in.workers = []*worker{in.worker}
+	for in.chose == nil && len(in.workers) < min(m.Threads(), int(a.States())/nodesPerWorker) {
+		in.workers = append(in.workers, new(worker))
+	}
 	var spare sheet
 	for in.step = *a.Horizon; in.step >= 0; in.step-- {
 		if spare.values == nil {
@@ -84,25 +100,47 @@ func (in *induction) run(m *meter.Meter, starts []rat.Rat) error {
 			spare.outside = [2][]*linear.Shared{make([]*linear.Shared, n), make([]*linear.Shared, n)}
 		}
 		spare.layer = layerOf(in.step)
-		in.sums = map[gained]*linear.Shared{}
 		if in.chose != nil && in.estimated {
 			in.mean = a.Stage(in.step).Mean[in.preferred()]
 		}
-		in.pool.Forget()
-		for node := range a.States() {
-			if spare.layer.cells(node) == unreached {
-				continue
-			}
-			in.compute(&spare, node)
-			if err := m.Check(); err != nil {
-				return err
-			}
+		if err := in.computeAll(m, &spare); err != nil {
+			return err
 		}
 		in.sheet, spare = spare, in.sheet
 		in.weight = in.weight.Mul(a.Discount)
 		m.Report(func() string { return fmt.Sprintf("solving: step %d of %d", *a.Horizon-in.step, *a.Horizon) })
 	}
 	return nil
+}
+
+// Fewer nodes than this are not worth a thread.
+const nodesPerWorker = 2000
+
+// computeAll gives each worker the same stretches of nodes in every step, since neighbours tend to share their values.
+func (in *induction) computeAll(m *meter.Meter, now *sheet) error {
+	nodes, failures := in.Arena.States(), make([]error, len(in.workers))
+	m.Parallel(len(in.workers), func(_, k int) {
+		own := *in
+		own.worker = in.workers[k]
+		own.pool.Forget()
+		own.sums = map[gained]*linear.Shared{}
+		work := 0
+		failures[k] = m.Check()
+		for first := int32(k) * nodesPerWorker; first < nodes; first += int32(len(in.workers)) * nodesPerWorker {
+			for node := first; node < min(first+nodesPerWorker, nodes) && failures[k] == nil; node++ {
+				cells := now.layer.cells(node)
+				if cells == unreached {
+					continue
+				}
+				own.compute(now, node)
+				work += 1 + cells
+				if work >= 1000 {
+					work, failures[k] = 0, m.Check()
+				}
+			}
+		}
+	})
+	return cmp.Or(failures...)
 }
 
 func (in *induction) preferred() int {
@@ -116,8 +154,12 @@ func (in *induction) preferred() int {
 func (in *induction) compute(now *sheet, node int32) {
 	a, y := in.Arena, now.layer
 	last := in.step == *a.Horizon
+	if in.utility.bends == nil && in.chose == nil && !last && in.utility.outside[1].Slope.Sign() != 0 {
+		now.outside[1][node], _ = in.bestMean(node, 1, graph.None) // which is all that the rest would do
+		return
+	}
 	values := now.values[node][:0]
-	positions := make([]int32, 0, y.cells(node)+2)
+	positions := in.positions[:0]
 	favourite := graph.None
 	if in.mean != nil {
 		favourite = a.Position(in.mean, node)
@@ -140,7 +182,7 @@ func (in *induction) compute(now *sheet, node int32) {
 			values[i] = in.pool.Of(in.utility.at(y.amount(node, i)))
 		}
 	}
-	now.values[node] = values
+	now.values[node], in.positions = values, positions
 	for c := a.First[node]; c < a.First[node+1] && !last; c++ {
 		for i, best := range values {
 			v := in.worth(y, node, i, c)
@@ -157,21 +199,27 @@ func (in *induction) compute(now *sheet, node int32) {
 
 // bestMean returns the most that the rest of a play adds to the line on one side, and the position of its choice.
 func (in *induction) bestMean(node int32, side int, favourite int32) (best *linear.Shared, position int32) {
-	a := in.Arena
+	a, later := &in.Arena.MDP, in.outside[side]
 	for c := a.First[node]; c < a.First[node+1]; c++ {
-		in.parts = in.parts[:0]
-		for _, to := range a.Targets(c) {
-			in.parts = append(in.parts, in.outside[side][to])
-		}
-		v := in.pool.Mix(in.kinds, c, in.parts)
-		if gain := in.gains.Values[in.gain[c]]; gain.Sign() != 0 {
-			key := gained{int32(side), in.gain[c], v}
-			if in.sums[key] == nil {
-				in.sums[key] = in.pool.Plus(gain.Mul(in.weight).Mul(in.utility.outside[side].Slope), number.One, v)
+		targets := a.Targets(c)
+		v := later[targets[0]]
+		if len(targets) > 1 {
+			in.parts = in.parts[:0]
+			for _, to := range targets {
+				in.parts = append(in.parts, later[to])
 			}
-			v = in.sums[key]
+			v = in.pool.Mix(in.kinds, c, in.parts)
 		}
-		if best == nil || in.pool.Above(v, best) || c-a.First[node] == favourite && !in.pool.Above(best, v) {
+		if in.gain[c] != noGain {
+			key := gained{int32(side), in.gain[c], v}
+			if v = in.sums[key]; v == nil {
+				gain := in.gains.Values[key.gain].Mul(in.weight).Mul(in.utility.outside[side].Slope)
+				v = in.pool.Plus(gain, number.One, key.rest)
+				in.sums[key] = v
+			}
+		}
+		if best == nil || v != best && in.pool.Above(v, best) ||
+			c-a.First[node] == favourite && !in.pool.Above(best, v) {
 			best, position = v, c-a.First[node]
 		}
 	}

@@ -2,6 +2,7 @@ package steps
 
 import (
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"categorizer/internal/meter"
@@ -13,11 +14,12 @@ import (
 )
 
 // A layer has the cells of one step. On a lattice, a node's cells are a run of multiples of the unit.
-// Otherwise they are listed.
+// Otherwise they are listed. A utility that is one line needs none.
 type layer struct {
-	unit   rat.Rat
-	runs   []int64 // by node, the first multiple and the number of them, which is unreached if no play is there
-	listed map[int32]*listing
+	reached []int64 // for a line, a bit for each node that a play can be in
+	unit    rat.Rat
+	runs    []int64 // by node, the first multiple and the number of them, which is unreached if no play is there
+	listed  map[int32]*listing
 }
 
 const unreached = -1
@@ -29,7 +31,9 @@ type listing struct {
 
 // cells returns the number of a node's cells, or unreached.
 func (y *layer) cells(node int32) int {
-	if y.runs != nil {
+	if y.reached != nil {
+		return int(y.reached[node/64]>>(node%64)&1) - 1
+	} else if y.runs != nil {
 		return int(y.runs[2*node+1])
 	} else if l := y.listed[node]; l != nil {
 		return len(l.amounts)
@@ -79,15 +83,15 @@ func (s *solver) zones(u utility, step int, weight rat.Rat) func(node int32) eng
 // layout returns the layer of each step, for plays that have one of the starts.
 // On a lattice, all amounts between the starts get cells too.
 func (s *solver) layout(m *meter.Meter, u utility, starts []rat.Rat) (func(step int) *layer, error) {
-	if s.unit.Sign() == 0 && u.bends != nil {
+	if u.bends == nil {
+		return s.reachedNodes(m)
+	} else if s.unit.Sign() == 0 {
 		return s.list(m, u, starts)
 	}
 	l := &latticeLayout{solver: s, utility: u}
 	first := l.empty()
-	for node := range s.Arena.Starts() {
-		first[2*node+1] = 0
-	}
-	if u.bends != nil && len(starts) > 0 {
+	first[1] = 0
+	if len(starts) > 0 {
 		first[0] = l.multiple(slices.MinFunc(starts, rat.Rat.Cmp))
 		first[1] = l.multiple(slices.MaxFunc(starts, rat.Rat.Cmp)) - first[0] + 1
 	}
@@ -95,6 +99,28 @@ func (s *solver) layout(m *meter.Meter, u utility, starts []rat.Rat) (func(step 
 		return l.count(m, step, runs)
 	})
 	return func(step int) *layer { return &layer{unit: s.unit, runs: recorded.At(step)} }, err
+}
+
+// reachedNodes is layout for a line.
+func (s *solver) reachedNodes(m *meter.Meter) (func(step int) *layer, error) {
+	a := s.Arena
+	first := make([]int64, (a.States()+63)/64)
+	for node := range a.Starts() {
+		first[node/64] |= 1 << (node % 64)
+	}
+	next := func(_ int, before []int64) []int64 {
+		now := make([]int64, len(before))
+		for i, word := range before {
+			for ; word != 0; word &= word - 1 {
+				for _, to := range a.Successors(int32(64*i + bits.TrailingZeros64(uint64(word)))) {
+					now[to>>6] |= 1 << (to & 63)
+				}
+			}
+		}
+		return now
+	}
+	recorded, err := tape.Record(first, *a.Horizon, next, func(int, []int64) error { return m.Check() })
+	return func(step int) *layer { return &layer{reached: recorded.At(step)} }, err
 }
 
 type latticeLayout struct {
@@ -141,9 +167,6 @@ func (l *latticeLayout) next(step int, before []int64) []int64 {
 // clip keeps the part of each run that lies in its zone. A run that is left empty starts where the plays
 // that are closed below end, and those that are closed above begin.
 func (l *latticeLayout) clip(step int, runs []int64) []int64 {
-	if l.utility.bends == nil {
-		return runs
-	}
 	zoneOf := l.zones(l.utility, step, number.One)
 	for node := range l.Arena.States() {
 		if run := runs[2*node:]; run[1] != unreached {
