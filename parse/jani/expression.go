@@ -3,9 +3,9 @@ package jani
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 
+	"categorizer/internal/number"
 	"categorizer/parse/internal/expr"
 	"categorizer/parse/internal/syntax"
 	"categorizer/rat"
@@ -130,13 +130,13 @@ func (t *translator) reference(n node) *syntax.Expr {
 	}
 }
 
-// number keeps the digits of a number. In JANI 2.0 and 1e3 are ints, so they are written as such.
+// number keeps the digits of a number. In JANI 2.0 and 1e3 are ints, so they are written as such,
+// unless that would make a short number very long.
 func (r *reader) number(n node) *syntax.Expr {
 	digits, negative := strings.CutPrefix(n.literal(), "-")
 	if strings.ContainsAny(digits, ".eE") {
-		x, err := rat.Parse(digits)
-		if whole, ok := x.Int64(); err == nil && ok {
-			digits = strconv.FormatInt(whole, 10)
+		if x, err := rat.Parse(digits); err == nil && x.IsInt() && number.Bits(x) <= 256 {
+			digits = x.String()
 		}
 	}
 	e := leaf(n, syntax.Number, digits)

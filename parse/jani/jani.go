@@ -4,9 +4,9 @@
 // Start at [Read], which lists the phases. The text becomes a tree of JSON values (json.go, node.go), of a
 // kind that can be read (kind.go). Each declaration gets a name that PRISM's notation can spell (names.go),
 // and each expression becomes a tree in that notation (expression.go), which package expr checks and compiles.
-// Declarations come first (constants.go, functions.go, variables.go, transient.go). Edges and their
-// synchronisation (edges.go, system.go) then go to package guarded, which has the successor function.
-// The properties (property.go, bounds.go) come last, since they may add reward structures (rewards.go).
+// Declarations come first (constants.go, functions.go, types.go, variables.go, locations.go, transient.go).
+// Edges and their synchronisation (edges.go, system.go) then go to package guarded, which has the successor
+// function. The properties (property.go, bounds.go) come last, since they may add reward structures (rewards.go).
 package jani
 
 import (
@@ -102,7 +102,7 @@ func newReader(d *document, opt Options) *reader {
 	r.irrationals = map[string]string{}
 	r.scope.Functions = expr.DerivedFunctions()
 	r.builder = guarded.NewBuilder(r.scope, guarded.Terms{Command: "edge", StartValues: "initial values"})
-	d.scope, d.builder = r.scope, r.builder
+	d.scope, d.builder, d.ignored = r.scope, r.builder, map[string]bool{}
 	return r
 }
 

@@ -34,6 +34,7 @@ type document struct {
 	// Where a value of the wrong shape is reported.
 	scope   *expr.Scope
 	builder *guarded.Builder
+	ignored map[string]bool // the unknown keys that have a warning
 }
 
 type value struct {

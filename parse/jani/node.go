@@ -132,28 +132,33 @@ func (n node) need(key string) node {
 }
 
 // object checks that n is an object with no other keys than these, a comment, and extensions that start with x-.
-// An unknown key that looks like one that is left out is a mistake. Any other gets a warning.
 func (n node) object(keys ...string) node {
 	if !n.is("{", "an object") {
 		return node{}
 	}
 	for _, child := range n.children() {
-		key := child.key()
-		if slices.Contains(keys, key) || key == "comment" || strings.HasPrefix(key, "x-") || n.scope.Failed() {
-			continue
+		if key := child.key(); !slices.Contains(keys, key) && key != "comment" && !strings.HasPrefix(key, "x-") {
+			n.unknownKey(child, keys)
 		}
-		cause := fmt.Sprintf("JANI has no key %.40q here", key)
-		if meant := source.Suggest(key, keys); meant != "" && n.get(suggested(meant)).absent() {
-			child.fail(cause + meant)
-		}
-		n.builder.Warn(child.place(), cause+", so it is ignored")
 	}
 	return n
 }
 
-// suggested returns the name in the advice of source.Suggest.
-func suggested(advice string) string {
-	return strings.TrimSuffix(advice[strings.LastIndexByte(advice, ' ')+1:], "?")
+// unknownKey is a mistake if the key looks like a known one that n lacks, since to ignore a misspelt guard
+// would change the model. Any other key gets a warning, where it first occurs.
+func (n node) unknownKey(child node, known []string) {
+	key := child.key()
+	if n.ignored[key] || len(n.ignored) == maxMistakes || n.scope.Failed() {
+		return
+	}
+	lacking := slices.DeleteFunc(slices.Clone(known), func(k string) bool { return !n.get(k).absent() })
+	cause := fmt.Sprintf("JANI has no key %.40q here", key)
+	if advice := source.Suggest(key, lacking); advice != "" {
+		child.fail(cause + advice)
+	} else {
+		n.ignored[key] = true
+		n.builder.Warn(child.place(), cause+", so it is ignored")
+	}
 }
 
 // text returns a string.
