@@ -25,6 +25,7 @@ var sections = []struct {
 	{"build", (*bench).build}, {"exact", (*bench).exact}, {"automaton", (*bench).automaton},
 	{"release", (*bench).release}, {"numpy", (*bench).numpy}, {"precision", (*bench).precision},
 	{"threads", (*bench).threads}, {"scale", (*bench).scale}, {"total", (*bench).total},
+	{"published", (*bench).published},
 }
 
 // A bench is one run.

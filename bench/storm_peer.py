@@ -68,7 +68,9 @@ def check_jani(path: str, constants: str, name: str, exact: bool) -> str:
     network, (goal,) = stormpy.instantiate_constants(network, constants, properties)
     model = stormpy.build_model[stormpy.Rational if exact else float](network, options=stormpy.BuilderOptions([goal]))
     values = stormpy.model_checking(model, goal, only_initial_states=True)
-    return str(max(values.get_value(state) for state in model.initial_states)).lower()
+    if values.is_qualitative():
+        return str(all(values.get_truth_values_vector()[state] for state in model.initial_states)).lower()
+    return str(max(values.get_value(state) for state in model.initial_states))
 
 
 def peak() -> int:

@@ -87,7 +87,7 @@ func load(r *command.Run, needsRewards bool) (*input, error) {
 		return nil, err
 	}
 	if constants.count > 1 {
-		return nil, errors.New("--const: a range of values works with info, solve and evaluate; give one value here")
+		return nil, errors.New("--const: a range of values works with info, check, solve and evaluate; give one value here")
 	}
 	in, err := newInput(r, f, constants.at(0))
 	if err == nil && needsRewards {

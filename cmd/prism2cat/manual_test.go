@@ -14,6 +14,8 @@ func TestReadme(t *testing.T) { testenv.Transcript(t, "../../README.md") }
 
 func TestManual(t *testing.T) { testenv.Transcript(t, "../../docs/prism2cat.md") }
 
+func TestManualOfProperties(t *testing.T) { testenv.Transcript(t, "../../docs/properties.md") }
+
 func TestManualOfCat2hoa(t *testing.T) { testenv.Transcript(t, "../../docs/cat2hoa.md") }
 
 func TestReleaseArchiveDoesTheMainJob(t *testing.T) {

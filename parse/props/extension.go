@@ -65,14 +65,16 @@ func isRelation(t *lexer.Token) bool {
 	return slices.Contains([]string{"<", "<=", ">", ">=", "="}, t.Value)
 }
 
-func startsFormula(t *lexer.Token) bool {
-	switch t.Value {
-	case "(", "!", "true", "false":
-		return true
-	case "U", "W", "R":
-		return false
-	}
-	return t.Type == syntax.IdentToken || t.Type == syntax.StringToken || t.Type == syntax.NumberToken
+// startsFormula reports whether one comes next. A U, W or R is a name unless a formula follows it in turn.
+func startsFormula(ahead lexer.PeekingLexer) bool {
+	t := ahead.Next()
+	isOperator := t.Value == "U" || t.Value == "W" || t.Value == "R"
+	return beginsExpression(t) && !(isOperator && beginsExpression(ahead.Peek()))
+}
+
+func beginsExpression(t *lexer.Token) bool {
+	return t.Type == syntax.IdentToken || t.Type == syntax.StringToken || t.Type == syntax.NumberToken ||
+		slices.Contains([]string{"(", "!", "true", "false"}, t.Value)
 }
 
 // boundFollows tells the <=3 of F<=3 "goal", which a formula follows, from that of the comparison F<=3.
@@ -81,7 +83,7 @@ func boundFollows(ahead lexer.PeekingLexer) bool {
 		return false
 	}
 	_, err := parseSum(&ahead)
-	return err != nil || startsFormula(ahead.Peek()) || ahead.Peek().Value == ","
+	return err != nil || startsFormula(ahead) || ahead.Peek().Value == ","
 }
 
 // isLetterAsName reports whether the next token is an F, a G or an X that cannot be a temporal operator.

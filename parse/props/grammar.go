@@ -110,7 +110,7 @@ type amongNode struct {
 }
 
 type boundsNode struct {
-	Braced []*boundNode `parser:"  (?! '{' String) '^'? '{' @@ (',' @@)* '}'"`
+	Braced []*boundNode `parser:"  (?! '{' (String | Number)) '^'? '{' @@ (',' @@)* '}'"`
 	Plain  []*boundNode `parser:"| @@ (',' @@)*"`
 }
 

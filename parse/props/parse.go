@@ -102,7 +102,7 @@ func strayItem(ahead lexer.PeekingLexer) string {
 		return "this is a model, not a file of properties; give the model first, and then its properties"
 	case first.Value == "HOA" && next.Value == ":":
 		return `an automaton stands inside an operator, as in Pmax=? [ HOA: {"file.hoa"} ]`
-	case strings.Contains(" F G X ", " "+first.Value+" ") && startsFormula(next):
+	case strings.Contains(" F G X ", " "+first.Value+" ") && beginsExpression(next):
 		return `a formula on plays stands inside an operator, as in Pmax=? [ F "goal" ]`
 	}
 	return ""
@@ -119,7 +119,9 @@ func parse[Node grammarNode](grammar *participle.Parser[Node], tokens *lexer.Pee
 	if !ok {
 		return node, err
 	}
-	if plain, known := plainWords[m.Want]; known {
+	if m.Want == `"="` && m.Previous.Type != syntax.StringToken {
+		m.Want = `"=?" or a bound`
+	} else if plain, known := plainWords[m.Want]; known {
 		m.Want = plain
 	}
 	return nil, syntax.Expected(m.Found, m.Want)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"categorizer/cmd/internal/command"
+	"categorizer/internal/number"
 	"categorizer/internal/source"
 	"categorizer/policy"
 	"categorizer/solver"
@@ -63,10 +64,13 @@ func (c Check) Report() (rep Report) {
 	if c.Size != nil {
 		footer.add("built", sizeOf(*c.Size))
 	}
-	if answered && exact {
-		footer.add("answers", "exact")
-	} else if answered {
+	switch {
+	case !exact:
 		footer.add("answers", "exact, or between proven bounds")
+	case slices.ContainsFunc(c.Verdicts, Verdict.isLong):
+		footer.add("answers", "exact; --json has the long fractions")
+	case answered:
+		footer.add("answers", "exact")
 	}
 	rep.Text = table.String() + "\n" + footer.String()
 	return rep
@@ -108,9 +112,14 @@ func (v Verdict) String() string {
 		return strconv.FormatBool(*v.Holds)
 	case v.Infinite != 0:
 		return infinity(v.Infinite)
+	case v.isLong():
+		return "≈ " + number.Decimal(v.Value)
 	}
 	return showBounds(v.Lower, v.Upper)
 }
+
+// isLong reports whether the answer is a fraction that nobody takes in at a glance.
+func (v Verdict) isLong() bool { return v.Err == nil && v.Exact() && len(v.Value.String()) > 24 }
 
 func (c Check) json(v Verdict) verdictJSON {
 	j := verdictJSON{Version: jsonVersion, Name: v.Name, Property: v.Property, Status: v.status(), Model: c.Size}
