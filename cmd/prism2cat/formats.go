@@ -126,7 +126,7 @@ func (in *input) readModel(r *command.Run) (err error) {
 }
 
 // besideTransitions matches the start of a file that belongs beside a .tra file.
-var besideTransitions = regexp.MustCompile(`\A(# (Labels|States|Reward structure)|0="init"|\(\w+(,\w+)*\)\s*\n0:)`)
+var besideTransitions = regexp.MustCompile(`\A(# (Labels|State|Reward structure|Transition rewards)|0="init"|\(\w+(,\w+)*\)\s*\n0:)`)
 
 // nameKind adds to a reader's error what the file is, if it begins as another format does.
 func (in *input) nameKind(failure error) error {

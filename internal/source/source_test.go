@@ -1,8 +1,11 @@
 package source
 
 import (
+	"bytes"
+	"compress/gzip"
 	"encoding/binary"
 	"errors"
+	"io"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -86,5 +89,25 @@ func TestSuggest(t *testing.T) {
 		if got := Suggest(name, []string{"x2", "count", "x1", "y"}); got != want {
 			t.Errorf("%s: got %q, want %q", name, got, want)
 		}
+	}
+}
+
+func TestCompressedText(t *testing.T) {
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	if _, err := io.WriteString(w, "mdp\r\n"+strings.Repeat(" ", 5000)); err != nil || w.Close() != nil {
+		t.Fatal(err)
+	}
+	data := packed.String()
+	if f, err := Read("m.gz", strings.NewReader(data)); err != nil || strings.TrimRight(f.Text, " ") != "mdp\n" {
+		t.Errorf("got %v, %v", f, err)
+	}
+	_, err := ReadUpTo("m.gz", strings.NewReader(data), 1024)
+	if _, ok := errors.AsType[*limit.Error](err); !ok {
+		t.Errorf("what it unpacks to is past the limit, and the error is %v", err)
+	}
+	_, err = Read("m.gz", strings.NewReader(data[:len(data)/2]))
+	if err == nil || err.Error() != "cannot read m.gz: it is cut short" {
+		t.Errorf("got %v", err)
 	}
 }

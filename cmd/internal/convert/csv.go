@@ -16,8 +16,8 @@ import (
 	"categorizer/rat"
 )
 
-// A table is a model as CSV. Its states are numbers, unless the model came from a table.
-type table struct {
+// A sheet is a model as CSV. Its states are numbers, unless the model came from a table.
+type sheet struct {
 	*writer
 	named    bool // the first variable tells the state
 	episodes bool // the second tells that an episode has ended there
@@ -32,7 +32,7 @@ func CSV(m *listing.Model, opt Options) (*Result, error) {
 		return nil, err
 	}
 	w.preferDecimals() // a spreadsheet takes a fraction for a date
-	t := &table{writer: w}
+	t := &sheet{writer: w}
 	variables := w.Valuations.Variables
 	t.episodes = induced.EndsInEnded(variables) && w.Valuations.Distinct() && t.endsAreFinal()
 	t.named = t.episodes || len(variables) == 1 && variables[0].Name == "state" && w.Valuations.Distinct()
@@ -42,7 +42,7 @@ func CSV(m *listing.Model, opt Options) (*Result, error) {
 }
 
 // endsAreFinal reports whether the states at the end of an episode can go unwritten, as they can in a table.
-func (t *table) endsAreFinal() bool {
+func (t *sheet) endsAreFinal() bool {
 	for s := range t.States() {
 		ended := t.Valuations.Append(nil, s)[1] != 0
 		if ended && (!t.IsLoop(s) || t.reward(s, t.First[s], t.Start[t.First[s]]).Sign() != 0 || t.Initial.Has(s)) {
@@ -52,7 +52,7 @@ func (t *table) endsAreFinal() bool {
 	return true
 }
 
-func (t *table) warnOfDropped(rewards []*listing.Reward) {
+func (t *sheet) warnOfDropped(rewards []*listing.Reward) {
 	var dropped, others []string
 	for _, r := range rewards[len(t.Rewards):] {
 		others = append(others, r.Name)
@@ -81,7 +81,7 @@ func (t *table) warnOfDropped(rewards []*listing.Reward) {
 	}
 }
 
-func (t *table) warnOfFormulas() {
+func (t *sheet) warnOfFormulas() {
 	names := t.Actions.Names
 	if t.named {
 		names = slices.Concat(names, t.Valuations.Variables[0].Names)
@@ -92,16 +92,16 @@ func (t *table) warnOfFormulas() {
 	}
 }
 
-func (t *table) hasEnded(s int32) bool { return t.episodes && t.Valuations.Append(nil, s)[1] != 0 }
+func (t *sheet) hasEnded(s int32) bool { return t.episodes && t.Valuations.Append(nil, s)[1] != 0 }
 
-func (t *table) state(s int32) string {
+func (t *sheet) state(s int32) string {
 	if !t.named {
 		return strconv.Itoa(int(s))
 	}
 	return Cell(t.Valuations.Variables[0].Format(t.Valuations.Append(nil, s)[0]))
 }
 
-func (t *table) reward(s, c, transition int32) rat.Rat {
+func (t *sheet) reward(s, c, transition int32) rat.Rat {
 	if len(t.Rewards) == 0 {
 		return rat.Rat{}
 	}
@@ -109,7 +109,7 @@ func (t *table) reward(s, c, transition int32) rat.Rat {
 }
 
 // actions names the choices of a state. A table knows a choice by its action, so those must differ.
-func (t *table) actions(s int32) (names []string) {
+func (t *sheet) actions(s int32) (names []string) {
 	for c := t.First[s]; c < t.First[s+1]; c++ {
 		names = append(names, Cell(strings.TrimSpace(t.Actions.At(c))))
 	}
@@ -126,7 +126,7 @@ func (t *table) actions(s int32) (names []string) {
 	return names
 }
 
-func (t *table) write(out *bufio.Writer) {
+func (t *sheet) write(out *bufio.Writer) {
 	rows := csv.NewWriter(out)
 	wanted := []bool{true, !t.Chain, true, true, len(t.Rewards) > 0, t.episodes}
 	var row []string

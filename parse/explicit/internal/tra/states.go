@@ -34,7 +34,7 @@ func (r *reader) readValuations() {
 		all.Add(values)
 	}
 	if all.Len() != r.model.States() {
-		r.Fail(r.Offset(), fmt.Sprintf("the file ends after %d states, and the model has %d", all.Len(), r.model.States()))
+		r.Fail(r.Offset(), fmt.Sprintf("the file ends with %d of the %d states", all.Len(), r.model.States()))
 	}
 }
 
