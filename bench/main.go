@@ -26,6 +26,7 @@ var sections = []struct {
 	{"release", (*bench).release}, {"numpy", (*bench).numpy}, {"precision", (*bench).precision},
 	{"threads", (*bench).threads}, {"scale", (*bench).scale}, {"total", (*bench).total},
 	{"published", (*bench).published},
+	{"reading", (*bench).reading},
 }
 
 // A bench is one run.
