@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -17,7 +16,7 @@ var convertCommand = &cli.Command{
 	Name:      "convert",
 	Usage:     "write a model as DRN, UMB, PRISM's explicit files, CSV or PRISM source",
 	UsageText: "prism2cat convert MODEL -o FILE [flags]",
-	Flags: slices.Concat(flagsNamed(modelFlags, "const", "reward", "reward-item", "initial", "input-format"), []cli.Flag{
+	Flags: slices.Concat(readingFlags(), []cli.Flag{
 		command.OutputFile(command.Output.Value("output", "write the model to `FILE`, whole or not at all", "o")),
 		command.Output.Value("output-format", "the `FORMAT` to write (default: by the extension of -o)"),
 		command.Output.Switch("floats", "round each number to a double, for a tool that reads no fractions"),
@@ -42,8 +41,11 @@ Examples:
 	Action: command.Action(convertModel),
 }
 
-func flagsNamed(flags []cli.Flag, names ...string) []cli.Flag {
-	return slices.DeleteFunc(slices.Clone(flags), func(f cli.Flag) bool { return !slices.Contains(names, f.Names()[0]) })
+// readingFlags are the model's flags without those that ask something of it.
+func readingFlags() []cli.Flag {
+	return slices.DeleteFunc(slices.Clone(modelFlags), func(f cli.Flag) bool {
+		return !slices.Contains([]string{"const", "reward", "reward-item", "initial", "input-format"}, f.Names()[0])
+	})
 }
 
 func convertModel(r *command.Run) error {
@@ -72,7 +74,7 @@ func convertModel(r *command.Run) error {
 		return err
 	}
 	if !r.Flags.Bool("json") {
-		r.Note(fmt.Sprintf("Wrote %s to %s.", report.Count(int(m.States()), "state"), source.Printable(source.List(paths))))
+		r.Note("Wrote " + report.Count(int(m.States()), "state") + " to " + source.Printable(source.List(paths)) + ".")
 		return nil
 	}
 	// The flag -o names the model's file, so the report is not for Report.Print to place.

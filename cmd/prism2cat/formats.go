@@ -4,10 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -125,29 +121,6 @@ func (in *input) readModel(r *command.Run) (err error) {
 	return nil
 }
 
-// besideTransitions matches the start of a file that belongs beside a .tra file.
-var besideTransitions = regexp.MustCompile(`\A(# (Labels|State|Reward structure|Transition rewards)|0="init"|\(\w+(,\w+)*\)\s*\n0:)`)
-
-// nameKind adds to a reader's error what the file is, if it begins as another format does.
-func (in *input) nameKind(failure error) error {
-	unpacked, err := in.file.Unpack()
-	if err != nil {
-		return failure
-	}
-	start, _ := io.ReadAll(io.LimitReader(unpacked, 4096)) // what can be read will do
-	fits := func(f format) bool { return f.signature != nil && f.signature.Match(start) }
-	switch i := slices.IndexFunc(formats, fits); {
-	case besideTransitions.Match(start):
-		return fmt.Errorf("%w\n%s looks like one of PRISM's explicit files; name the .tra file beside it",
-			failure, in.file.Name)
-	case i < 0 || fits(in.format) || strings.Contains(command.WithFlagNames(failure.Error()), "--input-format"):
-		return failure
-	default:
-		return fmt.Errorf("%w\n%s looks like %s; give --input-format %s",
-			failure, in.file.Name, formats[i].title, formats[i].name)
-	}
-}
-
 func (in *input) prismOptions(r *command.Run) prism.Options {
 	return prism.Options{
 		Constants: in.Source.Constants, Reward: r.Flags.String("reward"),
@@ -185,39 +158,4 @@ func readTable(in *input, r *command.Run) (fileModel, error) {
 	}
 	in.rewards, in.Costs = strings.Fields(m.Reward()), m.Reward() == "cost"
 	return m, nil
-}
-
-// readListing returns the reader of a format that lists its states.
-func readListing(
-	read func(string, io.Reader, explicit.Options) (*explicit.Model, error),
-) func(*input, *command.Run) (fileModel, error) {
-	return func(in *input, r *command.Run) (fileModel, error) {
-		switch {
-		case len(in.Source.Constants) > 0:
-			return nil, fmt.Errorf("--const: %s lists its states, and has no constants", in.file.Name)
-		case r.Flags.IsSet("reward-item"):
-			return nil, fmt.Errorf("--reward-item is for PRISM models; %s lists its rewards", in.file.Name)
-		}
-		opt := explicit.Options{Reward: r.Flags.String("reward"), Initial: r.Flags.String("initial")}
-		if r.Flags.Args().First() != "-" {
-			opt.Open = func(path string) (io.Reader, error) { return openBeside(r, path) }
-		}
-		m, err := read(in.file.Name, in.file.Reader(), opt)
-		if err == nil {
-			in.rewards = m.Rewards()
-		}
-		return m, err
-	}
-}
-
-// openBeside opens a file that may be beside the model's. Only one that is there counts as an input of the run.
-func openBeside(r *command.Run, path string) (io.Reader, error) {
-	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-		return nil, fs.ErrNotExist
-	}
-	f, err := r.Load("the model's file "+filepath.Base(path), path, listing.MaxSize)
-	if err != nil {
-		return nil, err
-	}
-	return f.Reader(), nil
 }

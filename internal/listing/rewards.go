@@ -22,6 +22,11 @@ func (r *Reward) Step(c, t int32) rat.Rat { return r.Transition.addTo(r.Choice.A
 // Earned returns all that transition t of choice c of state s earns.
 func (r *Reward) Earned(s, c, t int32) rat.Rat { return r.State.addTo(r.Step(c, t), s) }
 
+// Numbers returns the distinct amounts of each kind.
+func (r *Reward) Numbers() []rat.Rat {
+	return slices.Concat(r.State.Numbers.Values, r.Choice.Numbers.Values, r.Transition.Numbers.Values)
+}
+
 // AddReward adds a structure in which only the states pay.
 func (m *Model) AddReward(name string, pays func(state int32) rat.Rat) {
 	r := &Reward{Name: name}

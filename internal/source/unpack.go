@@ -45,16 +45,27 @@ func (r *Raw) Unpack() (unpacked io.Reader, err error) {
 // unpackAll returns what r holds, unless that has more than most bytes.
 func unpackAll(name string, r io.Reader, most int) ([]byte, error) {
 	raw, err := ReadRaw(name, r, most)
-	if err == nil {
-		r, err = raw.Unpack()
-	}
-	if err == nil {
-		raw, err = ReadRaw(name, r, most)
-	}
 	if err != nil {
 		return nil, err
 	}
-	return onlyMember(raw.Data), nil
+	if r, err = raw.Unpack(); err != nil {
+		return nil, err
+	} else if _, plain := r.(*bytes.Buffer); plain {
+		return onlyMember(raw.Data), nil
+	}
+	// A first pass only counts, so that a small file cannot fill the memory on its way to being refused.
+	size, err := io.Copy(io.Discard, io.LimitReader(r, int64(most)+1))
+	if err != nil {
+		return nil, Unreadable(name, err)
+	} else if size > int64(most) {
+		return nil, tooLarge(name, most)
+	}
+	if r, err = raw.Unpack(); err != nil {
+		return nil, err
+	}
+	data := make([]byte, size)
+	_, err = io.ReadFull(r, data)
+	return onlyMember(data), err
 }
 
 // onlyMember returns the file in a tar archive of one file, and otherwise all the data.

@@ -144,12 +144,13 @@ func (m *Model) chooseStart(text string) error {
 	number, err := strconv.ParseInt(strings.TrimSpace(text), 10, 64)
 	switch {
 	case text == "" && len(list.Initial) == 0:
-		return fmt.Errorf("%s has no initial state; give a state's number, or a condition, with Options.Initial", m.file)
+		return fmt.Errorf("%s has no initial state; give a state's number or a condition as Options.Initial", m.file)
 	case text == "":
 	case err != nil:
 		return m.narrowStart(text)
 	case number < 0 || number >= int64(list.States()):
-		return fmt.Errorf("Options.Initial: %s has no state %d; its states are 0 to %d", m.file, number, list.States()-1)
+		return fmt.Errorf("Options.Initial: %s has no state %d; its states are 0 to %d",
+			m.file, number, list.States()-1)
 	default:
 		list.Initial = listing.States{int32(number)}
 	}

@@ -36,7 +36,8 @@ func (c *Controller) Table(target *rat.Rat) *Table {
 	case memoryless && slices.ContainsFunc(p.Rules, func(r policy.Rule) bool { return r.Value != nil }):
 		t.add("state", "action", "value")
 		for _, nodes := range states {
-			t.add(convert.Cell(c.state(nodes[0])), convert.Cell(c.labels[nodes[0]][0]), rounded(nodes[0].Choices[0].Rule.Value))
+			t.add(convert.Cell(c.state(nodes[0])), convert.Cell(c.labels[nodes[0]][0]),
+				rounded(nodes[0].Choices[0].Rule.Value))
 		}
 	case len(p.Memory) == 1 && p.Register != nil && p.Register.Kind == policy.Remaining:
 		c.addTargetRows(t, states, func(nodes []*induced.Node) []span { return c.spans(nodes[0]) })

@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strconv"
 
 	"categorizer/internal/graph"
@@ -124,7 +123,7 @@ func (w *writer) checkFloats() error {
 		all = append(all, o.Probability)
 	}
 	for _, r := range w.Rewards {
-		all = append(all, slices.Concat(r.State.Numbers.Values, r.Choice.Numbers.Values, r.Transition.Numbers.Values)...)
+		all = append(all, r.Numbers()...)
 	}
 	for _, x := range all {
 		if f := x.Float64(); math.IsInf(f, 0) || f == 0 && x.Sign() != 0 {
@@ -149,7 +148,8 @@ func (w *writer) kind() string {
 
 // allLabels returns the labels with init and deadlock, as the formats that list labels have them.
 func (w *writer) allLabels() []listing.Label {
-	return append([]listing.Label{{Name: "init", States: w.Initial}, {Name: "deadlock", States: w.Deadlocks}}, w.Labels...)
+	builtIn := []listing.Label{{Name: "init", States: w.Initial}, {Name: "deadlock", States: w.Deadlocks}}
+	return append(builtIn, w.Labels...)
 }
 
 // byState returns, for each state, the positions of the labels that it has.

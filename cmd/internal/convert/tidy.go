@@ -83,7 +83,8 @@ func (t *tidier) possible(c int32) []int32 {
 }
 
 func differ(amounts *listing.Amounts, transitions []int32) bool {
-	return slices.ContainsFunc(transitions, func(i int32) bool { return !amounts.At(i).Equal(amounts.At(transitions[0])) })
+	other := func(i int32) bool { return !amounts.At(i).Equal(amounts.At(transitions[0])) }
+	return slices.ContainsFunc(transitions, other)
 }
 
 // onChoices reports whether a structure's amounts go on the choices of the copy.

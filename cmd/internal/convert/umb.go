@@ -17,8 +17,8 @@ import (
 	"categorizer/rat"
 )
 
-// maxLabelBytes bounds the labels of an archive. Each takes a bit for every state and some 20 kB of a reader's
-// time, and a table has a label for each of its states.
+// maxLabelBytes bounds the labels of an archive, since a table has one for each of its states. A label takes
+// a bit for every state. It is charged labelOverhead more, which keeps index.json within what can be read.
 const (
 	maxLabelBytes = 1 << 30
 	labelOverhead = 20_000
@@ -114,7 +114,9 @@ func (a *archive) addActions() {
 		offsets = append(offsets, int32(len(names)))
 	}
 	actionsFile, namesFile, offsetsFile := umb.ActionFiles(umb.Choices)
-	a.add(integersMember(actionsFile, actions, 4), integersMember(offsetsFile, offsets, 8), bytesMember(namesFile, names))
+	a.add(integersMember(actionsFile, actions, 4),
+		integersMember(offsetsFile, offsets, 8),
+		bytesMember(namesFile, names))
 }
 
 var notInID = regexp.MustCompile(`[^0-9a-z_-]`)
@@ -132,8 +134,9 @@ func (a *archive) addLabels() {
 	namer := NewNamer(nil)
 	for _, l := range a.allLabels()[1:] { // the initial states have a file of their own
 		id := newID(namer, l.Name)
-		a.index.Annotations.Labels = append(a.index.Annotations.Labels,
-			umb.Annotation{ID: id, Alias: l.Name, AppliesTo: []string{umb.States}, Type: umb.Type{Name: "bool", Size: 1}})
+		a.index.Annotations.Labels = append(a.index.Annotations.Labels, umb.Annotation{
+			ID: id, Alias: l.Name, AppliesTo: []string{umb.States}, Type: umb.Type{Name: "bool", Size: 1},
+		})
 		a.add(statesMember(umb.ValuesFile("aps", id, umb.States), l.States, a.States()))
 	}
 }
@@ -149,8 +152,7 @@ func (a *archive) addRewards() {
 		if r.Name == strconv.Itoa(i+1) && annotation.ID == r.Name { // as PRISM writes one that has no name
 			annotation.Alias = ""
 		}
-		annotation.Type = a.typeFor(
-			slices.Concat(r.State.Numbers.Values, r.Choice.Numbers.Values, r.Transition.Numbers.Values))
+		annotation.Type = a.typeFor(r.Numbers())
 		add := func(appliesTo string, amounts *listing.Amounts, n int32) {
 			annotation.AppliesTo = append(annotation.AppliesTo, appliesTo)
 			file := umb.ValuesFile("rewards", annotation.ID, appliesTo)

@@ -130,8 +130,8 @@ func (r *reader) shareRewards(structure *listing.Reward, lines []int32, places m
 			}
 			structure.Transition.Set(t, structure.Transition.At(t-1))
 			if !warned {
-				r.Warn(places[first], "several transitions lead from this state to that one, so each gets this reward; "+
-					"PRISM means that unless it ran with -explicit or -exact, which leave out the rewards that are 0")
+				r.Warn(places[first], "several transitions lead from this state to that one, "+
+					"so each gets this reward; PRISM means that unless it ran with -explicit or -exact")
 			}
 			warned = true
 		}

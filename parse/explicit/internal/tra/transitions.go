@@ -81,7 +81,7 @@ func (t *table) readTop(bytes int) {
 	case t.states == 0:
 		t.Fail(t.at, "a model needs at least one state")
 	case int(t.states) > max(bytes, 1<<16):
-		t.Fail(t.at, fmt.Sprintf("this line gives %d states, which is more than %d bytes can describe", t.states, bytes))
+		t.Fail(t.at, fmt.Sprintf("this line gives %d states, which is more than %d bytes describe", t.states, bytes))
 	}
 }
 
@@ -180,7 +180,8 @@ func (t *table) build() {
 func (t *table) addChoice(rows []row) (n int) {
 	m, first := t.model, rows[0]
 	if position := m.Choices() - m.First[first.from]; first.choice != position {
-		t.Fail(int(first.at), fmt.Sprintf("state %d has a choice %d, and no choice %d", first.from, first.choice, position))
+		t.Fail(int(first.at),
+			fmt.Sprintf("state %d has a choice %d, and no choice %d", first.from, first.choice, position))
 	}
 	action := first.action
 	for ; n < len(rows) && rows[n].from == first.from && rows[n].choice == first.choice; n++ {

@@ -57,7 +57,8 @@ func (r *reader) decodeIndex(text []byte) error {
 	if err := checkKind(system); err != nil {
 		return err
 	}
-	if max(system.States, system.Choices, system.Branches, system.ChoiceActions, system.BranchActions) >= meter.MaxIndex {
+	largest := max(system.States, system.Choices, system.Branches, system.ChoiceActions, system.BranchActions)
+	if largest >= meter.MaxIndex {
 		return &limit.Error{Cause: fmt.Sprintf("its counts are past the limit of %d", meter.MaxIndex-1)}
 	}
 	r.states, r.choices, r.branches = int32(system.States), int32(system.Choices), int32(system.Branches)
