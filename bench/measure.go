@@ -17,6 +17,7 @@ import (
 // A cost is what one command took, and what it printed.
 type cost struct {
 	seconds float64 // infinite if it ran out of time
+	limit   float64 // the seconds that it had, if so
 	bytes   int64   // at the peak
 	out     string
 	points  int64 // of the grid, for NumPy
@@ -42,7 +43,7 @@ func (b *bench) try(dir string, patience float64, words ...string) (cost, error)
 	run.Dir, run.Stdout, run.Stderr = dir, &out, &complaints
 	began := time.Now()
 	if err := run.Run(); ctx.Err() != nil {
-		return cost{seconds: math.Inf(1)}, nil
+		return cost{seconds: math.Inf(1), limit: patience}, nil
 	} else if err != nil {
 		return cost{}, fmt.Errorf("%s: %w\n%s", strings.Join(words, " "), err, complaints.String())
 	}
@@ -97,7 +98,7 @@ func (b *bench) peer(dir string, patience float64, script string, args ...string
 			Points  int64
 		}
 		check(json.Unmarshal([]byte(c.out[strings.LastIndex(c.out, "{"):]), &report))
-		return cost{report.Seconds, report.Bytes, report.Value, report.Points}
+		return cost{seconds: report.Seconds, bytes: report.Bytes, out: report.Value, points: report.Points}
 	})
 }
 

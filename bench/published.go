@@ -10,6 +10,9 @@ import (
 	"strings"
 )
 
+// publishedPatience is how many seconds either side gets for one property.
+const publishedPatience = 30
+
 // published takes the questions of the Quantitative Verification Benchmark Set that are in properties.tsv.
 // So we do not choose them: it has every one on a JANI file that takes Storm's exact mode over a second.
 func (b *bench) published() {
@@ -26,12 +29,12 @@ func (b *bench) published() {
 		}
 		file, name, constants := words[2], after(words, "--name"), after(words, "--const")
 		args := []string{"--jani", file, name, "--const", constants}
-		exact := b.peer(b.cases, totalPatience, "storm_peer.py", append(args, "--exact")...)
+		exact := b.peer(b.cases, publishedPatience, "storm_peer.py", append(args, "--exact")...)
 		if exact.seconds <= 1 {
 			continue
 		}
-		ours := best(func() cost { return b.once(b.cases, totalPatience, words...) })
-		floats := b.peer(b.cases, totalPatience, "storm_peer.py", args...)
+		ours := best(func() cost { return b.once(b.cases, publishedPatience, words...) })
+		floats := b.peer(b.cases, publishedPatience, "storm_peer.py", args...)
 		if exact.ended() && ours.ended() {
 			_, value, _ := strings.Cut(ours.out, `"value":`)
 			value, _, _ = strings.Cut(value, ",")

@@ -149,11 +149,16 @@ func (b *bench) checkCost(q costQuestion, property string, flags ...string) cost
 func (c cost) ended() bool { return !math.IsInf(c.seconds, 0) }
 
 // charged returns the seconds that count against a run: the limit, if it was stopped there.
-func charged(c cost) float64 { return min(c.seconds, totalPatience) }
+func charged(c cost) float64 {
+	if !c.ended() {
+		return c.limit
+	}
+	return c.seconds
+}
 
 func limited(c cost) string {
 	if !c.ended() {
-		return fmt.Sprintf("over %d s", totalPatience)
+		return fmt.Sprintf("over %g s", c.limit)
 	}
 	return seconds(c.seconds)
 }

@@ -53,4 +53,19 @@ func Quantile(level rat.Rat) (Objective, error) { return seal(query.NewQuantile(
 // Its answer is a pair of bounds.
 func CVaR(level rat.Rat) (Objective, error) { return seal(query.NewCVaR(level)) }
 
+// Blend is 1 - weight times the CVaR at that level, plus weight times the mean. The weight is from 0 to 1.
+// The Result has the CVaR and the Mean of its policy too.
+func Blend(level, weight rat.Rat) (Objective, error) { return seal(query.NewBlend(level, weight)) }
+
+// Constrained is the mean, among the policies that meet a condition such as "P(payoff>=10) >= 0.95".
+// The best may toss a coin at the start.
+func Constrained(condition string) (Objective, error) { return seal(query.NewConstrained(condition)) }
+
+// Entropic is -ln E[exp(-aversion × payoff)] / aversion, for an aversion above 0. Its answer is a pair of bounds.
+func Entropic(aversion rat.Rat) (Objective, error) { return seal(query.NewEntropic(aversion)) }
+
+// EVaR is the entropic value at risk: the supremum, over all aversions, of the Entropic value plus
+// ln(level) / aversion. Its answer is a pair of bounds.
+func EVaR(level rat.Rat) (Objective, error) { return seal(query.NewEVaR(level)) }
+
 func seal(f query.Form, err error) (Objective, error) { return f.Objective(), err }

@@ -10,6 +10,7 @@ import (
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/report"
 	"categorizer/internal/number"
+	"categorizer/internal/query"
 	"categorizer/parse/utility"
 	"categorizer/rat"
 	"categorizer/solver"
@@ -34,7 +35,18 @@ var objectives = []objective{
 		"PRISM's syntax, with exp, ln, sqrt and abs; with bins, one expression for each, between semicolons"},
 	{"quantile", readLevel(solver.Quantile), false,
 		"the value at risk: the best target that is missed with probability `LEVEL` at most"},
-	{"cvar", readLevel(solver.CVaR), false, "the mean of the worst outcomes, which together have probability `LEVEL`"},
+	{"cvar", readCVaR, false, "the mean of the worst outcomes, which together have probability `LEVEL`"},
+	{"entropic", readEntropic, false, "the entropic value -ln E[exp(-B*payoff)] / B, for an aversion `B` above 0"},
+	{"evar", readLevel(solver.EVaR), false, "the entropic value at risk, at this `LEVEL`"},
+}
+
+// A refinement is a flag that changes one of the objectives. It takes a value.
+type refinement struct{ flag, of, usage string }
+
+var refinements = []refinement{
+	{"mean-weight", "cvar", "with --cvar: (1-W) times the CVaR, plus `W` times the mean"},
+	{"require", "expectation",
+		"with --expectation: only policies that meet a `CONDITION` such as 'P(payoff>=10) >= 0.95'"},
 }
 
 // chosenObjective returns the first of the objectives whose flag is set, or nil.
@@ -46,6 +58,11 @@ func chosenObjective(r *command.Run) *objective {
 }
 
 func (in *input) readObjective(r *command.Run) (solver.Objective, error) {
+	for _, f := range refinements {
+		if r.Flags.IsSet(f.flag) && !r.Flags.IsSet(f.of) {
+			return solver.Objective{}, fmt.Errorf("--%s goes with --%s", f.flag, f.of)
+		}
+	}
 	switch chosen := chosenObjective(r); {
 	case chosen != nil:
 		if _, err := r.OneOf(chosen.rivals()...); err != nil {
@@ -91,8 +108,34 @@ func (in *input) readSteps(r *command.Run) (o solver.Objective, err error) {
 	return solver.Distribution(bins), nil
 }
 
-func readExpectation(*input, *command.Run, string) (solver.Objective, error) {
-	return solver.Expectation(), nil
+func readExpectation(_ *input, r *command.Run, _ string) (solver.Objective, error) {
+	if !r.Flags.IsSet("require") {
+		return solver.Expectation(), nil
+	}
+	o, err := solver.Constrained(r.Flags.String("require"))
+	return o, command.FlagError("require", err)
+}
+
+func readCVaR(in *input, r *command.Run, flag string) (solver.Objective, error) {
+	o, err := readLevel(solver.CVaR)(in, r, flag)
+	if err != nil || !r.Flags.IsSet("mean-weight") {
+		return o, err
+	}
+	weight, err := r.Number("mean-weight")
+	if err != nil {
+		return o, err
+	}
+	o, err = solver.Blend(query.FormOf(o).Level, weight)
+	return o, command.FlagError("mean-weight", err)
+}
+
+func readEntropic(_ *input, r *command.Run, flag string) (o solver.Objective, err error) {
+	aversion, err := r.Number(flag)
+	if err != nil {
+		return o, err
+	}
+	o, err = solver.Entropic(aversion)
+	return o, command.FlagError(flag, err)
 }
 
 func readPolyline(_ *input, r *command.Run, flag string) (o solver.Objective, err error) {

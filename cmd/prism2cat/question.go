@@ -47,6 +47,9 @@ func questionFlags() []cli.Flag {
 			flags = append(flags, objectiveGroup.Switch(o.flag, o.usage))
 		}
 	}
+	for _, f := range refinements {
+		flags = append(flags, objectiveGroup.Value(f.flag, f.usage))
+	}
 	return slices.Concat(flags, []cli.Flag{
 		objectiveGroup.Value("epsilon", "proven bounds at most `E` apart will do (default where no exact answer "+
 			"can be had: 0.01 for a probability, or else a thousandth of the answer's range, and closer if that is cheap)"),

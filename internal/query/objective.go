@@ -22,7 +22,11 @@ const (
 	Polyline          // a continuous utility made of straight lines
 	Utility           // any other utility
 	Quantile          // the value at risk
-	CVaR              // the mean of the worst outcomes
+	CVaR              // the mean of the worst outcomes, perhaps blended with the mean of all
+	BestTail          // the mean of the best outcomes, which is what an adversary makes of a CVaR
+	Constrained       // the mean payoff, among the policies that reach a target often enough
+	Entropic          // the certainty equivalent under an exponential utility
+	EVaR              // the entropic value at risk
 )
 
 // A Form is an objective with its parts open to view. Its kind says which of them are set.
@@ -34,9 +38,13 @@ type Form struct {
 	Values   []rat.Rat         // one for each bin, in a Threshold, Steps or a Distribution
 	Lines    []Line            // one for each bin, in an Expectation or a Polyline
 	Function envelope.Function // of a Utility
-	Level    rat.Rat           // the share of the worst outcomes, in a Quantile or a CVaR
+	Level    rat.Rat           // the share of the worst outcomes, in a Quantile, a CVaR, a BestTail or an EVaR
 	Targets  []rat.Rat         // of a Curve
-	Side     Side              // the good payoffs, in a Curve, a Quantile or a CVaR
+	Side     Side              // the good payoffs, in a Curve or where the value is a payoff
+	Weight   rat.Rat           // of the mean, in a CVaR
+	Blended  bool              // that Weight was asked for, though it may be 0
+	Aversion rat.Rat           // of an Entropic
+	Chance   *Chance           // of a Constrained
 	// Exceeds says that a Quantile's target must be reached more often than 1 less the Level, and not just as often.
 	Exceeds bool
 

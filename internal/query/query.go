@@ -2,7 +2,7 @@
 // library all make a Query, and package solver answers it.
 //
 // Start with Query. Its objective is a Form, and each family of objectives has a file that makes
-// such forms: steps.go, utility.go and risk.go.
+// such forms: steps.go, utility.go, risk.go, entropic.go and chance.go.
 package query
 
 import (
@@ -29,10 +29,10 @@ type Query struct {
 	// Minimize reverses the direction, which is to maximise by default.
 	Minimize bool
 	// Costs treats rewards as costs: it minimises an Expectation, and turns a
-	// Quantile or a CVaR to the high tail.
+	// measure of risk to the high tail.
 	Costs bool
 	// Worst asks for the least favourable value of any policy, as when the scheduler is an adversary.
-	// It does not go with a CVaR.
+	// It does not go with a Blend, a Constrained or an EVaR.
 	Worst bool
 
 	// SubjectTo, if set, admits only the policies that meet it with probability 1.
@@ -66,7 +66,7 @@ func (q Query) String() string {
 // Minimizes reports whether a lower answer is better.
 func Minimizes(q Query) bool {
 	form := q.Objective.form
-	return (q.Minimize || q.Costs && (form.Kind == Expectation || form.IsRisk())) != q.Worst
+	return (q.Minimize || q.Costs && (form.Kind == Expectation || form.IsPayoff())) != q.Worst
 }
 
 // MaxHorizon is the limit on a horizon. Each step is a layer of work, and a memory of the policy.
@@ -84,12 +84,17 @@ func Check(q Query) (Query, error) {
 		return q, fmt.Errorf("the discount must be above 0, not %s", q.Discount)
 	case q.Horizon != nil && (*q.Horizon < 0 || *q.Horizon > MaxHorizon):
 		return q, fmt.Errorf("Question.Horizon must be from 0 to %d, not %d", MaxHorizon, *q.Horizon)
-	case q.Worst && form.Kind == CVaR:
-		return q, errors.New("a CVaR cannot go with Question.Worst")
+	case q.Worst && (form.Kind == Constrained || form.Kind == EVaR || form.Blended):
+		return q, errors.New("Question.Worst cannot go with solver.Blend, solver.Constrained or solver.EVaR")
+	case (form.Kind == Entropic || form.Kind == EVaR) && q.Horizon == nil && q.Discount.Equal(number.One):
+		return q, errors.New("solver.Entropic and solver.EVaR need a Question.Discount other than 1, or a Question.Horizon")
 	case q.Epsilon.Sign() < 0:
 		return q, errors.New("epsilon cannot be negative")
 	case q.Minimize && form.IsRisk():
 		return q, errors.New("a quantile or a CVaR cannot go with Question.Minimize; " +
+			"if a low payoff is good, set Question.Costs")
+	case q.Minimize && (form.Kind == Entropic || form.Kind == EVaR):
+		return q, errors.New("a measure of risk cannot go with Question.Minimize; " +
 			"if a low payoff is good, set Question.Costs")
 	}
 	q.Discount = number.Max(q.Discount, q.Discount.Inv())
@@ -102,6 +107,12 @@ func Maximized(q Query) Form {
 	if q.Worst && form.Kind == Quantile {
 		// The adversary wants to pass a target on the bad side more often than the level allows.
 		form.Level, form.Exceeds = number.One.Sub(form.Level), !form.Exceeds
+	}
+	if q.Worst && form.Kind == CVaR {
+		form.Kind = BestTail
+	}
+	if q.Worst && form.Kind == Entropic { // what is averse to risk in the payoff seeks it in minus the payoff
+		form.Aversion = form.Aversion.Neg()
 	}
 	if Minimizes(q) {
 		return form.negated()

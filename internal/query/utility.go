@@ -62,6 +62,26 @@ func NewPolyline(points []Point) (f Form, err error) {
 	return f, err
 }
 
+// Broken returns the utility that is the signed payoff, plus a prize on each of some bins.
+// It is a Polyline that jumps.
+func Broken(side Side, bins automaton.Bins, prizes []rat.Rat) Form {
+	f := Form{Kind: Polyline, Bins: bins}
+	for _, prize := range prizes {
+		f.Lines = append(f.Lines, Line{Offset: prize, Slope: side.Signed(number.One)})
+	}
+	return f
+}
+
+// IsBroken reports whether the utility is made of lines that do not all meet.
+func (f Form) IsBroken() bool {
+	for bin := 1; bin < len(f.Lines); bin++ {
+		if at := f.Bins.At(bin).Lo; !f.Lines[bin-1].At(at).Equal(f.Lines[bin].At(at)) {
+			return true
+		}
+	}
+	return false
+}
+
 // NewUtility is the expected value of any utility.
 func NewUtility(u envelope.Function) Form {
 	if u == nil {

@@ -31,6 +31,10 @@ var flagNames = map[string]string{
 	"Question.Engine":    "--engine",
 	"solver.Polyline":    "--points",
 	"solver.Steps":       "--values",
+	"solver.Blend":       "--mean-weight",
+	"solver.Constrained": "--require",
+	"solver.Entropic":    "--entropic",
+	"solver.EVaR":        "--evar",
 	"solver.Expected":    "--utility",
 	"Policy.Write":       "solve --export-policy FILE.json",
 
