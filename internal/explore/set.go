@@ -86,12 +86,12 @@ func (s *Set) add(key []uint64, h uint64) int32 {
 	return s.n - 1
 }
 
-// appendWords is append, but quicker for the word or two of a usual state.
+// appendWords is append, but quicker for the one word of a usual state.
 func appendWords(to, words []uint64) []uint64 {
-	for _, word := range words {
-		to = append(to, word)
+	if len(words) == 1 {
+		return append(to, words[0])
 	}
-	return to
+	return append(to, words...)
 }
 
 func (s *Set) slot(key []uint64, h uint64) *uint32 {

@@ -25,7 +25,7 @@ func TestMistakesHaveALineAndAPath(t *testing.T) {
 		{`"type": "mdp",`, ``, `1:1: $: this object lacks the key "type"`},
 		{`"type": "mdp",`, `"type": "mdp", "type": "dtmc",`, "4:18: this key is in its object twice"},
 		{`"type": "mdp",`, `"type": "mdp"`, `5:3: this is not valid JSON: invalid character '"' after object value (expecting ',' or '}')`},
-		{`"guard"`, `"gaurd"`, `46:60: $.automata[1].edges[0].gaurd: JANI has no key "gaurd" here; did you mean guard?`},
+		{`"guard"`, `"guards"`, `46:61: $.automata[1].edges[0].guards: JANI has no key "guards" here; did you mean guard?`},
 		{`{"exp": "calm"}`, `"calm"`, "30:47: " + sail + `.destinations[0].probability: this expression must stand in an object, as in {"exp": ...}`},
 		{`{"exp": "calm"}`, `{"exp": "clam"}`, "30:55: " + sail + `.destinations[0].probability.exp: there is no variable or constant "clam"; did you mean calm?`},
 		{`{"exp": "calm"}`, `{"exp": "done"}`, "30:55: " + sail + ".destinations[0].probability.exp: a probability must be a number, but done is a bool"},

@@ -83,10 +83,10 @@ func (in *interpreter) integer(e any, v valuation, element int) int {
 }
 
 func (in *interpreter) probability(e any, v valuation, element int) *big.Rat {
-	switch o, _ := e.(object); {
-	case o["op"] == "/":
+	switch o, _ := e.(object); o["op"] {
+	case "/":
 		return big.NewRat(int64(in.integer(o["left"], v, element)), 3)
-	case o["op"] == "-":
+	case "-":
 		return new(big.Rat).Sub(big.NewRat(1, 1), in.probability(o["right"], v, element))
 	}
 	p, _ := new(big.Rat).SetString(fmt.Sprint(e))

@@ -68,7 +68,8 @@ func (r *reader) checkKind() error {
 	case name == "mdp", name == "dtmc":
 		r.builder.Chain = name == "dtmc"
 	case otherModelTypes[name] != "":
-		modelType.fail(fmt.Sprintf("this is %s (%s); only mdp and dtmc models are supported", otherModelTypes[name], name))
+		modelType.fail(fmt.Sprintf("this is %s (%s); only mdp and dtmc models are supported",
+			otherModelTypes[name], name))
 	default:
 		modelType.fail(fmt.Sprintf("the model type %.40q is not supported; only mdp and dtmc are", name))
 	}

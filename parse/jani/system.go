@@ -22,8 +22,8 @@ type instance struct {
 func (r *reader) instantiate() error {
 	automata := map[string]node{}
 	for _, n := range r.root.need("automata").nonEmptyList() {
-		name := n.object("name", "variables", "functions", "restrict-initial", "locations", "initial-locations", "edges").
-			need("name")
+		n.object("name", "variables", "functions", "restrict-initial", "locations", "initial-locations", "edges")
+		name := n.need("name")
 		if !automata[name.text()].absent() {
 			name.fail(fmt.Sprintf("there is already an automaton %.40q", name.text()))
 		}

@@ -74,6 +74,8 @@ func (l *locations) asCase(values []locatedValue) expr.Case {
 	low, high := l.asCase(values[:half]), l.asCase(values[half:])
 	inLow := l.variable.Below(values[half].location)
 	return expr.Case{
-		When: expr.Choose(inLow, low.When, high.When), Value: expr.Choose(inLow, low.Value, high.Value), Place: low.Place,
+		When:  expr.Choose(inLow, low.When, high.When),
+		Value: expr.Choose(inLow, low.Value, high.Value),
+		Place: low.Place,
 	}
 }

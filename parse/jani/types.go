@@ -45,7 +45,8 @@ func (r *reader) readDomain(d *declaration) {
 		High: r.constant(n.get("upper-bound"), k, "the upper bound of "+d.name),
 	}
 	if low, high := d.domain.Low, d.domain.High; low != nil && high != nil && low.Span.Lo.Cmp(high.Span.Lo) > 0 {
-		n.fail(fmt.Sprintf("%s has the empty range [%s..%s]", d.name, number.Short(low.Span.Lo), number.Short(high.Span.Lo)))
+		n.fail(fmt.Sprintf("%s has the empty range [%s..%s]",
+			d.name, number.Short(low.Span.Lo), number.Short(high.Span.Lo)))
 	}
 }
 
@@ -66,8 +67,10 @@ func (d *declaration) checkWithin(t *expr.Term, at node, verb string) {
 	x, low, high := t.Span.Lo, d.domain.Low, d.domain.High
 	switch {
 	case low != nil && x.Cmp(low.Span.Lo) < 0:
-		at.fail(fmt.Sprintf("%s %s %s, below its lower bound %s", d.name, verb, number.Short(x), number.Short(low.Span.Lo)))
+		at.fail(fmt.Sprintf("%s %s %s, below its lower bound %s",
+			d.name, verb, number.Short(x), number.Short(low.Span.Lo)))
 	case high != nil && x.Cmp(high.Span.Lo) > 0:
-		at.fail(fmt.Sprintf("%s %s %s, above its upper bound %s", d.name, verb, number.Short(x), number.Short(high.Span.Lo)))
+		at.fail(fmt.Sprintf("%s %s %s, above its upper bound %s",
+			d.name, verb, number.Short(x), number.Short(high.Span.Lo)))
 	}
 }

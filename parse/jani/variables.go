@@ -37,7 +37,8 @@ func (r *reader) addVariables(space *namespace) {
 		case d.initial == nil && d.transient:
 			d.node.fail("the transient variable " + d.name + ` needs an "initial-value"`)
 		case d.initial == nil && d.domain.Kind == expr.Double:
-			d.node.fail("the real variable " + d.name + ` needs an "initial-value", or the initial states are not finite`)
+			d.node.fail("the real variable " + d.name +
+				` needs an "initial-value", or the initial states are not finite`)
 		case d.transient:
 			r.transients = append(r.transients, d)
 		case d.domain.Kind == expr.Double:
@@ -135,8 +136,8 @@ func (r *reader) refuseEndlessStarts(mentioned map[int32]bool) {
 		for _, d := range space.of("variable") {
 			unbounded := d.domain.Kind == expr.Int && (d.domain.Low == nil || d.domain.High == nil)
 			if unbounded && d.initial == nil && !mentioned[int32(d.index)] {
-				d.node.fail(d.name + ` is unbounded and has no "initial-value", so the initial states are not finite; ` +
-					"give it one, or narrow them with Options.Initial")
+				d.node.fail(d.name + ` is unbounded and has no "initial-value", ` +
+					"so the initial states are not finite; give it one, or narrow them with Options.Initial")
 			}
 		}
 	}

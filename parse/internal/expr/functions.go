@@ -47,7 +47,8 @@ func (s *Scope) Substituting(substitutes map[string]*Term) *Scope {
 
 func (s *Scope) callDeclared(f *Function, e *syntax.Expr, at int) *Term {
 	if len(e.Args) != len(f.Parameters) {
-		s.Fail(at, fmt.Sprintf("the number of arguments of %s must be %d, not %d", e.Text, len(f.Parameters), len(e.Args)))
+		s.Fail(at, fmt.Sprintf("the number of arguments of %s must be %d, not %d",
+			e.Text, len(f.Parameters), len(e.Args)))
 		return invalid
 	}
 	args := make([]*Term, len(e.Args))

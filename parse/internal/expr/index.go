@@ -18,23 +18,30 @@ type Index struct {
 	blocks       []block
 }
 
-// splitAbove is the number of guards that one block holds.
-const splitAbove = 64
+const (
+	blockSize  = 64  // guards
+	splitAbove = 128 // guards
+)
 
-// NewIndex indexes groups of guards, such as those of each module. The guards of a group tend to test
-// the same variables, so a large group is split apart from the others.
+// NewIndex indexes groups of guards, such as those of each module, whose ids ascend. The guards of a group
+// tend to test the same variables, so a large group is split apart from the others.
 func (l *Layout) NewIndex(groups ...[]Guard) *Index {
+	x := &Index{}
 	var small []Guard
-	var large []*Index
 	for _, guards := range groups {
-		if len(guards) > 2*splitAbove {
-			large = append(large, l.newIndex(guards))
-		} else {
+		if len(guards) <= splitAbove {
 			small = append(small, guards...)
+			continue
 		}
+		if small != nil {
+			x.parts = append(x.parts, l.newIndex(small))
+		}
+		x.parts, small = append(x.parts, l.newIndex(guards)), nil
 	}
-	x := l.newIndex(small)
-	x.parts = append(x.parts, large...)
+	if x.parts == nil {
+		return l.newIndex(small)
+	}
+	x.parts = append(x.parts, l.newIndex(small))
 	return x
 }
 
@@ -47,7 +54,7 @@ func (l *Layout) newIndex(guards []Guard) *Index {
 		}
 	}
 	x := &Index{}
-	for part := range slices.Chunk(guards, splitAbove) {
+	for part := range slices.Chunk(guards, blockSize) {
 		x.blocks = append(x.blocks, l.newBlock(part))
 	}
 	return x
@@ -114,11 +121,24 @@ func (l *Layout) split(x *Index, guards []Guard) {
 
 // Find returns the ids of the guards that hold, in order, reusing the buffer.
 func (x *Index) Find(e *Env, buffer []int32) []int32 {
-	ids := x.collect(e, buffer[:0])
-	if x.parts != nil || x.below != nil {
-		slices.Sort(ids)
+	ids := buffer[:0]
+	if x.below != nil || x.parts == nil {
+		return slices.Compact(x.collectSorted(e, ids))
+	}
+	for _, part := range x.parts { // the groups, in order
+		ids = part.collectSorted(e, ids)
 	}
 	return slices.Compact(ids)
+}
+
+// collectSorted is collect with the new ids in order, which only a split disturbs.
+func (x *Index) collectSorted(e *Env, ids []int32) []int32 {
+	from := len(ids)
+	ids = x.collect(e, ids)
+	if x.below != nil {
+		slices.Sort(ids[from:])
+	}
+	return ids
 }
 
 func (x *Index) collect(e *Env, ids []int32) []int32 {

@@ -203,7 +203,8 @@ func (b *Builder) assign(s *stage, a Assignment) {
 func (b *Builder) assignTransient(s *stage, a Assignment) {
 	t := &b.model.transients[a.Variable]
 	t.span = t.span.Join(a.Value.Span)
-	s.transients = append(s.transients, assignment{variable: int32(a.Variable), number: a.Value.Number(), place: a.Place})
+	compiled := assignment{variable: int32(a.Variable), number: a.Value.Number(), place: a.Place}
+	s.transients = append(s.transients, compiled)
 }
 
 // noteWriter records that the latest module writes a field.

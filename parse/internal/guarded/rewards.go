@@ -127,7 +127,8 @@ func (b *Builder) span(source Structure) expr.Span {
 		least, most = number.Min(least, sum.Lo), number.Max(most, sum.Hi)
 	}
 	step := b.stepSpan(source.Step).With(rat.Rat{})
-	return expr.Span{Lo: sums[0].Lo.Add(least).Add(step.Lo), Hi: sums[0].Hi.Add(most).Add(step.Hi), Bounded: step.Bounded}
+	least, most = least.Add(step.Lo), most.Add(step.Hi)
+	return expr.Span{Lo: sums[0].Lo.Add(least), Hi: sums[0].Hi.Add(most), Bounded: step.Bounded}
 }
 
 func (b *Builder) stepSpan(step *expr.Term) expr.Span {
