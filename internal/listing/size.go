@@ -43,14 +43,14 @@ func SizeOfSpace(s *explore.Space) Size {
 	}
 }
 
+// size goes through the states in their own order, which is kinder to the cache than that of a search.
 func (m *Model) size(reward *Reward) Size {
-	const start = graph.None - 1
 	size := Size{Initial: len(m.Initial)}
-	entered := graph.Filled(m.States(), graph.None) // by which choice each state was last reached
-	queue := append(make([]int32, 0, m.States()), m.Initial...)
-	for _, s := range queue {
-		entered[s] = start
+	possible := make([]bool, len(m.Outcomes))
+	for i, o := range m.Outcomes {
+		possible[i] = o.Probability.Sign() > 0
 	}
+	entered := graph.Filled(m.States(), graph.None) // by which choice each state was last reached
 	var letters number.Table
 	var last rat.Rat
 	see := func(x rat.Rat) {
@@ -59,9 +59,13 @@ func (m *Model) size(reward *Reward) Size {
 			last = x
 		}
 	}
-	for ; size.States < len(queue); size.States++ {
-		s := queue[size.States]
-		if m.IsDeadlock(s) {
+	for state, reached := range m.reachable(possible) {
+		s := int32(state)
+		if !reached {
+			continue
+		}
+		size.States++
+		if len(m.Deadlocks) > 0 && m.IsDeadlock(s) {
 			size.Deadlocks++
 		}
 		if m.IsStuck(s) {
@@ -72,17 +76,17 @@ func (m *Model) size(reward *Reward) Size {
 		}
 		for c := m.First[s]; c < m.First[s+1]; c++ {
 			size.Choices++
+			seen := false // the choice's reward
 			for t := m.Start[c]; t < m.Start[c+1]; t++ {
-				if m.Probability(t).Sign() == 0 {
+				if !possible[m.Label[t]] {
 					continue
 				}
-				see(reward.Earned(s, c, t))
-				to := m.To[t]
-				if entered[to] == graph.None {
-					queue = append(queue, to)
+				if !seen || len(reward.Transition.Index) > 0 {
+					see(reward.Earned(s, c, t))
+					seen = true
 				}
-				if entered[to] != c {
-					entered[to] = c
+				if entered[m.To[t]] != c {
+					entered[m.To[t]] = c
 					size.Transitions++
 				}
 			}
@@ -90,4 +94,23 @@ func (m *Model) size(reward *Reward) Size {
 	}
 	size.Letters = slices.SortedFunc(slices.Values(letters.Values), rat.Rat.Cmp)
 	return size
+}
+
+// reachable marks the states that the initial ones lead to, through the outcomes that are possible.
+func (m *Model) reachable(possible []bool) []bool {
+	reached := make([]bool, m.States())
+	queue := append(make([]int32, 0, m.States()), m.Initial...)
+	for _, s := range queue {
+		reached[s] = true
+	}
+	for i := 0; i < len(queue); i++ {
+		s := queue[i]
+		for t, end := m.Start[m.First[s]], m.Start[m.First[s+1]]; t < end; t++ {
+			if to := m.To[t]; !reached[to] && possible[m.Label[t]] {
+				reached[to] = true
+				queue = append(queue, to)
+			}
+		}
+	}
+	return reached
 }

@@ -20,6 +20,8 @@ type Valuations struct {
 
 	rows []byte // varints, so that most values take one byte
 	ends []int  // of each state's row
+
+	decode func(values []int64, row []byte) []int64 // if set, the rows are a file's own
 }
 
 // Add gives the next state its values.
@@ -37,6 +39,15 @@ func (v *Valuations) Add(values []int64) {
 		v.rows = binary.AppendVarint(v.rows, x)
 	}
 	v.ends = append(v.ends, len(v.rows))
+}
+
+// Adopt takes the place of every Add. It keeps n rows of a size as a file has packed them, so that only those
+// that are asked for are decoded. Equal values must have equal rows, and Variables must have their ranges.
+func (v *Valuations) Adopt(rows []byte, n int32, size int, decode func(values []int64, row []byte) []int64) {
+	v.rows, v.ends, v.decode = rows, make([]int, n), decode
+	for s := range v.ends {
+		v.ends[s] = (s + 1) * size
+	}
 }
 
 // Reserve makes room for the values of n states.
@@ -63,6 +74,9 @@ func (v *Valuations) row(s int32) []byte {
 
 // Append appends the values in state s.
 func (v *Valuations) Append(values []int64, s int32) []int64 {
+	if v.decode != nil {
+		return v.decode(values, v.row(s))
+	}
 	for row := v.row(s); len(row) > 0; {
 		x, size := binary.Varint(row)
 		values, row = append(values, x), row[size:]
@@ -98,7 +112,7 @@ func (v *Valuations) Keep(keep func(position int) bool) (kept Valuations) {
 		}
 	}
 	if len(positions) == len(v.Variables) {
-		kept.rows, kept.ends = v.rows, v.ends
+		kept.rows, kept.ends, kept.decode = v.rows, v.ends, v.decode
 		return kept
 	}
 	var values []int64

@@ -31,12 +31,14 @@ func (m *Model) Digest() string {
 }
 
 func writeIntegers(hash io.Writer, lists ...[]int32) {
-	var buffer []byte
+	buffer := make([]byte, 16<<10)
 	for _, list := range lists {
 		fmt.Fprintln(hash, len(list))
-		for chunk := range slices.Chunk(list, 4096) {
-			buffer, _ = binary.Append(buffer[:0], binary.LittleEndian, chunk) // it fails only for other types
-			_, _ = hash.Write(buffer)                                         // a hash never fails
+		for chunk := range slices.Chunk(list, len(buffer)/4) {
+			for i, x := range chunk {
+				binary.LittleEndian.PutUint32(buffer[4*i:], uint32(x))
+			}
+			_, _ = hash.Write(buffer[:4*len(chunk)]) // a hash never fails
 		}
 	}
 }

@@ -122,10 +122,11 @@ func (r *reader) warnOfLeftOut(names []string) {
 func (r *reader) unpackValuations(data []byte, layouts []layout, classes []int32) error {
 	all := &r.model.Valuations
 	values, lacking := make([]int64, len(all.Variables)), make([]bool, len(all.Variables))
-	if len(layouts) == 1 { // the size of the data has been checked
-		all.Reserve(r.states)
-	}
 	data = append(data, make([]byte, slack)...)
+	if len(layouts) == 1 && layouts[0].isPlain() { // the size of the data has been checked
+		r.adoptValuations(data, layouts[0])
+		return nil
+	}
 	for s := range r.states {
 		l := &layouts[0]
 		if classes != nil {
@@ -155,6 +156,47 @@ func (r *reader) unpackValuations(data []byte, layouts []layout, classes []int32
 	r.warnOfLeftOut(names)
 	*all = all.Keep(func(i int) bool { return !lacking[i] })
 	return nil
+}
+
+// isPlain reports whether the fields are as Storm and PRISM write them: small, always there, and with nothing
+// between them. A Boolean has one bit, so equal values have equal bits.
+func (l layout) isPlain() bool {
+	const most = 30 // bits, so that each value of the type is one of PRISM's integers
+	at := 0
+	for _, f := range l.fields {
+		if f.at != at || f.bits > most || f.isBool && f.bits > 1 || f.offset <= -1<<most || f.offset >= 1<<most {
+			return false
+		}
+		at += f.bits
+	}
+	return at > 0 && 8*l.size-at < 8
+}
+
+// adoptValuations leaves plain valuations packed. To decode them all would take as long as the rest of the reading.
+func (r *reader) adoptValuations(data []byte, l layout) {
+	all := &r.model.Valuations
+	for i, f := range l.fields {
+		v := &all.Variables[i]
+		switch {
+		case f.isSigned:
+			v.Min = f.offset - 1<<(f.bits-1)
+		case !f.isBool:
+			v.Min = f.offset
+		}
+		v.Max = v.Min + 1<<f.bits - 1
+	}
+	last := l.fields[len(l.fields)-1]
+	padding := 8*l.size - last.at - last.bits
+	for end := l.size; end <= len(data)-slack; end += l.size {
+		data[end-1] &= 0xff >> padding
+	}
+	all.Adopt(data, r.states, l.size, func(values []int64, row []byte) []int64 {
+		for i := range l.fields {
+			x, _ := l.fields[i].value(row) // a plain field always has one
+			values = append(values, x)
+		}
+		return values
+	})
 }
 
 // slack is how many bytes past a valuation a field may read.
