@@ -3,6 +3,7 @@ package policy
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"sort"
 
@@ -50,6 +51,9 @@ func (p *Policy) Index() (*Index, error) {
 	case p.Handover != nil && !p.handoverFits():
 		return nil, fmt.Errorf("its handover needs a step from 1 to %d, and a memory for each memory", maxHandover)
 	}
+	if err := p.checkCoin(); err != nil {
+		return nil, err
+	}
 	for i, values := range p.States {
 		if len(values) != len(p.Variables) || int(x.states.Add(key(values))) != i {
 			err := fmt.Errorf("state %d is a repeat, or has not one value for each variable", i)
@@ -70,6 +74,9 @@ func (p *Policy) Index() (*Index, error) {
 		return nil, &itemError{"rules", n - 1, errors.New(`the last rule has an "upto"`)}
 	}
 	x.bounds = append(x.bounds, len(p.Rules))
+	if err := x.checkDraws(); err != nil {
+		return nil, err
+	}
 	return x, nil
 }
 
@@ -109,7 +116,16 @@ func (x *Index) add(i int) error {
 	if r.UpTo != nil && x.Register == nil {
 		return errors.New(`has an "upto", but there is no register`)
 	}
+	if r.Probability != nil && (r.UpTo != nil || r.Probability.Sign() <= 0) {
+		return errors.New(`must have a "probability" above 0, and then no "upto"`)
+	}
 	pair := int(x.pairs.AddPair(int32(r.State), int32(r.Memory)))
+	if pair == len(x.bounds)-1 && (r.Probability != nil || x.Rules[i-1].Probability != nil) {
+		if r.Probability == nil || x.Rules[i-1].Probability == nil {
+			return errors.New(`and the rule before are for the same state and memory, but only one has a "probability"`)
+		}
+		return nil
+	}
 	if i > 0 && x.Rules[i-1].UpTo != nil {
 		if pair != len(x.bounds)-1 || r.UpTo != nil && r.UpTo.Cmp(*x.Rules[i-1].UpTo) <= 0 {
 			return errors.New(`must go on, above the "upto" of the rule before, for the same state and memory`)
@@ -123,8 +139,8 @@ func (x *Index) add(i int) error {
 	return nil
 }
 
-// Find returns the rules for a state and a memory: one, or with a register one
-// for each range. It returns none for a free memory.
+// Find returns the rules for a state and a memory: one, or with a register one for each range,
+// or those among which the policy draws. It returns none for a free memory.
 func (x *Index) Find(values []int64, memory int) ([]Rule, error) {
 	if !x.areMemories(memory) {
 		return nil, fmt.Errorf("the policy has no memory %d", memory)
@@ -149,11 +165,20 @@ type Player struct {
 	memory, step     int
 	register, weight rat.Rat
 	rule             *Rule
+	uniform          func() float64 // draws from [0, 1)
 }
 
-// Play starts a play.
-func (x *Index) Play() *Player {
-	p := &Player{index: x, weight: number.One}
+// Play starts a play. If the policy acts at random, each play differs.
+func (x *Index) Play() *Player { return x.play(rand.Float64) }
+
+// PlayWith is Play with a source for the policy's random draws, so that a play can be repeated.
+func (x *Index) PlayWith(random *rand.Rand) *Player { return x.play(random.Float64) }
+
+func (x *Index) play(uniform func() float64) *Player {
+	p := &Player{index: x, weight: number.One, uniform: uniform}
+	if len(x.Coin) > 0 {
+		p.memory = x.Coin[p.draw(len(x.Coin), func(i int) rat.Rat { return x.Coin[i].Probability })].Memory
+	}
 	if x.Register != nil {
 		p.register = x.Register.Start
 	}
@@ -167,7 +192,13 @@ func (p *Player) Choose(values []int64) (*mdp.Action, error) {
 	if len(rules) == 0 {
 		return nil, err
 	}
-	p.rule = &rules[sort.Search(len(rules), func(i int) bool { return p.index.Register.Covers(&rules[i], p.register) })]
+	var taken int
+	if rules[0].Probability != nil {
+		taken = p.draw(len(rules), func(i int) rat.Rat { return *rules[i].Probability })
+	} else {
+		taken = sort.Search(len(rules), func(i int) bool { return p.index.Register.Covers(&rules[i], p.register) })
+	}
+	p.rule = &rules[taken]
 	return &p.index.Actions[p.rule.Action], nil
 }
 

@@ -8,7 +8,7 @@ import (
 )
 
 // A Policy picks an action from the model's state, its memory, which starts at
-// 0, and perhaps a register. Its fields are those of the file.
+// 0 unless a coin picks it, and perhaps a register. Its fields are those of the file.
 type Policy struct {
 	Source    Source         `json:"source"`
 	Objective string         `json:"objective"`
@@ -17,11 +17,19 @@ type Policy struct {
 	Variables []mdp.Variable `json:"variables"`
 	Register  *Register      `json:"register,omitempty"`
 	Handover  *Handover      `json:"handover,omitempty"`
-	States    [][]int64      `json:"states"` // a value for each variable
+	Coin      []Toss         `json:"coin,omitempty"` // if set, one of these is drawn before step 0
+	States    [][]int64      `json:"states"`         // a value for each variable
 	Actions   []mdp.Action   `json:"actions"`
 	Memory    []Memory       `json:"memory"`
-	// Rules for the same state and memory stand together, by rising UpTo.
+	// Rules for the same state and memory stand together, by rising UpTo, or each with a Probability.
 	Rules []Rule `json:"rules"`
+}
+
+// A Toss is one side of a policy's coin: with that probability, the play starts with that memory.
+// The probabilities of a coin are positive, and sum to 1. All sides share the register and its start.
+type Toss struct {
+	Probability rat.Rat `json:"probability"`
+	Memory      int     `json:"memory"`
 }
 
 // A Source says which model a policy was made for.
@@ -50,7 +58,10 @@ type Rule struct {
 	State  int      `json:"state"`
 	Memory int      `json:"memory"`
 	UpTo   *rat.Rat `json:"upto,omitempty"` // the greatest register that it covers; the last rule has none
-	Action int      `json:"action"`
+	// Probability is set where the policy draws one of the rules for a state and a memory, anew at each visit.
+	// All of them then have one, those sum to 1, and none has an UpTo.
+	Probability *rat.Rat `json:"probability,omitempty"`
+	Action      int      `json:"action"`
 	// The memory afterwards is that of On for the step's reward, or Next if On is empty.
 	Next int    `json:"next"`
 	On   []Step `json:"on,omitempty"` // by rising reward

@@ -29,8 +29,8 @@ func must[T []byte | rat.Rat | corpus.Example | *prism.Model | *mdp.Action | sol
 	return x
 }
 
-// The samples are files for corpus:invest, all but the last of version 1. They must never be written anew.
-var samples = []string{"plain", "remaining", "earned", "handover", "horizon"}
+// The samples are files for corpus:invest, all but the last two of version 1. They must never be written anew.
+var samples = []string{"plain", "remaining", "earned", "handover", "horizon", "random"}
 
 func sample(name string) string { return string(must(os.ReadFile("testdata/" + name + ".json"))) }
 
@@ -63,7 +63,7 @@ func TestDamage(t *testing.T) {
 	for _, c := range []struct{ name, old, new, want string }{
 		{"plain", `{"format"`, `"format"`, "p.json:1:1: this is not a policy file"},
 		{"plain", `categorizer-policy`, `categorizer`, "p.json:1:1: this is not a policy file"},
-		{"plain", `"version": 1`, `"version": 3`, "this policy file has version 3"},
+		{"plain", `"version": 1`, `"version": 4`, "this policy file has version 4"},
 		{"plain", "3}]}", "3}", "this policy file is damaged: unexpected end"},
 		{"plain", `"discount": "2"`, `"discount": 2`, `p.json:4:14: this policy file is damaged: "discount" cannot be a JSON number`},
 		{"plain", `"discount": "2"`, `"discount": "1/0"`, "this policy file is damaged"},
@@ -84,6 +84,13 @@ func TestDamage(t *testing.T) {
 		{"horizon", `"horizon": 3`, `"horizon": -3`, "its horizon cannot be negative"},
 		{"horizon", `"discount": "1"`, `"discount": "1/2"`, "must be at least 1"},
 		{"horizon", `"reward":"profit"`, `"if_missed":"7"`, `must be "inf" or "-inf"`},
+		{"random", `"1/3"`, `"1/2"`, "p.json:8:3: this policy file is damaged: the probabilities of its coin sum to 7/6"},
+		{"random", `"2/3","memory":1`, `"2/3","memory":2`, "p.json:9:3: this policy file is damaged: toss 1 needs"},
+		{"random", `"2/3","memory":1`, `"2/3"`, `toss 1 needs a "probability" and a "memory"`},
+		{"random", `"3/4"`, `"1/4"`, "p.json:24:3: this policy file is damaged: the probabilities for the state"},
+		{"random", `"1/4"`, `"0"`, `rule 1 must have a "probability" above 0`},
+		{"random", `"probability":"3/4",`, ``, `only one has a "probability"`},
+		{"random", `"version": 3`, `"version": 2`, "rule 2 repeats"},
 		{"handover", `[1,1]`, `[1]`, "its handover needs"},
 	} {
 		if _, err := read(strings.Replace(sample(c.name), c.old, c.new, 1)); err == nil || !strings.Contains(err.Error(), c.want) {
@@ -133,7 +140,8 @@ func FuzzRead(f *testing.F) {
 
 const driver = `
 import sys
-for path, play in json.load(sys.stdin):
+for path, draws, play in json.load(sys.stdin):
+    random.random = iter(draws).__next__
     player = Player(path)
     for state, reward in play:
         action = player.choose([int(state)])
@@ -151,7 +159,12 @@ func TestRunnerInTheDocs(t *testing.T) {
 	for _, name := range samples {
 		index := must(must(read(sample(name))).Index())
 		for range 50 {
-			player, state, steps := index.Play(), int64(0), [][2]string{}
+			seed := random.Uint64()
+			twin, draws := rand.New(rand.NewPCG(seed, 0)), make([]float64, 41)
+			for i := range draws {
+				draws[i] = twin.Float64()
+			}
+			player, state, steps := index.PlayWith(rand.New(rand.NewPCG(seed, 0))), int64(0), [][2]string{}
 			for range 40 {
 				action := must(player.Choose([]int64{state})).Name
 				fmt.Fprintln(&want, action)
@@ -163,7 +176,8 @@ func TestRunnerInTheDocs(t *testing.T) {
 					state = 1 + random.Int64N(2)
 				}
 			}
-			plays = append(plays, fmt.Sprintf(`["testdata/%s.json", %s]`, name, must(json.Marshal(steps))))
+			plays = append(plays,
+				fmt.Sprintf(`["testdata/%s.json", %s, %s]`, name, must(json.Marshal(draws)), must(json.Marshal(steps))))
 		}
 	}
 	run := exec.CommandContext(t.Context(), python, "-c", string(runner)+driver)

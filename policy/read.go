@@ -74,6 +74,10 @@ func decode(data []byte, version int) (*Policy, error) {
 			Register
 			Start *rat.Rat `json:"start"`
 		} `json:"register"`
+		Coin []struct {
+			Probability *rat.Rat `json:"probability"`
+			Memory      *int     `json:"memory"`
+		} `json:"coin"`
 		Rules []struct {
 			Rule
 			State  *int `json:"state"`
@@ -105,6 +109,15 @@ func decode(data []byte, version int) (*Policy, error) {
 		}
 		r.Register.Start, p.Register = *r.Start, &r.Register
 	}
+	if version < 3 {
+		file.Coin = nil
+	}
+	for i, toss := range file.Coin {
+		if toss.Probability == nil || toss.Memory == nil {
+			return nil, &itemError{"coin", i, fmt.Errorf(`toss %d needs a "probability" and a "memory"`, i)}
+		}
+		p.Coin = append(p.Coin, Toss{*toss.Probability, *toss.Memory})
+	}
 	p.Rules = make([]Rule, len(file.Rules))
 	for i, r := range file.Rules {
 		if r.State == nil || r.Memory == nil || r.Action == nil || r.Next == nil {
@@ -113,6 +126,9 @@ func decode(data []byte, version int) (*Policy, error) {
 		}
 		p.Rules[i] = Rule{
 			State: *r.State, Memory: *r.Memory, UpTo: r.UpTo, Action: *r.Action, Next: *r.Next, Value: r.Value,
+		}
+		if version >= 3 {
+			p.Rules[i].Probability = r.Probability
 		}
 		for _, step := range r.On {
 			if step.Reward == nil || step.Memory == nil {

@@ -1,6 +1,7 @@
 package policy_test
 
 import (
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -36,6 +37,24 @@ func TestVersion2(t *testing.T) {
 	}
 }
 
+// The sample random.json is a file of version 3. It must never be written anew. Its coin makes two plays
+// in three bold, and those buy the stock three times in four.
+func TestVersion3(t *testing.T) {
+	p := must(read(sample("random")))
+	if diff := cmp.Diff(sample("random"), written(t, p)); diff != "" {
+		t.Errorf("the file does not open whole:\n%s", diff)
+	}
+	index, random, stocks := must(p.Index()), rand.New(rand.NewPCG(1, 2)), 0
+	for range 10_000 {
+		if must(index.PlayWith(random).Choose([]int64{0})).Name == "stock" {
+			stocks++
+		}
+	}
+	if stocks < 4800 || stocks > 5200 {
+		t.Errorf("%d of 10,000 plays begin with the stock, want about half", stocks)
+	}
+}
+
 func TestLowestVersionIsWritten(t *testing.T) {
 	for name, change := range map[string]func(*policy.Policy){
 		"a horizon":     func(p *policy.Policy) { p.Horizon = new(0) },
@@ -55,7 +74,7 @@ func TestLowestVersionIsWritten(t *testing.T) {
 }
 
 func TestVersion1IgnoresLaterKeys(t *testing.T) {
-	text := strings.Replace(sample("plain"), `"discount"`, `"horizon": 3, "discount"`, 1)
+	text := strings.Replace(sample("plain"), `"discount"`, `"horizon": 3, "coin": [{"memory":1}], "discount"`, 1)
 	if diff := cmp.Diff(written(t, must(read(sample("plain")))), written(t, must(read(text)))); diff != "" {
 		t.Error(diff)
 	}

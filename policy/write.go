@@ -16,12 +16,15 @@ import (
 
 const (
 	format        = "categorizer-policy"
-	latestVersion = 2
+	latestVersion = 3
 )
 
 // version returns the lowest version of the file that holds the policy. A reader ignores the keys that
 // it does not know, so it must be stopped by the version wherever it would then misread the policy.
 func (p *Policy) version() int {
+	if p.isRandom() {
+		return 3
+	}
 	if p.Horizon != nil || p.Discount.Equal(number.One) || p.Source.IfMissed != "" {
 		return 2
 	}
@@ -29,7 +32,7 @@ func (p *Policy) version() int {
 }
 
 type part interface {
-	Source | string | int | rat.Rat | mdp.Variable | Register | Handover | []int64 | mdp.Action | Memory | Rule
+	Source | string | int | rat.Rat | mdp.Variable | Register | Handover | Toss | []int64 | mdp.Action | Memory | Rule
 }
 
 // Write writes the policy as JSON, with one state, action, memory or rule on each line.
@@ -47,6 +50,9 @@ func (p *Policy) Write(w io.Writer) error {
 	}
 	if p.Handover != nil {
 		err = errors.Join(err, field(b, "handover", *p.Handover))
+	}
+	if len(p.Coin) > 0 {
+		err = errors.Join(err, list(b, "coin", p.Coin))
 	}
 	err = errors.Join(err, list(b, "states", p.States), list(b, "actions", p.Actions), list(b, "memory", p.Memory),
 		list(b, "rules", withShortValues(p.Rules)))
