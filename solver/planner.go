@@ -14,8 +14,10 @@ import (
 	"categorizer/solver/internal/atoms"
 	"categorizer/solver/internal/bisection"
 	"categorizer/solver/internal/budgets"
+	"categorizer/solver/internal/dual"
 	"categorizer/solver/internal/enclosure"
 	"categorizer/solver/internal/engine"
+	"categorizer/solver/internal/entropic"
 	"categorizer/solver/internal/exact"
 	"categorizer/solver/internal/forward"
 	"categorizer/solver/internal/iteration"
@@ -70,8 +72,26 @@ var totalRows = []row{
 	{parts.Engine{}, isDistributionOrRegister, none},
 }
 
+// These objectives have an engine of their own for every payoff. The first asks the tables above for its parts.
+var (
+	dualRows     = []row{{dual.Engine{}, always, none}}
+	entropicRows = []row{{entropic.Engine{}, always, none}}
+)
+
+func ownRows(p *engine.Problem) []row {
+	switch p.Kind {
+	case query.Constrained, query.BestTail:
+		return dualRows
+	case query.Entropic, query.EVaR:
+		return entropicRows
+	}
+	return nil
+}
+
 func rowsFor(p *engine.Problem) []row {
 	switch {
+	case ownRows(p) != nil:
+		return ownRows(p)
 	case p.Arena.IsTotal():
 		return totalRows
 	case p.Arena.Horizon != nil:
@@ -170,7 +190,7 @@ func whole(p *engine.Problem) int {
 // Engines returns the names that Question.Engine can have.
 func Engines() []string {
 	var names []string
-	for _, r := range slices.Concat(discountedRows, horizonRows, totalRows) {
+	for _, r := range slices.Concat(discountedRows, horizonRows, totalRows, dualRows, entropicRows) {
 		names = append(names, r.engine.Name())
 	}
 	slices.Sort(names)
@@ -180,7 +200,7 @@ func Engines() []string {
 // answerBy runs the named engine alone, with the budget of its last row. With no name it follows the table.
 func answerBy(m *meter.Meter, p *engine.Problem, name string) (*engine.Answer, error) {
 	rows := rowsFor(p)
-	p.Planner = func(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) { return runRows(m, p, rows) }
+	p.Planner = func(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) { return runRows(m, p, rowsFor(p)) }
 	if name == "" {
 		return p.Planner(m, p)
 	}
@@ -199,7 +219,7 @@ func answerBy(m *meter.Meter, p *engine.Problem, name string) (*engine.Answer, e
 		return answer, err
 	}
 	if slices.Contains(Engines(), name) {
-		return nil, fmt.Errorf("the engine %q cannot answer this question: it is for another kind of payoff", name)
+		return nil, fmt.Errorf("the engine %q cannot answer this question: it is for another kind of payoff or objective", name)
 	}
 	return nil, fmt.Errorf("Question.Engine must be one of %s, not %.40q", strings.Join(Engines(), ", "), name)
 }
@@ -216,7 +236,9 @@ func improve(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
 		allowance /= 8
 	}
 	m = m.Allowing(allowance)
-	p.Planner = func(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) { return runRows(m, p, extraRows) }
+	if ownRows(p) == nil {
+		p.Planner = func(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) { return runRows(m, p, extraRows) }
+	}
 	for err == nil { // a probability's wish falls as its bounds show how small it is
 		var wish rat.Rat
 		if wish, err = p.Wish(m); wish.Sign() == 0 || p.Known.Widest().Cmp(wish) <= 0 {

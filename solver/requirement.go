@@ -27,7 +27,7 @@ type Compliance struct {
 
 func (j job) solveSubjectTo() (*Result, error) {
 	r, err := j.solveRestricted()
-	if err != nil || r.Status == Infeasible {
+	if err != nil || r.Status == Infeasible || r.Unmet {
 		return r, err
 	}
 	r.Requirement.Without, err = j.solve()

@@ -48,6 +48,14 @@ type Result struct {
 	// Target is the payoff at which the tail of a quantile or a CVaR begins.
 	Target rat.Rat
 
+	// CVaR and Mean are those of the policy, for a Blend.
+	CVaR, Mean *Result
+	// Chance is the probability in the condition of a Constrained, under the policy. If Unmet, no policy is known to
+	// meet that condition: Chance is then the best of any policy, and there are no bounds. The status is
+	// Infeasible, or Atom if Chance does not tell.
+	Chance *Bounds
+	Unmet  bool
+
 	// Requirement is set if the question had one.
 	Requirement *Compliance
 
@@ -67,7 +75,7 @@ type Size = engine.Size
 
 // Exact reports whether the bounds are equal.
 func (r *Result) Exact() bool {
-	return r.Status != Infeasible && r.Lower.Equal(r.Upper) &&
+	return r.Status != Infeasible && !r.Unmet && r.Lower.Equal(r.Upper) &&
 		!slices.ContainsFunc(r.Distribution, func(b Bounds) bool { return !b.Lower.Equal(b.Upper) })
 }
 
@@ -99,6 +107,9 @@ func newResult(q Question, p *engine.Problem, answer *engine.Answer, stopped err
 	} else if stopped != nil {
 		r.Status, r.Reason = Limit, stopped
 	}
+	if answer.Chance != nil {
+		r.setChance(p.Chance, answer)
+	}
 	if answer.Approached {
 		r.Requirement = &Compliance{Approached: true}
 	}
@@ -126,7 +137,7 @@ func whyStalled(p *engine.Problem) error {
 	switch {
 	case p.Kind == query.Quantile:
 		why = "the best probability equals the level, or nearly, over a whole range of targets; move the level a little"
-	case p.Values != nil || p.Kind == query.Curve || p.Jumps():
+	case p.Values != nil || p.Kind == query.Curve || p.Kind == query.Constrained || p.Jumps():
 		why = "the payoff has an atom on a jump of the objective, or very near one; move that target a little"
 	case p.Arena.Fixed != nil:
 		why = "the policy's register lands on the boundary between two of its rules, or very near it; " +

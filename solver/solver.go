@@ -83,10 +83,22 @@ func open(ctx context.Context, model mdp.Model, q Question, limits limit.Options
 // solve has the planner answer the question on the arena as it is.
 func (j job) solve() (*Result, error) {
 	q := j.question
-	p := &engine.Problem{Form: query.Maximized(q), Arena: j.arena, Epsilon: q.Epsilon, Stationary: q.Stationary}
-	if p.Kind == query.CVaR && p.Level.Equal(number.One) {
-		return j.solveWholeTail(p)
+	if kind := query.FormOf(q.Objective).Kind; kind == query.CVaR && j.arena.Choices() == j.arena.States() {
+		q.Worst = false // there is only one policy
 	}
+	p := &engine.Problem{Form: query.Maximized(q), Arena: j.arena, Epsilon: q.Epsilon, Stationary: q.Stationary}
+	p.Follow = j.follow
+	switch {
+	case p.Blended:
+		return j.solveBlend(p)
+	case p.IsMean():
+		return j.solveMean(p)
+	}
+	return j.answer(q, p)
+}
+
+// answer runs the planner.
+func (j job) answer(q Question, p *engine.Problem) (*Result, error) {
 	if p.Function != nil && !p.Arena.IsTotal() { // a utility that is not defined for every payoff is refused before any work
 		if _, err := p.Utility(j.meter); err != nil {
 			return nil, err
@@ -94,7 +106,7 @@ func (j job) solve() (*Result, error) {
 	}
 	answer, stopped := answerBy(j.meter, p, q.Engine)
 	switch {
-	case answer == nil && engine.IsLimit(stopped) && exactIsPromised(p) && q.Epsilon.Sign() == 0 && !p.IsRisk() && p.Function == nil:
+	case answer == nil && engine.IsLimit(stopped) && exactIsPromised(p) && q.Epsilon.Sign() == 0 && !p.IsPayoff() && p.Function == nil:
 		return nil, fmt.Errorf("%w; or set Question.Epsilon, for proven bounds in place of an exact answer", stopped)
 	case answer == nil, stopped != nil && !engine.IsLimit(stopped) && !errors.Is(stopped, engine.ErrStalled):
 		return nil, stopped
@@ -115,8 +127,8 @@ func (j job) solve() (*Result, error) {
 	return r, err
 }
 
-// solveWholeTail answers a CVaR at level 1. The worst of all outcomes are all outcomes, so that is the expectation.
-func (j job) solveWholeTail(p *engine.Problem) (*Result, error) {
+// solveMean answers for a measure of risk that comes down to the expectation.
+func (j job) solveMean(p *engine.Problem) (*Result, error) {
 	mean := query.NewExpectation()
 	mean.Text = p.Text
 	j.question.Objective = mean.Objective()
@@ -136,13 +148,12 @@ func (j job) distribution(p *engine.Problem, r *Result) ([]Bounds, error) {
 		second := r.Value.Sub(v[0]).Quo(v[1].Sub(v[0]))
 		return []Bounds{Bounds(engine.Exactly(number.One.Sub(second))), Bounds(engine.Exactly(second))}, nil
 	}
-	q := Question{Discount: j.arena.Discount, Horizon: j.arena.Horizon, Objective: Distribution(p.Bins)}
 	under, err := j, error(nil)
-	under.question = q
-	if j.arena.Choices() > j.arena.States() && j.arena.Fixed == nil {
+	under.question = Question{Discount: j.arena.Discount, Horizon: j.arena.Horizon, Objective: Distribution(p.Bins)}
+	if p.HasChoices() {
 		var found *policy.Policy
 		if found, err = r.Policy(j.meter.Context()); err == nil {
-			under, err = openUnder(j.meter.Context(), j.arena.Space.Model, found, q, j.limits)
+			under, err = j.under(found, Distribution(p.Bins))
 		}
 	}
 	var bins *Result

@@ -89,7 +89,7 @@ func solve(r *command.Run, in *input) (rep report.Report, err error) {
 // writeFiles writes the policy found and its plot. A file that fails does not cancel the others.
 func (in *input) writeFiles(r *command.Run, a report.Answer) error {
 	exports := r.Flags.IsSet("export-policy")
-	if a.Status == solver.Infeasible || !exports && !r.Flags.IsSet("plot") {
+	if a.Status == solver.Infeasible || a.Unmet || !exports && !r.Flags.IsSet("plot") {
 		return nil
 	}
 	if a.Status == solver.Limit && r.Context.Err() != nil { // the time is up, but the bounds reached have a policy too

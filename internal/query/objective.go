@@ -81,6 +81,14 @@ func (f Form) Rising() bool {
 	return !f.Side.Below
 }
 
+// On returns the objective for the signed payoff of a side: f itself, or for the side below, its negation.
+func (f Form) On(side Side) Form {
+	if side.Below {
+		return f.negated()
+	}
+	return f
+}
+
 // negated returns the objective whose maximum is minus the minimum of f.
 // For a risk measure of costs, that is the same measure of minus the payoff.
 func (f Form) negated() Form {

@@ -40,6 +40,11 @@ func NewBlend(level, weight rat.Rat) (Form, error) {
 // The plain Expectation, which is a utility too, does not count.
 func (f Form) IsPayoff() bool { return f.Kind >= Quantile }
 
+// IsMean reports whether a measure of risk gives all its weight to the mean, or takes all outcomes for the worst.
+func (f Form) IsMean() bool {
+	return f.IsPayoff() && f.Kind != Quantile && (f.Level.Equal(number.One) || f.Weight.Equal(number.One))
+}
+
 // IsRisk reports whether the objective is a Quantile or a CVaR.
 func (f Form) IsRisk() bool { return f.Kind == Quantile || f.Kind == CVaR }
 
@@ -51,6 +56,16 @@ func (f Form) Shortfall(target rat.Rat) Form {
 	at := func(offset rat.Rat) rat.Rat { return f.Side.Signed(target.Add(offset)) }
 	u, _ := NewPolyline([]Point{ // the three payoffs differ
 		{at(f.Level.Neg()), target.Sub(f.Steepness())}, {at(rat.Rat{}), target}, {at(number.One), target.Add(f.Weight)},
+	})
+	return u
+}
+
+// Surplus is Shortfall for a BestTail, which is the least mean of that utility over all targets.
+// It is the target, plus the amount by which that is passed over the level.
+func (f Form) Surplus(target rat.Rat) Form {
+	at := func(offset rat.Rat) rat.Rat { return f.Side.Signed(target.Add(offset)) }
+	u, _ := NewPolyline([]Point{ // the three payoffs differ
+		{at(number.One.Neg()), target}, {at(rat.Rat{}), target}, {at(f.Level), target.Add(number.One)},
 	})
 	return u
 }

@@ -32,6 +32,9 @@ type answerJSON struct {
 	Attained     *bool        `json:"attained,omitempty"`
 	Distribution []chanceJSON `json:"distribution,omitempty"`
 
+	CVaR *valueJSON `json:"cvar,omitempty"`
+	Mean *valueJSON `json:"mean,omitempty"`
+
 	ConstraintProbability *rat.Rat   `json:"constraint_probability,omitempty"`
 	ConstraintUpper       *rat.Rat   `json:"constraint_probability_upper,omitempty"`
 	Unconstrained         *valueJSON `json:"unconstrained,omitempty"`
@@ -49,6 +52,9 @@ type valueJSON struct {
 }
 
 func valueOf(r *solver.Result) *valueJSON {
+	if r == nil {
+		return nil
+	}
 	value := Extended{r.Value, r.Infinite}
 	return &valueJSON{value, value.decimal(), Extended{r.Lower, r.Infinite}, Extended{r.Upper, r.Infinite}}
 }
@@ -72,7 +78,7 @@ type chanceJSON struct {
 func (s Setting) form() query.Form { return query.FormOf(s.Objective) }
 
 func (a Answer) hasValue() bool {
-	return a.Status != solver.Infeasible && a.form().Kind != query.Distribution
+	return a.Status != solver.Infeasible && !a.Unmet && a.form().Kind != query.Distribution
 }
 
 // objective has "max" or "min" only where a policy is sought.
@@ -86,7 +92,7 @@ func (a Answer) objective() string {
 // Report ends the command with No if a requirement is not met, and with Limit if the bounds are too wide.
 func (a Answer) Report() Report {
 	rep := Report{Text: a.text(), JSON: jsonLine(a.json()), rows: a.rows()}
-	if a.Requirement != nil && !a.Requirement.Least.Equal(number.One) {
+	if a.Status == solver.Infeasible || a.Requirement != nil && !a.Requirement.Least.Equal(number.One) {
 		rep.Exit = command.No
 	} else if a.Reason != nil {
 		rep.Exit = command.Limit.With(fmt.Errorf("the bounds hold, but are wider than asked: %w", a.Reason))
@@ -121,6 +127,13 @@ func (a Answer) json() answerJSON {
 			j.Unconstrained = valueOf(c.Without)
 		}
 	}
+	if c := a.Chance; c != nil && (a.Requirement == nil || a.Requirement.Least.Equal(number.One)) {
+		j.ConstraintProbability = &c.Lower
+		if !isExact(*c) {
+			j.ConstraintUpper = &c.Upper
+		}
+	}
+	j.CVaR, j.Mean = valueOf(a.CVaR), valueOf(a.Mean)
 	return j
 }
 
@@ -142,7 +155,7 @@ func (a Answer) text() string {
 	} else {
 		f.add("product", size)
 	}
-	return a.headline() + "\n\n" + a.distribution() + f.String()
+	return a.headline() + "\n\n" + a.parts() + a.distribution() + f.String()
 }
 
 func infeasible(c *solver.Compliance) string {
@@ -150,7 +163,9 @@ func infeasible(c *solver.Compliance) string {
 }
 
 func (a Answer) headline() string {
-	if a.Status == solver.Infeasible {
+	if a.Unmet {
+		return a.unmet()
+	} else if a.Status == solver.Infeasible {
 		return infeasible(a.Requirement)
 	}
 	line := source.Printable(a.objective())
@@ -176,41 +191,6 @@ func (a Answer) headline() string {
 			"The one found turns to the requirement late."
 	}
 	return line
-}
-
-// meaning returns a further line that says in words what a risk measure is, or nothing for another objective.
-func (a Answer) meaning() string {
-	worst, side := "lowest", "at least"
-	if a.Costs {
-		worst, side = "highest", "at most"
-	}
-	switch form := a.form(); {
-	case form.Kind == query.Quantile && a.Infinite != 0:
-		return a.infiniteQuantile()
-	case form.Kind == query.Quantile && a.hasAdversary():
-		return fmt.Sprintf("\nThat is the value at risk: under every policy, "+
-			"the payoff is %s this much with probability %s or more.", side, Percent(number.One.Sub(form.Level)))
-	case form.Kind == query.CVaR:
-		return fmt.Sprintf("\nThat is the mean of the worst %s of outcomes, those with the %s payoff.",
-			Percent(form.Level), worst)
-	case form.Kind == query.Quantile:
-		return fmt.Sprintf("\nThat is the value at risk: the payoff is %s this much with probability %s or more.",
-			side, Percent(number.One.Sub(form.Level)))
-	}
-	return ""
-}
-
-// infiniteQuantile says what an infinite value at risk means.
-func (a Answer) infiniteQuantile() string {
-	const start = "\nThat is the value at risk: "
-	share, isBad := Percent(number.One.Sub(a.form().Level)), (a.Infinite > 0) == a.Costs
-	switch {
-	case isBad && a.hasAdversary():
-		return start + "for any finite target, some policy meets it with probability below " + share + "."
-	case isBad:
-		return start + "no finite target is met with probability " + share + "."
-	}
-	return start + "any finite target can be met with probability " + share + " or more."
 }
 
 // distribution draws a bar for each bin. Of many bins, it leaves out the empty ones.

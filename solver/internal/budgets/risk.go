@@ -184,6 +184,12 @@ func (s *solver) cvar(m *meter.Meter, g *grid) (*engine.Answer, error) {
 	lower := *s
 	lower.Problem = &engine.Problem{Form: s.Form, Arena: s.Arena}
 	lower.Exceeds = true
+	aim, err := s.shortfall(m, g, s.Weight.Mul(s.Level), s.Steepness())
+	if err != nil {
+		return nil, err
+	} else if aim.tail.infinite != 0 {
+		return s.infinite(aim.tail), nil
+	}
 	quantile, err := lower.quantile(m, g)
 	if err != nil {
 		return nil, err
@@ -191,8 +197,18 @@ func (s *solver) cvar(m *meter.Meter, g *grid) (*engine.Answer, error) {
 		return s.endlessCVaR(m)
 	}
 	last, _ := units(g, quantile.Target) // it is a budget that has been tried
-	aim := goal{left: func(budget int64) rat.Rat { return g.amount(-budget) }, tail: &tail{}}
 	return s.bestTarget(m, g, aim, number.One, func(budget int64, _ rat.Rat) bool { return budget >= last })
+}
+
+// shortfall returns the goal for query.Form.Shortfall, less its target and times its level.
+// That has one slope in the cost past the budget, and another within it.
+func (s *solver) shortfall(m *meter.Meter, g *grid, past, within rat.Rat) (aim goal, err error) {
+	aim.left = func(budget int64) rat.Rat { return g.amount(-budget).Mul(within) }
+	aim.line, aim.tail = query.Line{Slope: g.unit.Mul(past).Neg()}, &tail{}
+	if past.Sign() != 0 {
+		aim.tail, err = s.slopedTail(m, past, g.rounded())
+	}
+	return aim, err
 }
 
 // endlessCVaR is for high costs that are good, when no budget is missed as often as the level says.
@@ -212,14 +228,16 @@ func (s *solver) endlessCVaR(m *meter.Meter) (*engine.Answer, error) {
 
 // leastCVaR stops at the best CVaR so far, since a policy's CVaR is no less than its target.
 func (s *solver) leastCVaR(m *meter.Meter, g *grid) (*engine.Answer, error) {
-	t, err := s.slopedTail(m, rat.Int(-1), g.rounded())
+	aim, err := s.shortfall(m, g, s.Steepness().Neg(), s.Weight.Mul(s.Level).Neg())
 	if err != nil {
 		return nil, err
-	} else if t.infinite != 0 {
-		return s.infinite(t), nil
+	} else if aim.tail.infinite != 0 {
+		return s.infinite(aim.tail), nil
 	}
-	aim := goal{left: func(int64) rat.Rat { return rat.Rat{} }, line: query.Line{Slope: g.unit}, tail: t}
-	enough := func(budget int64, best rat.Rat) bool { return g.amount(budget+1).Cmp(best) >= 0 }
+	mean := aim.tail.value[s.course.start()].Rat().Quo(s.Steepness()) // minus the least
+	enough := func(budget int64, best rat.Rat) bool {
+		return g.amount(budget+1).Cmp(s.LeastCVaR(best.Neg(), mean).Neg()) >= 0
+	}
 	return s.bestTarget(m, g, aim, rat.Int(-1), enough)
 }
 

@@ -53,6 +53,10 @@ type Answer struct {
 	Target rat.Rat
 	// Plan, if set, works out a plan that achieves Lower.
 	Plan func(*meter.Meter) (plan.Plan, error)
+	// Chance is, for a Constrained, the probability of its event under the plan. If Unmet, no policy is known to
+	// meet the constraint: Chance is then the best of any policy, and there are no Bounds.
+	Chance *Bounds
+	Unmet  bool
 	// Approached says that Upper is the supremum under a requirement, and that no policy is known to attain it.
 	Approached bool
 
@@ -101,7 +105,7 @@ func Join(old, next *Answer) *Answer {
 		both.Effort = old.Effort
 	}
 	if order := old.Lower.Cmp(next.Lower); order > 0 || order == 0 && next.Plan == nil {
-		both.Plan, both.Target = old.Plan, old.Target
+		both.Plan, both.Target, both.Chance = old.Plan, old.Target, old.Chance
 	}
 	both.Bounds = next.Meet(old.Bounds)
 	both.Parts = slices.Clone(next.Parts)

@@ -8,6 +8,7 @@ import (
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
+	"categorizer/policy"
 	"categorizer/rat"
 	"categorizer/solver/internal/plan"
 )
@@ -19,12 +20,17 @@ type Problem struct {
 	Arena      *arena.Arena
 	Epsilon    rat.Rat // as the query has it
 	Stationary bool
+	// Counting asks, for this problem and those of Ask, for plans whose register has the amount earned if the
+	// payoff is discounted. Two such plans can share their register.
+	Counting bool
 
 	// Known is what earlier engines have proven, or nil, and Stopped is why the last of them stopped.
 	Known   *Answer
 	Stopped error
 	// Planner answers a problem by any engines. See Ask.
 	Planner func(*meter.Meter, *Problem) (*Answer, error)
+	// Follow returns the arena of a policy that was made for this problem. See Under.
+	Follow func(*meter.Meter, *policy.Policy) (*arena.Arena, error)
 
 	payoffs *Bounds
 	utility *envelope.Pieces
@@ -34,7 +40,32 @@ type Problem struct {
 // Ask has the planner answer for another objective on the same arena. An engine can thus
 // reduce its problem to simpler ones. The results are those of Engine.Answer.
 func (p *Problem) Ask(m *meter.Meter, f query.Form, epsilon rat.Rat) (*Answer, error) {
-	return p.Planner(m, &Problem{Form: f, Arena: p.Arena, Epsilon: epsilon, Planner: p.Planner, payoffs: p.payoffs})
+	return p.Planner(m, &Problem{
+		Form: f, Arena: p.Arena, Epsilon: epsilon, Counting: p.Counting, Planner: p.Planner, payoffs: p.payoffs,
+	})
+}
+
+// HasChoices reports whether there is more than one policy.
+func (p *Problem) HasChoices() bool {
+	return p.Arena.Fixed == nil && p.Arena.Choices() > p.Arena.States()
+}
+
+// Under returns the policy of a plan, and a problem that can be asked what that policy achieves.
+// Under a fixed policy there may be no plan, and the problem is p itself.
+func (p *Problem) Under(m *meter.Meter, find func(*meter.Meter) (plan.Plan, error)) (*Problem, *policy.Policy, error) {
+	if find == nil || p.Arena.Fixed != nil {
+		return p, nil, nil
+	}
+	found, err := find(m)
+	if err != nil {
+		return nil, nil, err
+	}
+	unfolded, err := plan.Unfold(m, p.Arena, found, !p.Side.Below)
+	if err != nil || !p.HasChoices() {
+		return p, unfolded, err
+	}
+	a, err := p.Follow(m, unfolded)
+	return &Problem{Arena: a, Planner: p.Planner}, unfolded, err
 }
 
 // PrefersHigh reports whether a policy plays for a high mean, or for a low one, where its objective does not care.
@@ -55,7 +86,7 @@ func (p *Problem) Payoffs(m *meter.Meter) (Bounds, error) {
 			return Bounds{}, err
 		}
 		extremes := Extremes // a utility may be undefined just outside them
-		if p.Arena.States() > quickExtremes && (p.IsRisk() || p.Values != nil || p.Lines != nil) {
+		if p.Arena.States() > quickExtremes && (p.IsPayoff() || p.Values != nil || p.Lines != nil) {
 			extremes = boundExtremes
 		}
 		found, _, err := extremes(m, p.Arena, 1)
@@ -85,7 +116,7 @@ func (p *Problem) Utility(m *meter.Meter) (*envelope.Pieces, error) {
 // Range returns bounds that the answer has under every policy.
 func (p *Problem) Range(m *meter.Meter) (Bounds, error) {
 	switch {
-	case p.IsRisk():
+	case p.IsPayoff():
 		return p.SignedPayoffs(m)
 	case p.isProbability():
 		return Between(p.missed(), p.missed().Add(number.One)), nil
@@ -198,7 +229,7 @@ func (p *Problem) Finish(m *meter.Meter, a *Answer) (*Answer, error) {
 		values := Bounds{slices.MinFunc(p.Values, rat.Rat.Cmp), slices.MaxFunc(p.Values, rat.Rat.Cmp)}
 		a.Bounds = a.Meet(values.Tidy(width))
 	}
-	if p.payoffs != nil && (p.utility != nil || p.IsRisk()) || p.isProbability() { // the range is at hand
+	if p.payoffs != nil && (p.utility != nil || p.IsPayoff()) || p.isProbability() { // the range is at hand
 		all, err := p.Range(m)
 		if err != nil {
 			return nil, err

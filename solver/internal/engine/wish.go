@@ -33,7 +33,7 @@ func (p *Problem) Wish(m *meter.Meter) (rat.Rat, error) {
 		return number.Max(size, hundredth).Mul(hundredth), nil
 	}
 	mean, deviation, err := p.Typical(m)
-	if err != nil || p.IsRisk() || deviation.Sign() == 0 {
+	if err != nil || p.IsPayoff() || deviation.Sign() == 0 {
 		return deviation.Mul(hundredth), err
 	}
 	u, err := p.Utility(m)

@@ -27,7 +27,7 @@ func (Engine) Name() string { return "exact" }
 
 // Refusal implements engine.Engine.
 func (Engine) Refusal(p *engine.Problem) string {
-	if p.Values == nil && p.Lines == nil && p.Kind != query.Curve {
+	if p.Values == nil && p.Lines == nil && p.Kind != query.Curve || p.IsBroken() {
 		return "it solves only thresholds, steps, polylines and the expectation"
 	}
 	return ""

@@ -55,8 +55,10 @@ func answerRisk(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) {
 	}
 	// A policy's best target is its quantile, which is no less than its CVaR. A target above the mean is missed
 	// by their difference at least, and so one far above it cannot beat what is known.
-	beyond := first.Upper.Sub(p.Level.Mul(known.Lower)).Quo(number.One.Sub(p.Level))
-	g.keep(known.Lower, number.Min(highest, beyond))
+	low, _ := g.extremes()
+	cvar := number.Max(low, p.LeastCVaR(known.Lower, first.Upper))
+	beyond := first.Upper.Sub(p.Level.Mul(cvar)).Quo(number.One.Sub(p.Level))
+	g.keep(cvar, number.Min(highest, beyond))
 	return refine(m, t.planning, cvarGoal{g}, known)
 }
 
@@ -71,12 +73,23 @@ func (g *riskGoal) keep(from, to rat.Rat) {
 	g.open = []sweep.Interval{g.starts(g.side.Signed(from), g.side.Signed(to))}
 }
 
+// payoff returns the signed payoff for which a float of the model stands.
+func (g *riskGoal) payoff(x float64) rat.Rat {
+	return g.side.Signed(g.model.Centre()).Add(number.FromFloat(x))
+}
+
+// extremes bounds the signed payoff of any play.
+func (g *riskGoal) extremes() (low, high rat.Rat) {
+	d := g.model.Prefer
+	return g.payoff(-g.model.Best[1-d].Upper[0]), g.payoff(g.model.Best[d].Upper[0])
+}
+
 // fromMean returns the bounds that follow from the mean and the range of the payoff, by Markov's inequality,
 // and from the deviation, by Cantelli's. It also returns an upper bound on the quantile.
 func (g *riskGoal) fromMean(m *meter.Meter) (answer *engine.Answer, quantile rat.Rat, err error) {
 	model, level, d := g.model, g.problem.Level, g.model.Prefer
-	payoff := func(x float64) rat.Rat { return g.side.Signed(model.Centre()).Add(number.FromFloat(x)) }
-	low, high := payoff(-model.Best[1-d].Upper[0]), payoff(model.Best[d].Upper[0])
+	payoff := g.payoff
+	low, high := g.extremes()
 	mean := engine.Bounds{Lower: payoff(model.Mean[d].Lower[0]), Upper: payoff(model.Mean[d].Upper[0])}
 	quantile = number.Min(high, low.Add(mean.Upper.Sub(low).Quo(number.One.Sub(level))))
 
@@ -88,6 +101,8 @@ func (g *riskGoal) fromMean(m *meter.Meter) (answer *engine.Answer, quantile rat
 	if g.problem.Kind == query.Quantile {
 		answer.Upper = quantile
 	}
+	answer.Target = answer.Lower
+	answer.Lower = answer.Lower.Add(g.problem.Weight.Mul(mean.Lower.Sub(answer.Lower)))
 	found := plan.ForMean(model.Arena, model.Mean[d])
 	if sure := model.Sure[d]; sure != nil && payoff(sure.Lower[0]).Cmp(answer.Lower) > 0 {
 		unit := number.PowerOfTen(g.aim).Mul(rat.New(1, 1000))
@@ -97,8 +112,8 @@ func (g *riskGoal) fromMean(m *meter.Meter) (answer *engine.Answer, quantile rat
 		}
 		answer.Lower = number.RoundDown(number.Max(worst, payoff(sure.Lower[0])), unit)
 		found = g.guarding(g.side, g.side.Signed(answer.Lower), unit)
+		answer.Target = answer.Lower
 	}
-	answer.Target = answer.Lower
 	var margin rat.Rat // what turning to a requirement may cost
 	if model.Monitored != nil && model.IsDiscounted() {
 		margin = g.aim.Mul(rat.New(1, 32))

@@ -31,7 +31,7 @@ type aiming struct {
 // promise returns a value that a plan achieves, and that plan, given what the pessimist achieves.
 // Unless the problem demands a stationary plan, that is looked for only once a plan is asked for.
 func (a aiming) promise(m *meter.Meter, value rat.Rat) (rat.Rat, func(*meter.Meter) (plan.Plan, error), error) {
-	if a.model.Horizon != nil { // then the best choice depends on the step too
+	if a.model.Horizon != nil || a.problem.Counting { // with a horizon, the best choice depends on the step too
 		return value, func(m *meter.Meter) (plan.Plan, error) { return counting(m, a.pass, a.amount) }, nil
 	}
 	if a.model.Choices() == a.model.States() || a.pass.Depth == 1 { // then there is nothing to guess

@@ -61,7 +61,8 @@ func newUtilityGoal(m *meter.Meter, p *engine.Problem) (*utilityGoal, error) {
 	if err != nil {
 		return nil, err
 	}
-	g.planning, err = newPlanning(m, p, g.outline, p.Values != nil || p.Jumps(), aim.Float64()/g.outline.Steepest/32)
+	jumps := p.Values != nil || p.Jumps() || p.IsBroken()
+	g.planning, err = newPlanning(m, p, g.outline, jumps, aim.Float64()/g.outline.Steepest/32)
 	return g, err
 }
 

@@ -12,6 +12,9 @@ import (
 
 // A Plan is a policy in the terms of the engine that found it.
 type Plan struct {
+	// Ready, if set, is the policy itself, and nothing else counts.
+	Ready *policy.Policy
+
 	Start Memory
 	// Decide returns one decision, or with a register one for each range of it.
 	// It returns none once the objective is settled.

@@ -33,6 +33,9 @@ type unfolding struct {
 // Unfold returns the policy that follows p. Once the objective is settled, that policy plays
 // for a high mean if rising, and else for a low one.
 func Unfold(m *meter.Meter, a *arena.Arena, p Plan, rising bool) (*policy.Policy, error) {
+	if p.Ready != nil {
+		return p.Ready, nil
+	}
 	model := a.Space.Model
 	u := &unfolding{
 		Plan: p, meter: m, arena: a, rising: rising, expander: model.NewExpander(),

@@ -3,6 +3,7 @@ package steps
 import (
 	"math"
 
+	"categorizer/internal/arena"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
@@ -15,18 +16,26 @@ import (
 //
 // The worst payoff of any play is often far below the answer, and the targets near it need the most cells.
 // So they are left out at first. No target gives a quantile or a CVaR above itself, so an answer that is
-// no less than the lowest target tried is the optimum.
+// no less than the lowest target tried is the optimum. With a weight for the mean, the same goes for the CVaR in it.
 func (s *solver) risk(m *meter.Meter) (*engine.Answer, error) {
 	low, high := s.Arena.Range(0)
 	all := engine.Between(s.Side.Signed(low), s.Side.Signed(high))
 	all = engine.Bounds{Lower: number.RoundDown(all.Lower, s.unit), Upper: number.RoundUp(all.Upper, s.unit)}
 	if floor, found := s.likelyFloor(m); found && floor.Cmp(all.Lower) > 0 {
 		answer, err := s.bestTarget(m, engine.Between(floor, all.Upper))
-		if err != nil || answer != nil && answer.Lower.Cmp(floor) >= 0 {
+		if err != nil || answer != nil && s.LeastCVaR(answer.Lower, number.FromFloat(s.signedMean().Upper[0])).Cmp(floor) >= 0 {
 			return answer, err
 		}
 	}
 	return s.bestTarget(m, all)
+}
+
+// signedMean returns the estimate of the best mean on the objective's side.
+func (s *solver) signedMean() *arena.Estimate {
+	if s.Side.Below {
+		return s.Arena.Stage(0).Mean[1]
+	}
+	return s.Arena.Stage(0).Mean[0]
 }
 
 // likelyFloor proposes a target on the lattice that is below the answer. By Cantelli's inequality, the policy
@@ -35,10 +44,7 @@ func (s *solver) likelyFloor(m *meter.Meter) (floor rat.Rat, found bool) {
 	if !s.estimated {
 		return floor, false
 	}
-	mean := s.Arena.Stage(0).Mean[0]
-	if s.Side.Below {
-		mean = s.Arena.Stage(0).Mean[1]
-	}
+	mean := s.signedMean()
 	deviation, err := s.Arena.Deviation(m, mean)
 	level := s.Level.Float64()
 	least := mean.Lower[0] - float64(deviation.AtMost*math.Sqrt((1-level)/level))

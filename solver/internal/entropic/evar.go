@@ -1,0 +1,97 @@
+package entropic
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"categorizer/internal/meter"
+	"categorizer/internal/number"
+	"categorizer/rat"
+)
+
+// A search has the entropic values for some aversions, in rising order. The first is the mean, at 0.
+type search struct {
+	*solver
+	penalty float64 // -ln(level)
+	points  []point
+}
+
+// searchAversions bounds the entropic value at risk, and returns that with the best aversion. The function need
+// not have one peak, since the best policy changes with the aversion. So each stretch between two aversions
+// is split for as long as its bound is above the best value.
+func (s *solver) searchAversions(m *meter.Meter) (best point, err error) {
+	x := &search{solver: s, penalty: -math.Log(s.Level.Float64()), points: []point{{upper: s.mean.Upper[0]}}}
+	if s.Level.Cmp(rat.New(1, 2)) > 0 {
+		x.penalty = -math.Log1p(s.Level.Sub(number.One).Float64())
+	}
+	// Past the last aversion the penalty is too small to matter, and the entropic value only falls.
+	next := []float64{min(max(4*x.penalty/s.aim, 1e-200), 1e200)}
+	for len(next) > 0 && err == nil {
+		if err = x.add(m, next); len(x.points) == 1 {
+			break
+		}
+		best = slices.MaxFunc(x.points[1:], func(a, b point) int { return cmp.Compare(x.lowerAt(a), x.lowerAt(b)) })
+		best.lower, best.upper, next = x.lowerAt(best), x.points[len(x.points)-1].upper, nil
+		for i, right := range x.points[1:] {
+			left := x.points[i]
+			bound := x.between(left, right)
+			best.upper = max(best.upper, bound)
+			// Splitting cannot bring the bound below those at the ends.
+			if bound-best.lower > s.aim*0.9 && bound-max(x.upperAt(left), x.upperAt(right)) > s.aim/4 {
+				next = append(next, middle(left.aversion, right.aversion)...)
+			}
+		}
+	}
+	return best, err
+}
+
+// middle returns the aversion at which a stretch is split, unless floats have none.
+func middle(left, right float64) []float64 {
+	at := math.Sqrt(left) * math.Sqrt(right)
+	if left == 0 {
+		at = right / 64
+	}
+	if at <= left*(1+1e-12) || at < 1e-250 {
+		return nil
+	}
+	return []float64{at}
+}
+
+// add finds the values for more aversions: for all of them, or with an error for none.
+func (x *search) add(m *meter.Meter, aversions []float64) error {
+	found, failures := make([]point, len(aversions)), make([]error, len(aversions))
+	threads := m
+	if x.Arena.Fixed != nil { // the planner has threads of its own
+		threads = m.WithThreads(1)
+	}
+	threads.Parallel(len(aversions), func(_, i int) { found[i], failures[i] = x.value(m, aversions[i], x.aim/8) })
+	if err := cmp.Or(failures...); err != nil {
+		return err
+	}
+	x.points = append(x.points, found...)
+	slices.SortFunc(x.points, func(a, b point) int { return cmp.Compare(a.aversion, b.aversion) })
+	return nil
+}
+
+func (x *search) lowerAt(p point) float64 { return -up(-p.lower, x.penalty/p.aversion) }
+
+func (x *search) upperAt(p point) float64 {
+	if p.aversion == 0 {
+		return math.Inf(-1)
+	}
+	return up(p.upper, -x.penalty/p.aversion)
+}
+
+// between bounds the objective on a stretch. The entropic value falls as the aversion rises, and the penalty
+// shrinks. On a short stretch it is better that ln E[exp(-aversion × payoff)] has a second derivative
+// of at most span²/4 under each policy, and so stays near its chord.
+func (x *search) between(left, right point) float64 {
+	bound := up(left.upper, -x.penalty/right.aversion)
+	if left.aversion == 0 {
+		return bound
+	}
+	reach := float64((x.high - x.low) * (right.aversion - left.aversion))
+	sag := float64(reach * reach / 32)
+	return min(bound, max(up(x.upperAt(left), sag/left.aversion), up(x.upperAt(right), sag/right.aversion)))
+}
