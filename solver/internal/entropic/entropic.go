@@ -51,6 +51,8 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 	var found point
 	if p.Kind == query.EVaR {
 		found, err = s.searchAversions(m)
+	} else if p.Epsilon.Sign() == 0 && p.Arena.Fixed == nil { // each further digit takes only a few more steps
+		found, err = s.value(m, p.Aversion.Float64(), s.aim/1e5)
 	} else {
 		found, err = s.value(m, p.Aversion.Float64(), s.aim/8)
 	}
