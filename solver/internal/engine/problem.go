@@ -50,6 +50,9 @@ func (p *Problem) HasChoices() bool {
 	return p.Arena.Fixed == nil && p.Arena.Choices() > p.Arena.States()
 }
 
+// ruleWork is about what it costs to follow one rule of a policy, in the meter's units.
+const ruleWork = 1 << 16
+
 // Under returns the policy of a plan, and a problem that can be asked what that policy achieves.
 // Under a fixed policy there may be no plan, and the problem is p itself.
 func (p *Problem) Under(m *meter.Meter, find func(*meter.Meter) (plan.Plan, error)) (*Problem, *policy.Policy, error) {
@@ -63,6 +66,9 @@ func (p *Problem) Under(m *meter.Meter, find func(*meter.Meter) (plan.Plan, erro
 	unfolded, err := plan.Unfold(m, p.Arena, found, !p.Side.Below)
 	if err != nil || !p.HasChoices() {
 		return p, unfolded, err
+	}
+	if err := m.Spend(ruleWork * int64(len(unfolded.Rules))); err != nil {
+		return nil, nil, err
 	}
 	a, err := p.Follow(m, unfolded)
 	return &Problem{Arena: a, Planner: p.Planner}, unfolded, err

@@ -27,23 +27,47 @@ func (s *solver) searchAversions(m *meter.Meter) (best point, err error) {
 	}
 	// Past the last aversion the penalty is too small to matter, and the entropic value only falls.
 	next := []float64{min(max(4*x.penalty/s.aim, 1e-200), 1e200)}
-	for len(next) > 0 && err == nil {
-		if err = x.add(m, next); len(x.points) == 1 {
+	for tolerance := x.tolerance(math.Inf(1)); len(next) > 0 && err == nil; {
+		if err = x.add(m, next, tolerance); len(x.points) == 1 {
 			break
 		}
 		best = slices.MaxFunc(x.points[1:], func(a, b point) int { return cmp.Compare(x.lowerAt(a), x.lowerAt(b)) })
 		best.lower, best.upper, next = x.lowerAt(best), x.points[len(x.points)-1].upper, nil
-		for i, right := range x.points[1:] {
-			left := x.points[i]
-			bound := x.between(left, right)
-			best.upper = max(best.upper, bound)
-			// Splitting cannot bring the bound below those at the ends.
-			if bound-best.lower > s.aim*0.9 && bound-max(x.upperAt(left), x.upperAt(right)) > s.aim/4 {
-				next = append(next, middle(left.aversion, right.aversion)...)
+		for i := range x.points[1:] {
+			best.upper = max(best.upper, x.between(i))
+		}
+		tolerance = x.tolerance(best.upper - best.lower)
+		for i := range x.points[1:] {
+			if x.between(i)-best.lower > s.aim*0.9 {
+				next = append(next, x.toNarrow(i, tolerance)...)
 			}
 		}
+		next = slices.Compact(next)
 	}
 	return best, err
+}
+
+// tolerance returns that for the next values. Only under a register is a rough one much cheaper.
+func (x *search) tolerance(gap float64) float64 {
+	if x.Arena.Fixed == nil {
+		return x.aim / 8
+	}
+	return max(x.aim/8, min(gap, x.high-x.low)/32)
+}
+
+// toNarrow returns the aversions whose values may lower the bound on stretch i.
+func (x *search) toNarrow(i int, tolerance float64) (aversions []float64) {
+	left, right := x.points[i], x.points[i+1]
+	for _, end := range []point{left, right} {
+		if end.tolerance > 1.5*tolerance && end.upper-end.lower > 5*tolerance {
+			aversions = append(aversions, end.aversion)
+		}
+	}
+	// Splitting cannot bring the bound below those at the ends.
+	if aversions == nil && x.between(i)-max(x.upperAt(left), x.upperAt(right)) > x.aim/4 {
+		return middle(left.aversion, right.aversion)
+	}
+	return aversions
 }
 
 // middle returns the aversion at which a stretch is split, unless floats have none.
@@ -59,16 +83,17 @@ func middle(left, right float64) []float64 {
 }
 
 // add finds the values for more aversions: for all of them, or with an error for none.
-func (x *search) add(m *meter.Meter, aversions []float64) error {
+func (x *search) add(m *meter.Meter, aversions []float64, tolerance float64) error {
 	found, failures := make([]point, len(aversions)), make([]error, len(aversions))
 	threads := m
 	if x.Arena.Fixed != nil { // the planner has threads of its own
 		threads = m.WithThreads(1)
 	}
-	threads.Parallel(len(aversions), func(_, i int) { found[i], failures[i] = x.value(m, aversions[i], x.aim/8) })
+	threads.Parallel(len(aversions), func(_, i int) { found[i], failures[i] = x.value(m, aversions[i], tolerance) })
 	if err := cmp.Or(failures...); err != nil {
 		return err
 	}
+	x.points = slices.DeleteFunc(x.points, func(p point) bool { return slices.Contains(aversions, p.aversion) })
 	x.points = append(x.points, found...)
 	slices.SortFunc(x.points, func(a, b point) int { return cmp.Compare(a.aversion, b.aversion) })
 	return nil
@@ -83,15 +108,31 @@ func (x *search) upperAt(p point) float64 {
 	return up(p.upper, -x.penalty/p.aversion)
 }
 
-// between bounds the objective on a stretch. The entropic value falls as the aversion rises, and the penalty
+// between bounds the objective on the stretch after point i. The entropic value falls as the aversion rises, and the penalty
 // shrinks. On a short stretch it is better that ln E[exp(-aversion × payoff)] has a second derivative
 // of at most span²/4 under each policy, and so stays near its chord.
-func (x *search) between(left, right point) float64 {
+func (x *search) between(i int) float64 {
+	left, right := x.points[i], x.points[i+1]
 	bound := up(left.upper, -x.penalty/right.aversion)
 	if left.aversion == 0 {
 		return bound
 	}
 	reach := float64((x.high - x.low) * (right.aversion - left.aversion))
 	sag := float64(reach * reach / 32)
-	return min(bound, max(up(x.upperAt(left), sag/left.aversion), up(x.upperAt(right), sag/right.aversion)))
+	bound = min(bound, max(up(x.upperAt(left), sag/left.aversion), up(x.upperAt(right), sag/right.aversion)))
+	if !x.HasChoices() && i > 1 {
+		bound = min(bound, x.beyond(x.points[i-1], left, right))
+	}
+	if !x.HasChoices() && i+2 < len(x.points) {
+		bound = min(bound, x.beyond(x.points[i+2], right, left))
+	}
+	return bound
+}
+
+// beyond bounds the objective from near to end, for a single policy. That is concave in 1 over the aversion,
+// and so lies below the line through far and near.
+func (x *search) beyond(far, near, end point) float64 {
+	ratio := (near.aversion - end.aversion) / (far.aversion - near.aversion) * (far.aversion / end.aversion)
+	rise := max(0, up(x.upperAt(near), -x.lowerAt(far)))
+	return up(x.upperAt(near), float64(rise*ratio))
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"categorizer/internal/envelope"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
@@ -30,72 +29,53 @@ func (s *solver) underRegister(m *meter.Meter, aversion, tolerance float64) (p p
 		}
 	}
 	p = point{aversion, tolerance, ends[0] - in.rounding, ends[1] + in.rounding}
-	for before := math.Inf(1); p.upper-p.lower > 4*tolerance && p.upper-p.lower < 0.75*before && err == nil; {
+	for before := math.Inf(1); p.upper-p.lower > 5*tolerance && p.upper-p.lower < 0.75*before && err == nil; {
 		before = p.upper - p.lower
 		err = s.narrow(m, &p)
 	}
 	return p, err
 }
 
-// narrow asks for the mean of -exp(-aversion × (payoff - upper)), which is at most -1 for the present upper bound.
+// narrow asks for the mean of exp(aversion × (upper - payoff)), which is at least 1 for the present upper bound.
+// The chords of an exponential are all above it by the same small part, so a short polyline can stand for it.
+// Where it is level, it is above by less than that part of 1.
 func (s *solver) narrow(m *meter.Meter, p *point) error {
 	payoffs, err := s.SignedPayoffs(m)
 	if err != nil {
 		return err
 	}
-	centre := s.Side.Signed(s.Arena.Centre())
-	u := exponential{s.Side, centre.Add(number.FromFloat(p.upper)), p.aversion}
-	if u.exponent(s.Side.Signed(payoffs.Lower)) > mostExponent {
+	origin := s.Side.Signed(s.Arena.Centre()).Add(number.FromFloat(p.upper))
+	top := up(float64(p.aversion * origin.Sub(payoffs.Lower).Float64())) // the greatest exponent of any play
+	part := min(0.05, float64(p.aversion*max(p.tolerance, (p.upper-p.lower)/64)))
+	stride := math.Sqrt(3 * part) // a chord is then above by less than that part: stride²/8 × exp(stride)
+	if top > mostExponent || (top-math.Log(part))/stride > mostChords {
 		return nil
 	}
-	precision := min(0.1, float64(p.aversion*max(2*p.tolerance, (p.upper-p.lower)/32)))
-	a, err := s.Ask(m, query.NewUtility(u), number.FromFloat(precision))
+	longest := number.FromFloat(stride / p.aversion)
+	step := number.RoundDown(longest, number.PowerOfTwo(longest).Mul(rat.New(1, 4))) // short, for the exact engines
+	height := func(payoff rat.Rat) float64 {
+		return math.Exp(p.aversion*origin.Sub(payoff).Float64()) * (1 + 0x1p-40) // which covers the exponent's rounding
+	}
+	var points []query.Point
+	for payoff, level := number.RoundDown(payoffs.Lower, step), false; !level; payoff = payoff.Add(step) {
+		y := height(payoff)
+		if last := height(payoff.Sub(step)); last <= part && points != nil { // from here on it is level
+			y, level = last, true
+		}
+		points = append(points, query.Point{Payoff: s.Side.Signed(payoff), Utility: number.FromFloat(-y)})
+	}
+	u, _ := query.NewPolyline(points) // their payoffs differ
+	a, err := s.Ask(m, u, number.FromFloat(2*part))
 	if a == nil || err != nil && !errors.Is(err, engine.ErrStalled) {
 		return err
 	}
 	least, _ := number.Enclose(a.Upper.Neg())
 	_, most := number.Enclose(a.Lower.Neg())
-	origin := p.upper
-	p.lower = max(p.lower, -up(-origin, math.Log(most)/p.aversion))
-	p.upper = min(p.upper, up(origin, -math.Log(max(least, 1))/p.aversion))
+	least = -up(-least, part) / up(1, part)
+	p.lower, p.upper = max(p.lower, -up(-p.upper, math.Log(most)/p.aversion)),
+		up(p.upper, -math.Log(max(least, 1))/p.aversion)
 	return nil
 }
 
-// Past this exponent, a utility is too large for the planner.
-const mostExponent = 200
-
-// An exponential is the utility -exp(-aversion × (signed payoff - origin)).
-type exponential struct {
-	side     query.Side
-	origin   rat.Rat
-	aversion float64
-}
-
-func (u exponential) exponent(payoff rat.Rat) float64 {
-	return float64(u.aversion * u.origin.Sub(u.side.Signed(payoff)).Float64())
-}
-
-// On implements envelope.Function. The function and its slope both move one way, so the ends bound them.
-func (u exponential) On(lo, hi rat.Rat) (envelope.Range, error) {
-	a, b := u.exponent(lo), u.exponent(hi)
-	if max(a, b) > 3*mostExponent {
-		return envelope.Range{}, errors.New("the exponential of the payoff is too large")
-	}
-	const doubt = 0x1p-40 // far above the error of an exponent of that size
-	least := float64(math.Exp(min(a, b)) * (1 - doubt))
-	most := float64(math.Exp(max(a, b, -3*mostExponent)) * (1 + doubt))
-	if min(a, b) < -3*mostExponent {
-		least = 0
-	}
-	r := envelope.Range{Lo: number.FromFloat(-most), Hi: number.FromFloat(-least), Smooth: true, Sloped: true}
-	r.Slope = [2]float64{u.aversion * least, u.aversion * most}
-	if u.side.Below {
-		r.Slope = [2]float64{-r.Slope[1], -r.Slope[0]}
-	}
-	return r, nil
-}
-
-// Cuts implements envelope.Function.
-func (exponential) Cuts() []rat.Rat { return nil }
-
-func (exponential) String() string { return "an exponential utility" }
+// Past these, a polyline is too high or too long for the planner.
+const mostExponent, mostChords = 200, 10_000
