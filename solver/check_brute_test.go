@@ -69,6 +69,24 @@ func (m *maze) source() string {
 		len(m.choices)-1, &commands, labels[0], labels[1], &items)
 }
 
+// unit returns the greatest common divisor of what the reachable choices pay, or 1 if they pay nothing.
+func (m *maze) unit() int {
+	divisor := 0
+	for reached, i := []int{0}, 0; i < len(reached); i++ {
+		for _, c := range m.choices[reached[i]] {
+			for rest := m.pays[reached[i]] + c.pays; rest > 0; {
+				divisor, rest = rest, divisor%rest
+			}
+			for _, to := range c.targets {
+				if !slices.Contains(reached, to) {
+					reached = append(reached, to)
+				}
+			}
+		}
+	}
+	return max(1, divisor)
+}
+
 // A window has the whole numbers from low to high.
 type window struct{ low, high int }
 

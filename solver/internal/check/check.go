@@ -5,7 +5,8 @@
 //
 //   - A reward is the expectation of a payoff that a query can name already (reward.go).
 //   - A probability is the expectation of a reward of 1 for arriving at the goal, with a horizon for a bound
-//     on the steps. Under an upper bound on a reward it is a threshold (until.go), and so has a quantile (quantile.go).
+//     on the steps. Under an upper bound on a reward it is a threshold (until.go), and so has a quantile (quantile.go),
+//     which is infinite if the probability tends to the wrong side of its bound (tendency.go).
 //   - Any other formula is such an arrival in a product with a counter or an automaton (product.go).
 //
 // formula.go combines the values of operators, and certain.go finds the probabilities 0 and 1 from the graph alone.
@@ -60,7 +61,7 @@ func Build(m *meter.Meter, model mdp.Model, formulas []*property.Formula, planne
 	case !onlyInitial:
 	case len(operators) == 0:
 		built = mdp.Until(built, mdp.Goal{Reached: func(mdp.State) (bool, error) { return true, nil }})
-	case len(operators) == 1 && decider(operators[0]) != nil:
+	case len(operators) == 1 && decider(operators[0]) != nil && !dependsOnUnit(operators[0]):
 		b.cut = operators[0]
 		built = mdp.Until(built, mdp.Goal{Reached: decider(b.cut).Holds})
 	}
@@ -156,4 +157,13 @@ func (c *checker) where(op *property.Operator, holds mdp.Condition) ([]bool, err
 		return c.Space.Where(c.meter, holds, c.Space.Absorbs)
 	}
 	return c.Space.Where(c.meter, holds, nil)
+}
+
+// amounts returns what a structure pays for each of the space's rewards.
+func (c *checker) amounts(structure int) []rat.Rat {
+	amounts := make([]rat.Rat, len(c.Space.Rewards.Values))
+	for i, joint := range c.Space.Rewards.Values {
+		amounts[i] = c.joint.Amount(joint, structure)
+	}
+	return amounts
 }

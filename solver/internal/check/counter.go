@@ -64,9 +64,7 @@ func (c *checker) count(u until, states []int32) (*Answer, error) {
 	amounts := make([]rat.Rat, len(c.Space.Rewards.Values))
 	if u.Earned != (property.Interval{}) {
 		p.structure = &u.Structure
-		for i, joint := range c.Space.Rewards.Values {
-			amounts[i] = c.joint.Amount(joint, u.Structure)
-		}
+		amounts = c.amounts(u.Structure)
 	}
 	if err := c.exploreCounter(p, k, states, amounts); err != nil {
 		return nil, err

@@ -3,30 +3,27 @@ package check
 import (
 	"errors"
 	"fmt"
+	"math/big"
+	"slices"
 
 	"categorizer/internal/number"
 	"categorizer/internal/property"
 	"categorizer/internal/query"
+	"categorizer/internal/rewards"
 	"categorizer/limit"
 	"categorizer/rat"
 	"categorizer/solver/internal/engine"
 )
 
-// quantile answers Storm's operator of that name. Its unknown is a multiple of a unit, of which each reward is
-// one too. The answer is the least with which the probability is within its bound, or else, if that gets
+// quantile answers Storm's operator of that name. Its unknown is a multiple of the greatest unit of which each
+// reward is one too. The answer is the least with which the probability is within its bound, or else, if that gets
 // harder as the unknown grows, the greatest.
 func (c *checker) quantile(op *property.Operator, state int32) (*Answer, error) {
 	u, err := c.newUntil(op)
 	if err != nil {
 		return nil, err
 	}
-	var amounts []rat.Rat
-	for _, joint := range c.Space.Rewards.Values {
-		amounts = append(amounts, c.joint.Amount(joint, u.Structure))
-	}
-	unit := number.CommonDenominator(amounts...).Inv()
-	grows := u.Earned.High != nil != op.Negated // the probability, with the unknown
-	least := grows != op.Bound.Upper
+	unit, least := greatestUnit(c.amounts(u.Structure)), seeksLeast(op)
 	var a *Answer
 	if u.hasOnlyBudget() {
 		a, err = c.leastBudget(u, state, unit)
@@ -41,6 +38,29 @@ func (c *checker) quantile(op *property.Operator, state int32) (*Answer, error) 
 		return &Answer{Values: []property.Value{{Infinite: -1}}, Engine: a.Engine}, nil
 	}
 	return &Answer{Values: []property.Value{plus(a.Values[0], unit.Neg())}, Engine: a.Engine}, nil
+}
+
+func seeksLeast(op *property.Operator) bool {
+	grows := op.Until.Earned.High != nil != op.Negated // the probability, with the unknown
+	return grows != op.Bound.Upper
+}
+
+// dependsOnUnit reports whether an operator with no lower bound is a quantile that may be no sum of rewards, but one
+// unit beside such a sum. All of a model's rewards make that unit, so those past the goal then matter too.
+func dependsOnUnit(op *property.Operator) bool {
+	return op.Quantile && op.Until.Structure != rewards.Steps && (op.Until.Earned.High.Strict || !seeksLeast(op))
+}
+
+// greatestUnit returns the greatest number of which each amount is a whole multiple, or 1 if they are all 0.
+func greatestUnit(amounts []rat.Rat) rat.Rat {
+	scale, divisor := number.CommonDenominator(amounts...), new(big.Int)
+	for _, x := range amounts {
+		divisor.GCD(nil, nil, divisor, x.Mul(scale).Big().Num())
+	}
+	if divisor.Sign() == 0 {
+		return number.One
+	}
+	return number.FromInt(divisor).Quo(scale)
 }
 
 // leastBudget is search by the planner's own quantile. It returns nil if that is not exact.
@@ -70,15 +90,20 @@ func (c *checker) leastBudget(u until, state int32, unit rat.Rat) (*Answer, erro
 	return s.withPolicy(u.op, c.source(&u.Structure, decider(u.op), true)), nil
 }
 
-// mostSearched bounds the unknown of a search, in the largest rewards. Nothing else ends one whose answer is infinite.
+// mostSearched bounds the unknown, in the largest rewards, if the probability tends to the very number that it is
+// compared with. Nothing else ends the search if it never gets there.
 const mostSearched = 1 << 12
 
 // search returns the least unknown at which the operator's verdict is the one given, by doubling and halving.
 func (c *checker) search(u until, state int32, unit rat.Rat, verdict bool) (*Answer, error) {
-	var largest rat.Rat
-	for _, joint := range c.Space.Rewards.Values {
-		largest = number.Max(largest, c.joint.Amount(joint, u.Structure))
+	tendency, err := c.inTheLimit(u, state)
+	if err != nil {
+		return nil, err
+	} else if u.op.Bound.Admits(tendency.Values[0]) != verdict {
+		return &Answer{Values: []property.Value{{Infinite: 1}}, Engine: tendency.Engine}, nil
 	}
+	mayNotEnd := tendency.Values[0].X.Equal(u.op.Bound.At)
+	most := slices.MaxFunc(c.amounts(u.Structure), rat.Rat.Cmp).Mul(rat.Int(mostSearched)).Add(unit)
 	u.Until = new(*u.Until)
 	end := &u.Earned.Low
 	if u.Earned.High != nil {
@@ -90,9 +115,9 @@ func (c *checker) search(u until, state int32, unit rat.Rat, verdict bool) (*Ans
 		at := number.Max(below.Add(below), below.Add(unit))
 		if found != nil {
 			at = number.RoundDown(below.Add(above).Quo(rat.Int(2)), unit)
-		} else if at.Cmp(largest.Mul(rat.Int(mostSearched)).Add(unit)) > 0 {
-			return nil, &limit.Error{Cause: fmt.Sprintf("this quantile is infinite, or is past the limit of %d times "+
-				"the largest reward, which holds for all but a plain upper bound", mostSearched)}
+		} else if mayNotEnd && at.Cmp(most) > 0 {
+			return nil, &limit.Error{Cause: fmt.Sprintf("the probability tends to its bound, so this quantile is infinite, "+
+				"or is past the limit of %d times the largest reward", mostSearched)}
 		}
 		*end = &property.Bound{At: at, Upper: (*end).Upper, Strict: (*end).Strict}
 		a, err := c.probability(u, []int32{state})
