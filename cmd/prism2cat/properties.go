@@ -40,7 +40,9 @@ func (in *input) readProperties(r *command.Run) error {
 	p := &in.properties
 	if p.path = cmp.Or(r.Flags.String("props"), r.Flags.Args().Get(1)); p.path != "" {
 		text, err := r.Open("the file of properties", p.path)
-		if err != nil {
+		if err != nil && !r.Flags.IsSet("props") && strings.Contains(p.path, "[") {
+			return fmt.Errorf("%w; the text of a property follows --prop", err)
+		} else if err != nil {
 			return err
 		}
 		if p.listed, err = p.add(text); err != nil {

@@ -28,8 +28,8 @@ type Paid struct {
 // Reset empties the lists and keeps their memory.
 func (p *Paid) Reset() { p.State, p.Steps = p.State[:0], p.Steps[:0] }
 
-// Of returns a new expander of the model. If the model knows of no structures, it has the one structure "1",
-// which pays each transition's reward.
+// Of returns a new expander of the model. If the model knows of no structures, it has one, which pays each
+// transition's reward. That one is called "1", unless the expander has a method Reward that names it.
 func Of(m mdp.Model) Itemizer {
 	x := m.NewExpander()
 	if itemizer, ok := x.(Itemizer); ok {
@@ -40,7 +40,12 @@ func Of(m mdp.Model) Itemizer {
 
 type single struct{ mdp.Expander }
 
-func (single) Structures() []string { return []string{"1"} }
+func (x single) Structures() []string {
+	if named, ok := x.Expander.(interface{ Reward() string }); ok && named.Reward() != "" {
+		return []string{named.Reward()}
+	}
+	return []string{"1"}
+}
 
 func (x single) Itemize(s mdp.State, chosen []int, out *mdp.Moves, paid *Paid) error {
 	err := x.Expand(s, out)
