@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"categorizer/internal/listing"
+	"categorizer/internal/rewards"
 	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/parse/internal/expr"
@@ -54,12 +55,8 @@ func (m *Model) chooseReward(wanted string) error {
 			return fmt.Errorf("%s has two reward structures called %.60q", m.file, name)
 		}
 	}
-	chosen := slices.Index(names, wanted)
-	if position, err := strconv.Atoi(cmp.Or(wanted, "1")); err == nil && chosen < 0 && position <= len(names) {
-		chosen = max(position, 0) - 1
-	}
-	switch {
-	case chosen >= 0:
+	switch chosen, err := rewards.Find(names, cmp.Or(wanted, "1")); {
+	case err == nil:
 		m.reward = m.list.Rewards[chosen]
 	case wanted == "":
 		m.reward = &listing.Reward{}

@@ -52,7 +52,7 @@ func TestMistakesInOptions(t *testing.T) {
 		"Options.Constants SIZ: m.nm has no such constant, only SIZE; did you mean SIZE?":                                                                {Constants: map[string]string{"SIZ": "2"}},
 		`m.nm:1:7: constant SIZE is an int, but Options.Constants gives it "2.5"`:                                                                        {Constants: map[string]string{"SIZE": "2.5"}},
 		"m.nm:1:19: TOP has its value here, so Options.Constants cannot set it; remove the value to leave it open":                                       {Constants: map[string]string{"TOP": "2"}},
-		`Options.Reward "tme": the model has no such reward structure, only time; did you mean time?`:                                                    {Constants: size, Reward: "tme"},
+		`Options.Reward: the model has no reward structure "tme", only time; did you mean time?`:                                                         {Constants: size, Reward: "tme"},
 		"Options.RewardItems replaces the file's rewards, so it cannot go with Options.Reward":                                                           {Constants: size, Reward: "time", RewardItems: []string{"true : 1"}},
 		"Options.RewardItems:1:1: no command has the action sned; did you mean send?":                                                                    {Constants: size, RewardItems: []string{"[sned] true : 1"}},
 		`Options.RewardItems:1:5: expected ":", but found "1"`:                                                                                           {Constants: size, RewardItems: []string{"x=0 1"}},

@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/alecthomas/participle/v2"
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"categorizer/internal/source"
@@ -18,20 +17,14 @@ func (p *parser) explain(err error, tokens lexer.PeekingLexer) error {
 	if mistake, ok := errors.AsType[*syntax.Error](err); ok {
 		return mistake
 	}
-	located, ok := errors.AsType[participle.Error](err)
+	m, ok := syntax.FindMismatch(err, tokens)
 	if !ok {
 		return err
 	}
-	first, previous := tokens.Peek(), &lexer.Token{}
-	for !tokens.Peek().EOF() && tokens.Peek().Pos.Offset < located.Position().Offset {
-		previous = tokens.Next()
-	}
-	found := tokens.Next()
-	_, rule, _ := strings.Cut(located.Message(), " (expected ")
-	want := firstWord.FindString(rule)
+	first, previous, found, want := tokens.Peek(), m.Previous, m.Found, m.Want
 	switch {
 	case found == first:
-		return p.strayItem(found, tokens.Peek())
+		return p.strayItem(found, m.Next)
 	case want == `";"` && previous.Pos.Line < found.Pos.Line:
 		mistake := syntax.Expected(found, `";" at the end of this line`)
 		if strings.HasPrefix(mistake.Cause, "expected") {
@@ -62,9 +55,6 @@ func (p *parser) explain(err error, tokens lexer.PeekingLexer) error {
 func mistakeAt(t *lexer.Token, cause string) error {
 	return &syntax.Error{Offset: t.Pos.Offset, Cause: cause}
 }
-
-// firstWord finds, in participle's account of the rest of a rule, what must come first.
-var firstWord = regexp.MustCompile(`"[^"]+"|<\w+>|\w+`)
 
 var plainWords = map[string]string{
 	"NameNode": "a name", "FormulaNode": "a name", "VariableNode": "a name",

@@ -2,11 +2,9 @@ package guarded
 
 import (
 	"fmt"
-	"slices"
-	"strconv"
 
 	"categorizer/internal/number"
-	"categorizer/internal/source"
+	"categorizer/internal/rewards"
 	"categorizer/parse/internal/expr"
 	"categorizer/parse/internal/syntax"
 	"categorizer/rat"
@@ -51,18 +49,16 @@ type item struct {
 // ChooseStructure returns the position of the structure that Options.Reward names, by its name or its number.
 // The advice is for a model that has none.
 func ChooseStructure(names []string, reward, advice string) (int, error) {
-	switch position, err := strconv.Atoi(reward); {
+	position, err := rewards.Find(names, syntax.Unquote(reward))
+	switch {
 	case reward == "":
 		return 0, nil
-	case slices.Contains(names, syntax.Unquote(reward)):
-		return slices.Index(names, syntax.Unquote(reward)), nil
-	case err == nil && position >= 1 && position <= len(names):
-		return position - 1, nil
+	case err == nil:
+		return position, nil
 	case len(names) == 0:
 		return 0, fmt.Errorf("Options.Reward %.40q: the model has no rewards; %s", reward, advice)
 	}
-	return 0, fmt.Errorf("Options.Reward %.40q: the model has no such reward structure, only %s%s",
-		reward, source.List(names), source.Suggest(reward, names))
+	return 0, fmt.Errorf("Options.Reward: %w", err)
 }
 
 // SetStructures compiles the reward structures, once all commands are added. Expand pays the one at
