@@ -58,6 +58,7 @@ func TestMistakesInText(t *testing.T) {
 		{"m.tra", "(MDP)", "(CTMC)", `m.tra:1:16: the model's type is "CTMC"`},
 		{"m.tra", "2 3 4", "2 3 4 1", "m.tra:2:7: a fourth count is that of a POMDP"},
 		{"m.tra", "2 3 4", "mdp", "m.tra:2:1: this is Storm's old explicit format"},
+		{"m.tra", "2 3 4", "ctmc", "m.tra:2:1: this is a model in continuous time"},
 		{"m.tra", "2 3 4", "2 3 5", "m.tra:2:1: this line gives 5 transitions, and the file has 4"},
 		{"m.tra", "2 3 4", "2 4 4", "m.tra:2:1: this line gives 4 choices, and the file has 3"},
 		{"m.tra", "2 3 4", "2000000000 3 4", "m.tra:2:1: this line gives 2000000000 states, which is more"},

@@ -120,6 +120,10 @@ func (t *translator) translate(n node) *syntax.Expr {
 }
 
 func (t *translator) reference(n node) *syntax.Expr {
+	// In a property, Storm writes these two labels as names that nothing declares.
+	if t.further != nil && (n.text() == "init" || n.text() == "deadlock") && t.space.lookUp(n.text(), false) == nil {
+		return leaf(n, syntax.Label, n.text())
+	}
 	switch d := t.space.find(n, false); {
 	case d == nil:
 		return &syntax.Expr{}
@@ -161,6 +165,8 @@ func (t *translator) operation(n node) *syntax.Expr {
 	switch {
 	case name == "call":
 		return t.call(n)
+	case name == "-" && n.get("left").absent() && !n.get("exp").absent(): // JANI has no negation, but Storm does
+		o = operator{syntax.Negate, "", unary}
 	case !known:
 		op.fail(unknownOperator(name))
 	}

@@ -176,7 +176,8 @@ func TestExpressions(t *testing.T) {
 		"‹(x>2 => x>=4) ? 1 : max(x,7)›": "7", "‹factorial(x)›": "6", "‹even(x) ? 1 : 0›": "0",
 		"‹fibonacci(90)›": "2880067194370816120", `{"op": "call", "function": "half", "args": []}`: "3/2",
 		`{"op": "floor", "exp": {"op": "*", "left": 100, "right": {"constant": "\u03c0"}}}`: "314",
-		`{"op": "ceil", "exp": {"constant": "e"}}`:                                          "3",
+		`{"op": "-", "exp": ‹1-x›}`:                "2",
+		`{"op": "ceil", "exp": {"constant": "e"}}`: "3",
 	} {
 		model := sketch{
 			variables: strings.Replace(counterX, `"initial-value": 0`, `"initial-value": 3`, 1) + "," + costT, more: functions,

@@ -70,13 +70,21 @@ func (s *namespace) of(what string) []*declaration {
 	return slices.DeleteFunc(slices.Clone(s.ordered), func(d *declaration) bool { return d.what != what })
 }
 
+// lookUp returns what a name refers to, or nil if nothing declares it.
+func (s *namespace) lookUp(name string, function bool) *declaration {
+	for level := s; level != nil; level = level.outer {
+		if d := level.table(function)[name]; d != nil {
+			return d
+		}
+	}
+	return nil
+}
+
 // find returns what a name refers to, or nil after a mistake.
 func (s *namespace) find(name node, function bool) *declaration {
 	text := name.text()
-	for level := s; level != nil; level = level.outer {
-		if d := level.table(function)[text]; d != nil {
-			return d
-		}
+	if d := s.lookUp(text, function); d != nil {
+		return d
 	}
 	if name.absent() || name.scope.Failed() {
 		return nil

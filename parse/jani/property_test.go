@@ -34,6 +34,7 @@ func TestProperties(t *testing.T) {
 		{filter("min", maximum(eventually), initial), `filter(min, Pmax=? [ F "goal" ], "init")`},
 		{filter("values", `"s"`, "‹x=2›"), `filter(state, s, x=2)`},
 		{filter("∃", `{"op": "deadlock"}`, "true"), `filter(exists, "deadlock", true)`},
+		{maximum(`{"op": "U", "left": "init", "right": "deadlock"}`), `Pmax=? [ "init" U "deadlock" ]`},
 		{maximum(`{"op": "U", "left": ‹!F›, "right": {"op": "G", "exp": ‹x>1 | goal›}}`), `Pmax=? [ (!F_) U (G (x>1 | "goal")) ]`},
 		{maximum(`{"op": "¬", "exp": {"op": "W", "left": true, "right": "goal"}}`), `Pmax=? [ !(true W "goal") ]`},
 		{`{"op": "<", "left": ` + maximum(eventually) + `, "right": 0.5}`, `P<0.5 [ F "goal" ]`},

@@ -70,8 +70,11 @@ func (t *table) readTop(bytes int) {
 			t.Kind()
 		}
 	})
-	if word := strings.ToLower(strings.TrimSpace(t.Rest())); word == "dtmc" || word == "mdp" {
+	switch strings.ToLower(strings.TrimSpace(t.Rest())) {
+	case "dtmc", "mdp":
 		t.Fail(t.Offset(), "this is Storm's old explicit format, and not PRISM's; have Storm export it as DRN")
+	case "ctmc", "ctmdp", "ma":
+		t.Fail(t.Offset(), "this is a model in continuous time, in Storm's old format; only a DTMC or an MDP can be read")
 	}
 	t.counts = t.readCounts()
 	t.model.Chain = t.chain
