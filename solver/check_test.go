@@ -242,18 +242,66 @@ func TestAQuantileIsTheSameAloneAndAmongOthers(t *testing.T) {
 		text := "quantile(b, " + inside + ")"
 		for _, texts := range [][]string{{text}, {text, "Rmax=? [ C<=1 ]"}} {
 			results, errs := checkAll(t, model, texts...)
-			if errs[0] != nil {
-				t.Fatalf("%s: %v", texts, errs[0])
-			}
-			got := results[0].Value.String()
-			if results[0].Infinite > 0 {
-				got = "inf"
-			}
-			if got != want {
+			if got := spell(results[0], errs[0]); got != want {
 				t.Errorf("%s gave %s, not %s", texts, got, want)
 			}
 		}
 	}
+}
+
+func TestRewardsUpToAGoalMayBeNegative(t *testing.T) {
+	// From s=0 every policy comes to s=2. From s=3 one may wait for ever, and from s=4 none can come there.
+	const model = `mdp
+		module m
+			s : [0..4] init 3;
+			[walk] s=0 -> 1/2 : true + 1/2 : (s'=2);
+			[ride] s=0 -> (s'=1);
+			[walk] s=1 | s=2 -> (s'=2);
+			[walk] s=3 | s=4 -> true;
+			[ride] s=3 -> (s'=0);
+			[fall] s=3 -> (s'=4);
+		endmodule
+		rewards [walk] true : -1; [ride] true : -3; endrewards`
+	for text, want := range map[string]string{
+		`filter(state, Rmax=? [ F s=2 ], s=0)`:           "-2",
+		`filter(state, Rmin=? [ F s=2 ], s=0)`:           "-4",
+		`filter(state, Rmin=? [ F s=2 ], s=4)`:           "inf",
+		`filter(sum, min(10, Rmax=? [ F s=2 ]) * (s+1))`: "86",
+		`filter(sum, min(10, Rmin=? [ F s=2 ]), s != 3)`: "5",
+		`Rmax=? [ F s=2 ]`:                               "inf",
+		`Rmin=? [ F s=2 ]`:                               "unsupported",
+	} {
+		results, errs := checkAll(t, model, text)
+		if got := spell(results[0], errs[0]); got != want {
+			t.Errorf("%s gave %s, not %s", text, got, want)
+		}
+	}
+	results, _ := checkAll(t, model, `Rmax=? [ F s=2 ]`)
+	if p, err := results[0].Policy(background); err != nil || p.Source.Until != "s=2" {
+		t.Errorf("the policy that misses the goal is %+v, %v", p, err)
+	}
+}
+
+func TestAnIdleBoundOnStepsCostsNothing(t *testing.T) {
+	const model = `mdp
+		module m s : [0..3]; [] s<2 -> 1/3 : (s'=s+1) + 2/3 : (s'=3); [] s=0 -> (s'=1); endmodule`
+	results, errs := checkAll(t, model, `Pmax=? [ F<=1000000 s=2 ]`)
+	if got := spell(results[0], errs[0]); got != "1/3" || results[0].Engine == "steps" {
+		t.Errorf("got %s from %+v", got, results[0])
+	}
+}
+
+// spell returns a result's value, or its error.
+func spell(r *Result, err error) string {
+	switch {
+	case errors.Is(err, errors.ErrUnsupported):
+		return "unsupported"
+	case err != nil:
+		return err.Error()
+	case r.Infinite > 0:
+		return "inf"
+	}
+	return r.Value.String()
 }
 
 const stormScript = `

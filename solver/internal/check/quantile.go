@@ -3,7 +3,6 @@ package check
 import (
 	"errors"
 	"fmt"
-	"math/big"
 	"slices"
 
 	"categorizer/internal/number"
@@ -53,14 +52,15 @@ func dependsOnUnit(op *property.Operator) bool {
 
 // greatestUnit returns the greatest number of which each amount is a whole multiple, or 1 if they are all 0.
 func greatestUnit(amounts []rat.Rat) rat.Rat {
-	scale, divisor := number.CommonDenominator(amounts...), new(big.Int)
-	for _, x := range amounts {
-		divisor.GCD(nil, nil, divisor, x.Mul(scale).Big().Num())
-	}
-	if divisor.Sign() == 0 {
+	first := slices.IndexFunc(amounts, func(x rat.Rat) bool { return x.Sign() != 0 })
+	if first < 0 {
 		return number.One
 	}
-	return number.FromInt(divisor).Quo(scale)
+	unit := number.Abs(amounts[first])
+	for _, x := range amounts {
+		unit = unit.Quo(number.Denominator(x.Quo(unit)))
+	}
+	return unit
 }
 
 // leastBudget is search by the planner's own quantile. It returns nil if that is not exact.

@@ -2,8 +2,10 @@ package check
 
 import (
 	"errors"
+	"slices"
 
 	"categorizer/internal/explore"
+	"categorizer/internal/graph"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/property"
@@ -96,7 +98,7 @@ func (c *checker) arrive(v explore.View, goal []bool, minimize bool, horizon *in
 // reach is for no bound but the last step.
 func (c *checker) reach(u until, states []int32) (*Answer, error) {
 	v, source := c.stopping(u, states, 0), c.source(nil, decider(u.op), false)
-	if u.Last != nil {
+	if u.Last != nil && !endsWithin(v, *u.Last) {
 		s, err := c.arrive(v, u.goal, u.minimize, u.Last)
 		if err != nil {
 			return nil, err
@@ -106,7 +108,7 @@ func (c *checker) reach(u until, states []int32) (*Answer, error) {
 	a, err := c.eventually(v, u.goal, u.minimize, u.op.Bound)
 	if err == nil && len(states) == 1 {
 		a.Policy = func(m *meter.Meter) (*policy.Policy, error) {
-			s, err := c.under(m).arrive(v, u.goal, u.minimize, nil)
+			s, err := c.under(m).arrive(v, u.goal, u.minimize, u.Last)
 			if err != nil {
 				return nil, err
 			}
@@ -114,6 +116,27 @@ func (c *checker) reach(u until, states []int32) (*Answer, error) {
 		}
 	}
 	return a, err
+}
+
+// endsWithin reports whether a bound on the steps is idle, since every play comes to stay somewhere before it.
+// That is so if the bound is no less than the number of nodes, and the only cycles are where plays stay.
+func endsWithin(v explore.View, steps int) bool {
+	g := &v.Graph.MDP
+	if steps < int(g.States()) {
+		return false
+	}
+	onward := func(node int32) []int32 {
+		if v.Stays[node] || g.Absorbs(node) {
+			return nil
+		}
+		return g.Successors(node)
+	}
+	for node := range g.States() {
+		if slices.Contains(onward(node), node) {
+			return false
+		}
+	}
+	return graph.Strong(g.States(), onward).Len() == g.States()
 }
 
 // under returns the checker for later work, which has a meter of its own.
