@@ -55,6 +55,10 @@ type Header struct {
 	Variables []Variable
 	Labels    []string
 
+	// StartProbabilities, if set, has the probability of each initial state, in the order of Model.Initial.
+	// Without it, a model that is to be solved must have one initial state. See StartIn.
+	StartProbabilities []rat.Rat `json:"-"`
+
 	// WarnsOfDeadlocks says that Warnings lists the deadlocks, so that a solver need not.
 	WarnsOfDeadlocks bool
 

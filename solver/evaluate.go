@@ -8,6 +8,7 @@ import (
 	"categorizer/internal/arena"
 	"categorizer/internal/induced"
 	"categorizer/internal/meter"
+	"categorizer/internal/rooted"
 	"categorizer/limit"
 	"categorizer/mdp"
 	"categorizer/policy"
@@ -40,7 +41,12 @@ func Evaluate(ctx context.Context, model mdp.Model, p *policy.Policy, q Question
 }
 
 // openUnder is open for the model under a policy. With a register, each of the policy's rules is a choice.
+// It also takes the model and the payoff of an arena, which may have a root that the policy does not know of.
 func openUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Question, limits limit.Options) (job, error) {
+	if root, ok := model.(*rooted.Model); ok {
+		model = root.Model
+		q.Horizon = rooted.InnerHorizon(q.Horizon)
+	}
 	bound, err := induced.Bind(model, p)
 	if err != nil {
 		return job{}, err
@@ -57,18 +63,9 @@ func openUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Questio
 	if err := a.Complete(j.meter); err != nil {
 		return j, err
 	}
-	rules := make([][]arena.Rule, a.States())
-	for node := range a.States() {
-		own, err := bound.Rules(a.Space.State(node))
-		if err != nil {
-			return j, err
-		}
-		for i := range max(1, len(own)) {
-			rules[node] = append(rules[node], arena.Rule{Choice: a.First[node] + int32(i)})
-			if i < len(own) {
-				rules[node][i].UpTo = own[i].UpTo
-			}
-		}
+	rules, err := rulesByNode(a, bound)
+	if err != nil {
+		return j, err
 	}
 	switch {
 	case a.IsTotal(): // past its last rule, one value of the register stands for all, so it has only so many
@@ -79,9 +76,32 @@ func openUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Questio
 		return j, err
 	}
 	// If the register takes few values, the result is a Markov chain. If not, a short start of it is enough.
-	j.arena, err = a.Under(j.meter, *p.Register, rules, int32(20_000+4*len(p.States)))
+	j.arena, err = a.Under(j.meter, *p.Register, rules, int32(20_000*a.Draws()+4*len(p.States)))
 	if err == nil && j.arena.Fixed != nil {
 		j.arena, err = a.Under(j.meter, *p.Register, rules, 1000)
 	}
 	return j, err
+}
+
+// rulesByNode returns the range of the register for each choice of a complete arena of the bound model.
+func rulesByNode(a *arena.Arena, bound *induced.Model) ([][]arena.Rule, error) {
+	root, hasRoot := a.Space.Model.(*rooted.Model)
+	rules := make([][]arena.Rule, a.States())
+	for node := range a.States() {
+		rules[node] = []arena.Rule{{Choice: a.First[node]}}
+		if hasRoot && node == 0 {
+			continue
+		}
+		own, err := bound.Rules(a.Space.State(node))
+		if err != nil {
+			return nil, err
+		}
+		for i, rule := range own {
+			if hasRoot {
+				rule.UpTo = root.UpTo(bound.Policy.Register, rule.UpTo)
+			}
+			rules[node] = append(rules[node][:i], arena.Rule{UpTo: rule.UpTo, Choice: a.First[node] + int32(i)})
+		}
+	}
+	return rules, nil
 }

@@ -161,7 +161,7 @@ func unless(conditions ...func(*engine.Problem) bool) func(*engine.Problem) bool
 func none(*engine.Problem) int { return 0 }
 
 // small is for an attempt that costs a moment. Many products are that small for any discount.
-func small(p *engine.Problem) int { return 5000 + 4*int(p.Arena.States()) }
+func small(p *engine.Problem) int { return 5000*p.Arena.Draws() + 4*int(p.Arena.States()) }
 
 // unlessOnLattice is no budget where a horizon's answer is promised to be exact: with no discount, for rewards
 // that are few multiples of one unit.

@@ -19,6 +19,7 @@ import (
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/query"
+	"categorizer/internal/rooted"
 	"categorizer/limit"
 	"categorizer/mdp"
 	"categorizer/policy"
@@ -30,7 +31,7 @@ import (
 // set the direction, SubjectTo adds a requirement, and Epsilon, Stationary and Engine say how to answer.
 type Question = query.Query
 
-// Solve answers a question about a model with one initial state. If a limit or
+// Solve answers a question about a model with one initial state, or one from mdp.StartIn. If a limit or
 // a deadline stops it after it has bounds, it returns them with the status Limit.
 func Solve(ctx context.Context, model mdp.Model, q Question, limits limit.Options) (*Result, error) {
 	j, err := open(ctx, model, q, limits)
@@ -75,6 +76,12 @@ func open(ctx context.Context, model mdp.Model, q Question, limits limit.Options
 	payoff := arena.Payoff{Discount: j.question.Discount, Horizon: q.Horizon}
 	if model.Header().Missed != 0 && !payoff.IsTotal() {
 		return j, errors.New("mdp.Goal.Missed is for a plain sum: it needs a Question.Discount of 1, and no Question.Horizon")
+	}
+	if model.Header().StartProbabilities != nil {
+		if model, err = rooted.New(ctx, model, payoff.Discount); err != nil {
+			return j, err
+		}
+		payoff.Horizon = rooted.Horizon(payoff.Horizon)
 	}
 	j.arena, err = build(j.meter, model, payoff)
 	return j, err

@@ -11,6 +11,7 @@ import (
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/omega"
+	"categorizer/internal/rooted"
 	"categorizer/internal/tape"
 	"categorizer/mdp"
 	"categorizer/rat"
@@ -161,6 +162,26 @@ func (a *Arena) Starts() int32 {
 		return 1
 	}
 	return int32(a.Space.Initial)
+}
+
+// maxDraws keeps an attempt that is meant to cost a moment from taking long in a model with many starts.
+const maxDraws = 10
+
+// Draws returns the number of starts among which a play is drawn, up to a small limit. A budget of so many
+// times that for one start keeps an answer exact that is exact from each.
+func (a *Arena) Draws() int {
+	if root, ok := a.Space.Model.(*rooted.Model); ok {
+		return min(len(root.Starts), maxDraws)
+	}
+	return 1
+}
+
+// Real returns a reward or a gap as it is in the user's model. They differ if the arena has a root.
+func (a *Arena) Real(amount rat.Rat) rat.Rat {
+	if root, ok := a.Space.Model.(*rooted.Model); ok {
+		return amount.Quo(root.Scale)
+	}
+	return amount
 }
 
 // Stopped returns the nodes of a complete arena that are at the model's goal, which it must have.

@@ -9,7 +9,7 @@ import (
 	"categorizer/mdp"
 )
 
-// Build explores every state that the model's one initial state can reach.
+// Build explores every state that a play can reach. The model has one initial state, or draws its start.
 func Build(m *meter.Meter, model mdp.Model) (*Space, error) { return build(m, model, true) }
 
 // BuildAll is Build for a model with any number of initial states.

@@ -51,6 +51,7 @@ func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 	s := &Space{Model: model, states: NewSet(model.Header().Words)}
 	s.Graph = Graph{MDP: graph.New(), Numbers: NewNumbers()}
 	check := &checker{header: model.Header()}
+	probabilities := model.Header().StartProbabilities
 	err := model.Initial(m.Context(), func(state mdp.State) error {
 		if s.states.Len() == 0 || len(state) != check.header.Words {
 			if err := check.start(model, state); err != nil {
@@ -62,9 +63,9 @@ func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 				return err
 			}
 		}
-		if s.states.Add(state) > 0 && onlyOne {
+		if s.states.Add(state) > 0 && onlyOne && probabilities == nil {
 			return fmt.Errorf("the model has several initial states, such as (%.500s) and (%.500s); "+
-				"choose one with Options.Initial",
+				"choose one with Options.Initial, or draw one with mdp.StartIn",
 				s.Describe(0), s.Describe(1))
 		}
 		return m.States("the model", int(s.states.Len()))
@@ -72,10 +73,23 @@ func newSpace(m *meter.Meter, model mdp.Model, onlyOne bool) (*Space, error) {
 	if s.Initial = int(s.states.Len()); err == nil && s.Initial == 0 {
 		err = errors.New("the model has no initial state")
 	}
+	if err == nil && probabilities != nil && len(probabilities) != s.Initial {
+		err = fmt.Errorf("the model has %d initial states, and its header has probabilities for %d",
+			s.Initial, len(probabilities))
+	}
 	return s, err
 }
 
-// Lazy returns a space that holds just the model's one initial state.
+// Starts returns the initial states with their probabilities, in a space from Build or Lazy.
+func (s *Space) Starts() []mdp.Start {
+	starts := []mdp.Start{{State: s.State(0), Probability: number.One}}
+	for i, p := range s.Model.Header().StartProbabilities {
+		starts = append(starts[:i], mdp.Start{State: s.State(int32(i)), Probability: p})
+	}
+	return starts
+}
+
+// Lazy returns a space that holds just the model's one initial state, or those among which its start is drawn.
 func Lazy(m *meter.Meter, model mdp.Model) (*Space, error) {
 	s, err := newSpace(m, model, true)
 	s.worker = newWorker(s, nil)

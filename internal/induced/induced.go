@@ -3,7 +3,9 @@ package induced
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"categorizer/internal/number"
@@ -15,12 +17,13 @@ import (
 
 // A Model pairs each state with the policy's memory. Without a register it is
 // the induced Markov chain. With one it forgets the register, and has a choice
-// for each rule that Rules returns.
+// for each rule that Rules returns. If the policy has a coin, the start is drawn.
 type Model struct {
 	mdp.Model
 	Policy *policy.Index
 	header mdp.Header
-	words  int // of the inner model
+	words  int           // of the inner model
+	coin   []policy.Toss // one for each memory in which a play may start
 }
 
 // Bind checks that the policy is one for the model's variables.
@@ -36,7 +39,35 @@ func Bind(model mdp.Model, p *policy.Policy) (*Model, error) {
 	m.header.Chain, m.header.Words = p.Register == nil, m.words+1
 	memory := mdp.Variable{Name: "_memory", Max: int64(len(p.Memory) - 1)}
 	m.header.Variables = append(slices.Clip(m.header.Variables), memory)
+	m.toss()
 	return m, nil
+}
+
+// toss pairs each start of the model with each side of the policy's coin.
+func (m *Model) toss() {
+	sides := map[int]rat.Rat{}
+	for _, toss := range m.Policy.Coin {
+		sides[toss.Memory] = sides[toss.Memory].Add(toss.Probability)
+	}
+	if len(sides) == 0 {
+		sides[0] = number.One
+	}
+	for _, memory := range slices.Sorted(maps.Keys(sides)) {
+		m.coin = append(m.coin, policy.Toss{Probability: sides[memory], Memory: memory})
+	}
+	if len(m.coin) == 1 {
+		return
+	}
+	starts := m.header.StartProbabilities
+	if starts == nil {
+		starts = []rat.Rat{number.One}
+	}
+	m.header.StartProbabilities = nil
+	for _, start := range starts {
+		for _, toss := range m.coin {
+			m.header.StartProbabilities = append(m.header.StartProbabilities, start.Mul(toss.Probability))
+		}
+	}
 }
 
 func (m *Model) foreign(err error) error {
@@ -55,9 +86,22 @@ func (m *Model) Header() mdp.Header { return m.header }
 // Initial implements mdp.Model.
 func (m *Model) Initial(ctx context.Context, visit func(mdp.State) error) error {
 	state := make(mdp.State, m.header.Words)
+	needsOne := len(m.coin) > 1 && m.Model.Header().StartProbabilities == nil
+	seen := false
 	return m.Model.Initial(ctx, func(s mdp.State) error {
+		if needsOne && seen {
+			return errors.New("the model has several initial states; " +
+				"choose one with Options.Initial, or draw one with mdp.StartIn")
+		}
+		seen = true
 		copy(state, s)
-		return visit(state)
+		for _, toss := range m.coin {
+			state[m.words] = uint64(toss.Memory)
+			if err := visit(state); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }
 
@@ -83,8 +127,19 @@ func (m *Model) observed(s mdp.State) []int64 {
 	return m.Model.Values(s[:m.words])[:len(m.Policy.Variables)]
 }
 
-// Rules returns the rules that may apply in s. There are none if the memory is free.
+// Rules returns a rule for each choice of s. There are none if the memory is free.
+// Rules among which the policy draws make one choice together, for which the first of them stands.
 func (m *Model) Rules(s mdp.State) ([]policy.Rule, error) {
+	rules, err := m.allRules(s)
+	if isDrawn(rules) {
+		return rules[:1], err
+	}
+	return rules, err
+}
+
+func isDrawn(rules []policy.Rule) bool { return len(rules) > 0 && rules[0].Probability != nil }
+
+func (m *Model) allRules(s mdp.State) ([]policy.Rule, error) {
 	memory, _ := m.memory(s)
 	rules, err := m.Policy.Find(m.observed(s), memory)
 	if err != nil {
@@ -105,12 +160,13 @@ type expander struct {
 	inner  mdp.Expander
 	moves  mdp.Moves
 	target mdp.State
+	ruleOf []int32 // for each transition of the last state expanded, which of the state's rules gave it
 }
 
 // choices returns the rules for s, and the position of each one's action among the model's.
 func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, err error) {
 	memory, _ := x.memory(s)
-	if rules, err = x.Rules(s); len(rules) == 0 {
+	if rules, err = x.allRules(s); len(rules) == 0 {
 		return []policy.Rule{{Next: memory}}, []int{0}, err
 	}
 	actions, err := x.inner.Actions(s[:x.words])
@@ -123,10 +179,14 @@ func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, e
 	positions = make([]int, len(rules))
 	ended := x.header.Ended != nil && x.header.Ended(s)
 	if ended || IsStop(actions[0]) { // the policy may have been made for another goal, or for none
+		idle := func(r policy.Rule) bool { return isIdle(x.Policy.Actions[r.Action]) }
+		if isDrawn(rules) && !slices.ContainsFunc(rules, idle) {
+			return []policy.Rule{{Next: memory}}, []int{0}, nil // every draw would do the same
+		}
 		rules = slices.Clone(rules)
 		for i := range rules {
 			rules[i].On = nil
-			if !isIdle(x.Policy.Actions[rules[i].Action]) {
+			if !idle(rules[i]) {
 				rules[i].Next = memory
 			}
 		}
@@ -152,9 +212,12 @@ func (x *expander) describe(s mdp.State) string {
 }
 
 func (x *expander) Actions(s mdp.State) ([]mdp.Action, error) {
-	_, positions, err := x.choices(s)
+	rules, positions, err := x.choices(s)
 	if err != nil {
 		return nil, err
+	}
+	if isDrawn(rules) {
+		return []mdp.Action{{Name: "(random)"}}, nil
 	}
 	actions, err := x.inner.Actions(s[:x.words])
 	if err != nil {
@@ -180,6 +243,8 @@ func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 		return x.broken(s)
 	}
 	out.Deadlock = x.moves.Deadlock
+	x.ruleOf = x.ruleOf[:0]
+	drawn := isDrawn(rules)
 	for i, position := range positions {
 		from := 0
 		if position > 0 {
@@ -191,9 +256,15 @@ func (x *expander) Expand(s mdp.State, out *mdp.Moves) error {
 			if err := x.update(s, &rules[i], o.Reward); err != nil {
 				return err
 			}
+			if drawn {
+				o.Probability = o.Probability.Mul(*rules[i].Probability)
+			}
 			out.Add(x.target, o.Probability, o.Reward)
+			x.ruleOf = append(x.ruleOf, int32(i))
 		}
-		out.EndChoice()
+		if !drawn || i == len(positions)-1 {
+			out.EndChoice()
+		}
 	}
 	return nil
 }

@@ -88,8 +88,8 @@ func match(actions []mdp.Action, want mdp.Action) int {
 	return named
 }
 
-// label returns the name of an action, with its place if the name is not enough.
-func label(actions []mdp.Action, position int) string {
+// Label returns the name of an action, with its place if the name is not enough.
+func Label(actions []mdp.Action, position int) string {
 	a := actions[position]
 	for i, other := range actions {
 		if a.Name == "" || i != position && other.Name == a.Name {

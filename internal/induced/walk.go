@@ -13,10 +13,10 @@ import (
 // A Walker links the states of a Model as they are visited. It is for one
 // goroutine, and leaves the register and the handover's clock to its caller.
 type Walker struct {
-	x     *expander
-	start mdp.State
-	nodes map[string]*Node
-	moves mdp.Moves
+	x      *expander
+	starts []mdp.Start
+	nodes  map[string]*Node
+	moves  mdp.Moves
 }
 
 // A Node is a state of the model with a memory.
@@ -39,19 +39,20 @@ type Edge struct {
 	Below float64 // the probability of this edge and those before it
 	Gain  float64 // nearest to Reward
 	To    *Node
+	Taken int32 // which of the node's Labels names its action
 	mdp.Outcome
 }
 
-// Walk returns a walker from the given state of m.
-func (m *Model) Walk(start mdp.State) *Walker {
+// Walk returns a walker from the given starts of m.
+func (m *Model) Walk(starts []mdp.Start) *Walker {
 	p, index := *m.Policy.Policy, *m.Policy
 	p.Handover, index.Policy = nil, &p
 	timeless := &Model{Model: m.Model, Policy: &index, header: m.header, words: m.words}
-	return &Walker{x: timeless.newExpander(), start: start, nodes: map[string]*Node{}}
+	return &Walker{x: timeless.newExpander(), starts: starts, nodes: map[string]*Node{}}
 }
 
-// Start returns the node where plays begin.
-func (w *Walker) Start() *Node { return w.node(w.start) }
+// Start returns the node of one of the starts.
+func (w *Walker) Start(i int) *Node { return w.node(w.starts[i].State) }
 
 // Trim forgets all nodes if there are more than that. They stay valid, but are made anew.
 func (w *Walker) Trim(most int) {
@@ -125,7 +126,7 @@ func (w *Walker) Expand(n *Node) error {
 		for t := from; t < end; t++ {
 			o := w.moves.Outcomes[t]
 			below += o.Probability.Float64()
-			edges[t] = Edge{below, o.Reward.Float64(), w.node(w.moves.Targets[t*len(s):][:len(s)]), o}
+			edges[t] = Edge{below, o.Reward.Float64(), w.node(w.moves.Targets[t*len(s):][:len(s)]), w.x.ruleOf[t], o}
 		}
 		c.Edges = edges[from:end]
 		from = end
@@ -150,7 +151,7 @@ func (w *Walker) Covering(n *Node, register rat.Rat) int {
 	return i
 }
 
-// Labels names the action of each of a node's choices. Different actions get different names.
+// Labels names the action of each of a node's rules. Different actions get different names.
 func (w *Walker) Labels(n *Node) ([]string, error) {
 	s := n.state()
 	_, positions, err := w.x.choices(s)
@@ -163,7 +164,7 @@ func (w *Walker) Labels(n *Node) ([]string, error) {
 	}
 	labels := make([]string, len(positions))
 	for i, position := range positions {
-		labels[i] = label(actions, position)
+		labels[i] = Label(actions, position)
 	}
 	return labels, nil
 }
@@ -171,11 +172,15 @@ func (w *Walker) Labels(n *Node) ([]string, error) {
 // Reach returns the nodes that some value of the register and some moment of the
 // handover lead to, breadth first. It expands those whose memory is not free.
 func (m *Model) Reach(meter *meter.Meter, w *Walker) ([]*Node, error) {
-	nodes, seen := []*Node{w.Start()}, map[*Node]bool{w.Start(): true}
+	var nodes []*Node
+	seen := map[*Node]bool{}
 	add := func(n *Node) {
 		if !seen[n] {
 			seen[n], nodes = true, append(nodes, n)
 		}
+	}
+	for i := range w.starts {
+		add(w.Start(i))
 	}
 	for i := 0; i < len(nodes); i++ {
 		n := nodes[i]

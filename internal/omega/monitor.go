@@ -6,6 +6,7 @@ import (
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
 	"categorizer/internal/meter"
+	"categorizer/internal/rooted"
 	"categorizer/mdp"
 )
 
@@ -44,6 +45,7 @@ func (a *Automaton) MonitorFrom(m *meter.Meter, space *explore.Space, starts []i
 	for i := range p.Acceptance {
 		p.Acceptance[i].Fin |= rejected
 	}
+	root, hasRoot := space.Model.(*rooted.Model)
 	pairs := explore.NewSet(1)
 	for _, state := range starts {
 		pairs.AddPair(state, a.Start)
@@ -52,6 +54,9 @@ func (a *Automaton) MonitorFrom(m *meter.Meter, space *explore.Space, starts []i
 		node := Node{state, before, graph.None, rejected}
 		if before == graph.None {
 			return node, nil
+		}
+		if hasRoot && root.IsRoot(space.State(state)) { // the automaton first reads the start that is drawn
+			return Node{state, before, before, 0}, nil
 		}
 		var letter uint64
 		for i, atom := range atoms {

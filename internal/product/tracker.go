@@ -73,6 +73,7 @@ func (t *Tracker) Next(memory, reward int32) int32 {
 // Name returns a memory as a policy has it.
 func (t *Tracker) Name(memory int32) policy.Memory {
 	state := t.States[memory]
+	state.Gap = t.Arena.Real(state.Gap)
 	m := policy.Memory{Name: t.Describe(state)}
 	if len(t.Bins.Endpoints()) == 1 && state.First < state.End && t.Spec().Margin.Sign() == 0 {
 		m.Gap = &state.Gap

@@ -16,6 +16,7 @@ var flagNames = map[string]string{
 	"Options.Timeout":     "--timeout",
 	"table.Read":          "--input-format table",
 	"automaton.Bins":      "--bins or --cuts",
+	"mdp.StartIn":         "--initial-distribution",
 	"mdp.Until":           "--until",
 	"Goal.Reward":         "--goal-reward",
 	"mdp.Goal.Missed":     "--if-missed",

@@ -11,6 +11,7 @@ import (
 	"categorizer/internal/listing"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
+	"categorizer/internal/rooted"
 	"categorizer/limit"
 	"categorizer/mdp"
 	"categorizer/policy"
@@ -37,7 +38,14 @@ func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*listing.Model, e
 	if err != nil {
 		return nil, err
 	}
-	space, err := explore.Build(m.Within(maxChain), bound)
+	var whole mdp.Model = bound
+	drawn := bound.Header().StartProbabilities != nil
+	if drawn { // PRISM's language has no initial distribution
+		if whole, err = rooted.Merged(m.Context(), bound); err != nil {
+			return nil, err
+		}
+	}
+	space, err := explore.Build(m.Within(maxChain), whole)
 	if errors.Is(err, meter.ErrBudget) {
 		cause := fmt.Sprintf("the policy's Markov chain has more states than --max-states or the limit of %d", maxChain)
 		return nil, &limit.Error{Cause: cause, Advice: "write the policy as .json or .csv"}
@@ -47,11 +55,18 @@ func Chain(m *meter.Meter, model mdp.Model, p *policy.Policy) (*listing.Model, e
 	c := split(space)
 	out := listing.On(c.Graph, true)
 	out.Describe = func(s int32) string {
+		if drawn && s == 0 {
+			return "the start, as it is drawn"
+		}
 		values := bound.Values(space.State(c.origin(s)))
 		return State(p.Variables, values) + "; " + p.Memory[values[len(values)-1]].Name
 	}
 	out.Comments = []string{fmt.Sprintf("The Markov chain of %s under a policy for %s, with %s.",
 		p.Source.Model, p.Objective, payoffOf(p, rat.Rat.String))}
+	if drawn {
+		out.Comments = append(out.Comments, "The first state draws the start or the coin, and takes step 0 at once. "+
+			"It has the labels that all starts share.")
+	}
 	if p.Horizon != nil {
 		out.Comments = append(out.Comments,
 			fmt.Sprintf("The chain goes on past the horizon, so count its rewards with C<=%d.", *p.Horizon))

@@ -6,6 +6,8 @@
 package controller
 
 import (
+	"errors"
+	"slices"
 	"strconv"
 
 	"categorizer/internal/explore"
@@ -22,13 +24,17 @@ import (
 type Controller struct {
 	policy  *policy.Policy
 	walker  *induced.Walker
-	nodes   []*induced.Node // breadth first
+	starts  []mdp.Start
+	nodes   []*induced.Node // breadth first, from the starts in their order
 	labels  map[*induced.Node][]string
 	moments []moment // of each memory, if the policy counts steps; see momentsOf
 }
 
 // New follows the policy through the model, as far as its memory is not free.
 func New(m *meter.Meter, model mdp.Model, p *policy.Policy) (*Controller, error) {
+	if slices.ContainsFunc(p.Rules, func(r policy.Rule) bool { return r.Probability != nil }) {
+		return nil, errors.New("the policy draws its actions at random; write it as .json or .pm")
+	}
 	bound, err := induced.Bind(model, p)
 	if err != nil {
 		return nil, err
@@ -37,7 +43,8 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy) (*Controller, error)
 	if err != nil {
 		return nil, err
 	}
-	c := &Controller{policy: p, walker: bound.Walk(space.State(0)), labels: map[*induced.Node][]string{}}
+	c := &Controller{policy: p, starts: space.Starts(), labels: map[*induced.Node][]string{}}
+	c.walker = bound.Walk(c.starts)
 	c.moments = momentsOf(p)
 	if c.nodes, err = bound.Reach(m, c.walker); err != nil {
 		return nil, err

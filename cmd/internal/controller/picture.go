@@ -50,7 +50,27 @@ func (c *Controller) DOT() (string, error) {
 		boxes = append(boxes, fmt.Sprintf("  %d [%s]\n", i, p.box(nodes)))
 	}
 	return draw.Preamble + draw.Effort(int64(len(arrows))) + draw.Boxes +
-		p.legend() + "  start -> 0\n" + strings.Join(boxes, "") + strings.Join(arrows, "") + "}\n", nil
+		p.legend() + p.startArrows() + strings.Join(boxes, "") + strings.Join(arrows, "") + "}\n", nil
+}
+
+// startArrows lead to the boxes in which a play may begin, with their probabilities if there are several.
+func (p *picture) startArrows() string {
+	var probabilities []rat.Rat // the first boxes are those of the starts
+	for i, start := range p.starts {
+		box := p.number[p.nodes[i]]
+		if box == len(probabilities) {
+			probabilities = append(probabilities, rat.Rat{})
+		}
+		probabilities[box] = probabilities[box].Add(start.Probability)
+	}
+	if len(probabilities) == 1 {
+		return "  start -> 0\n"
+	}
+	var arrows strings.Builder
+	for box, probability := range probabilities {
+		fmt.Fprintf(&arrows, "  start -> %d [label=%s]\n", box, draw.Quote(show(probability)))
+	}
+	return arrows.String()
 }
 
 func newPicture(c *Controller) *picture {
@@ -243,6 +263,9 @@ func (p *picture) legend() string {
 	}
 	if p.policy.Source.SubjectTo != "" {
 		lines = append(lines, "subject to "+p.policy.Source.SubjectTo)
+	}
+	if p.policy.Coin != nil {
+		lines = append(lines, "Before step 0, one toss of a coin picks the memory.")
 	}
 	if p.policy.Register != nil {
 		lines = append(lines, "The action depends on a range: "+registerRule(p.policy)+".")

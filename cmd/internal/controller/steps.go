@@ -24,7 +24,7 @@ type moment struct {
 // It returns nil unless the policy is for a horizon, and remembers nothing else.
 func momentsOf(p *policy.Policy) []moment {
 	branches := slices.ContainsFunc(p.Rules, func(r policy.Rule) bool { return len(r.On) > 0 })
-	if p.Horizon == nil || p.Source.SubjectTo != "" || p.Handover != nil || branches {
+	if p.Horizon == nil || p.Source.SubjectTo != "" || p.Handover != nil || p.Coin != nil || branches {
 		return nil
 	}
 	moments := make([]moment, len(p.Memory))

@@ -31,6 +31,8 @@ func (c *Controller) Table(target *rat.Rat) *Table {
 	p, t, states := c.policy, new(Table), c.byState()
 	memoryless := len(p.Memory) == 1 && p.Register == nil
 	switch {
+	case p.Coin != nil:
+		c.addMemoryRows(t, states)
 	case c.moments != nil:
 		c.addStepRows(t, states)
 	case memoryless && slices.ContainsFunc(p.Rules, func(r policy.Rule) bool { return r.Value != nil }):
@@ -154,6 +156,14 @@ func (c *Controller) addMemoryRows(t *Table, states [][]*induced.Node) {
 		t.Notes = append(t.Notes,
 			fmt.Sprintf("once, after %d steps, the memory becomes that in the column handover", p.Handover.Step))
 	}
+	coin := map[int]rat.Rat{}
+	for _, toss := range p.Coin {
+		coin[toss.Memory] = coin[toss.Memory].Add(toss.Probability)
+	}
+	if p.Coin != nil {
+		header = append(header, "coin")
+		t.Notes[0] = "before step 0 a coin picks the memory, with the probability in the column coin"
+	}
 	t.add(header...)
 	for _, n := range slices.Concat(states...) {
 		for _, s := range c.spans(n) {
@@ -164,6 +174,9 @@ func (c *Controller) addMemoryRows(t *Table, states [][]*induced.Node) {
 			row = append(row, convert.Cell(s.action), s.next)
 			if p.Handover != nil {
 				row = append(row, strconv.Itoa(p.Handover.Memory[n.Memory]))
+			}
+			if p.Coin != nil {
+				row = append(row, end(new(coin[n.Memory]), ""))
 			}
 			t.add(row...)
 		}

@@ -99,7 +99,7 @@ func (f *flow) bounded(m *meter.Meter, d rat.Rat, horizon *int) (Distribution, e
 
 // newFlow builds the whole space if that is asked for, or if nothing else bounds the rewards.
 func newFlow(m *meter.Meter, model mdp.Model, p *policy.Policy, whole bool) (f *flow, err error) {
-	f = &flow{masses: []Mass{{0, 1}}, groups: []group{{0, 1}}, limits: map[int32][]float64{}}
+	f = &flow{limits: map[int32][]float64{}}
 	if p != nil {
 		if f.under, err = induced.Bind(model, p); err != nil {
 			return nil, err
@@ -112,8 +112,14 @@ func newFlow(m *meter.Meter, model mdp.Model, p *policy.Policy, whole bool) (f *
 	if model.Header().Bounded && !whole {
 		open = explore.Lazy
 	}
-	f.space, err = open(m, model)
-	return f, err
+	if f.space, err = open(m, model); err != nil {
+		return nil, err
+	}
+	for i, start := range f.space.Starts() {
+		f.masses = append(f.masses, Mass{0, start.Probability.Float64()})
+		f.groups = append(f.groups, group{int32(i), int32(i + 1)})
+	}
+	return f, nil
 }
 
 // finish adds what the rest of a play earns.

@@ -33,7 +33,7 @@ type outcome struct {
 }
 
 func (s *Simulator) newPlayer() *player {
-	return &player{Simulator: s, walker: s.model.Walk(s.start)}
+	return &player{Simulator: s, walker: s.model.Walk(s.starts)}
 }
 
 // begin starts a run. Its draws depend on the seed and its number alone, so it can be played again.
@@ -41,7 +41,7 @@ func (p *player) begin(run int) error {
 	p.random.Seed(number.Mix(p.Seed+1), number.Mix(number.Mix(uint64(run)+1)^p.Seed))
 	p.walker.Trim(maxNodes)
 	pending := p.register.pending[:0]
-	p.node, p.register, p.step = p.walker.Start(), p.initial, 0
+	p.node, p.register, p.step = p.walker.Start(p.drawStart()), p.initial, 0
 	p.register.pending = pending
 	if err := p.meter.Check(); err != nil {
 		return err
@@ -49,12 +49,23 @@ func (p *player) begin(run int) error {
 	return p.expand(p.node)
 }
 
+// uniform draws from [0, 1).
+func (p *player) uniform() float64 { return float64(p.random.Uint64()>>11) * 0x1p-53 }
+
+func (p *player) drawStart() int {
+	if len(p.starts) == 1 {
+		return 0
+	}
+	u := p.uniform()
+	return sort.Search(len(p.starts)-1, func(i int) bool { return u < p.below[i] })
+}
+
 // advance takes one step.
-func (p *player) advance() (choice int, e *induced.Edge, err error) {
-	choice = p.register.choose(p.walker, p.node)
+func (p *player) advance() (e *induced.Edge, err error) {
+	choice := p.register.choose(p.walker, p.node)
 	edges := p.node.Choices[choice].Edges
 	if len(edges) > 1 {
-		u := float64(p.random.Uint64()>>11) * 0x1p-53
+		u := p.uniform()
 		if len(edges) > 8 {
 			edges = edges[sort.Search(len(edges)-1, func(i int) bool { return u < edges[i].Below }):]
 		}
@@ -76,7 +87,7 @@ func (p *player) advance() (choice int, e *induced.Edge, err error) {
 	if p.node.Choices == nil && err == nil {
 		err = p.expand(p.node)
 	}
-	return choice, e, err
+	return e, err
 }
 
 // handover returns its step, or 0.
@@ -133,7 +144,7 @@ func (p *player) play(run int) (o outcome, err error) {
 			low, high = e.Gain*p.near.horizon, e.Gain*p.near.horizon
 			break
 		}
-		_, e, err := p.advance()
+		e, err := p.advance()
 		if err != nil {
 			return o, err
 		}

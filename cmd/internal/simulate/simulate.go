@@ -58,9 +58,10 @@ const (
 // A Simulator has what all runs share.
 type Simulator struct {
 	Options
-	meter *meter.Meter
-	model *induced.Model
-	start mdp.State
+	meter  *meter.Meter
+	model  *induced.Model
+	starts []mdp.Start
+	below  []float64 // the probability of each start and those before it
 
 	low, high rat.Rat  // with a discount, bounds on the payoff from any state
 	near      struct { // the nearest floats; horizon is the effective one, 1/(1-gamma)
@@ -82,7 +83,12 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy, opt Options) (*Simul
 	if err != nil {
 		return nil, err
 	}
-	s := &Simulator{Options: opt, meter: m, model: bound, start: space.State(0)}
+	s := &Simulator{Options: opt, meter: m, model: bound, starts: space.Starts()}
+	var below float64
+	for _, start := range s.starts {
+		below += start.Probability.Float64()
+		s.below = append(s.below, below)
+	}
 	s.visited.keys = map[string]bool{}
 	if s.CutOff == 0 {
 		s.CutOff = DefaultCutOff
@@ -100,7 +106,7 @@ func New(m *meter.Meter, model mdp.Model, p *policy.Policy, opt Options) (*Simul
 		return number.Max(least.Neg(), most).Mul(number.Max(weight, number.One)).Float64() > maxNumber
 	}
 	if !model.Header().Bounded || tooLarge() {
-		if space, err = explore.Build(m, model); err != nil {
+		if space, err = explore.BuildAll(m, model); err != nil {
 			return nil, err
 		}
 		least, most = space.RewardRange()

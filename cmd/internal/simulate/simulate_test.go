@@ -108,9 +108,9 @@ func TestRegistersAreExact(t *testing.T) {
 			exact := must(p.Index()).Play()
 			for step := range 60 {
 				want, labels := must(exact.Choose(fast.walker.Values(fast.node))), must(fast.walker.Labels(fast.node))
-				choice, e, err := fast.advance()
-				if err != nil || labels[choice] != want.Name || exact.Observe(e.Reward) != nil {
-					t.Fatalf("step %d takes %s, want %s (%v)", step, labels[choice], want.Name, err)
+				e, err := fast.advance()
+				if err != nil || labels[e.Taken] != want.Name || exact.Observe(e.Reward) != nil {
+					t.Fatalf("step %d takes %s, want %s (%v)", step, labels[e.Taken], want.Name, err)
 				}
 			}
 		}

@@ -72,7 +72,7 @@ func (p *player) side(run int, endpoint rat.Rat, patience int) (side int, proven
 				return 0, false, nil
 			}
 		}
-		_, e, err := p.advance()
+		e, err := p.advance()
 		if err != nil {
 			return 0, false, err
 		}

@@ -94,7 +94,7 @@ func (p *player) playPlain(run int) (o outcome, err error) {
 		case p.Horizon == nil && p.step == p.CutOff:
 			return outcome{cut: true, free: p.isFree()}, nil
 		}
-		_, e, err := p.advance()
+		e, err := p.advance()
 		if err != nil {
 			return o, err
 		}

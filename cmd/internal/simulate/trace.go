@@ -95,9 +95,9 @@ func (p *player) traceStep() (step Step, e *induced.Edge, err error) {
 	if err != nil {
 		return step, nil, err
 	}
-	choice, e, err := p.advance()
+	e, err = p.advance()
 	if err == nil {
-		step.Action, step.Reward = labels[choice], e.Reward
+		step.Action, step.Reward = labels[e.Taken], e.Reward
 	}
 	return step, e, err
 }

@@ -9,6 +9,7 @@ import (
 	"categorizer/internal/explore"
 	"categorizer/internal/graph"
 	"categorizer/internal/meter"
+	"categorizer/internal/rooted"
 	"categorizer/mdp"
 	"categorizer/policy"
 )
@@ -31,7 +32,7 @@ type unfolding struct {
 }
 
 // Unfold returns the policy that follows p. Once the objective is settled, that policy plays
-// for a high mean if rising, and else for a low one.
+// for a high mean if rising, and else for a low one. The policy is one for the user's model: it knows of no root.
 func Unfold(m *meter.Meter, a *arena.Arena, p Plan, rising bool) (*policy.Policy, error) {
 	if p.Ready != nil {
 		return p.Ready, nil
@@ -61,13 +62,16 @@ func Unfold(m *meter.Meter, a *arena.Arena, p Plan, rising bool) (*policy.Policy
 			u.policy.Handover.Memory = append(u.policy.Handover.Memory, int(u.handedOver(i)))
 		}
 	}
-	if !a.IsDiscounted() && !slices.ContainsFunc(u.policy.Rules, func(r policy.Rule) bool { return r.UpTo != nil }) {
-		u.policy.Register = nil
-	}
 	if a.Monitored != nil {
 		if err := u.checkCompliance(); err != nil {
 			return nil, err
 		}
+	}
+	if root, ok := model.(*rooted.Model); ok {
+		root.Unroot(u.policy)
+	}
+	if !a.IsDiscounted() && !slices.ContainsFunc(u.policy.Rules, func(r policy.Rule) bool { return r.UpTo != nil }) {
+		u.policy.Register = nil
 	}
 	return u.policy, nil
 }
