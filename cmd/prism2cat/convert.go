@@ -44,7 +44,8 @@ Examples:
 // readingFlags are the model's flags without those that ask something of it.
 func readingFlags() []cli.Flag {
 	return slices.DeleteFunc(slices.Clone(modelFlags), func(f cli.Flag) bool {
-		return !slices.Contains([]string{"const", "reward", "reward-item", "initial", "input-format"}, f.Names()[0])
+		kept := []string{"const", "reward", "reward-item", "initial", startFlag, "input-format"}
+		return !slices.Contains(kept, f.Names()[0])
 	})
 }
 
@@ -63,6 +64,10 @@ func convertModel(r *command.Run) error {
 	}
 	if in.Costs && out.name != "table" {
 		r.Warn("only a table can say that its rewards are costs, so give --costs with the new file")
+	}
+	if in.drawsStart() {
+		r.Warn("none of these formats holds the probabilities of the starts, which become initial states; " +
+			"give --initial-distribution with the new file too")
 	}
 	result, err := out.write(m, convert.Options{Floats: r.Flags.Bool("floats"), Costs: in.Costs})
 	if err != nil {

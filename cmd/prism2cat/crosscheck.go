@@ -31,7 +31,7 @@ var crosscheckCommand = &cli.Command{
 	Name:      "crosscheck",
 	Usage:     "solve, and have Storm, PRISM and Spot check an exact answer",
 	UsageText: "prism2cat crosscheck MODEL -d X OBJECTIVE [--with TOOLS] [flags]",
-	Flags: slices.Concat(modelFlags, stepFlags, requirementFlags, command.MarginFlags, []cli.Flag{
+	Flags: slices.Concat(modelFlags, stepFlags, unexportedFlags, requirementFlags, command.MarginFlags, []cli.Flag{
 		checkGroup.Value("with", "the `TOOLS` that must check, such as storm,spot "+
 			"(default: those of storm, prism and spot that are installed)"),
 		checkGroup.Value("keep", "leave the tools' files in `DIR` (default: in a temporary one, if a check disagrees)"),
@@ -62,7 +62,7 @@ Examples:
 
 func crosscheckAnswer(r *command.Run) error {
 	tools, err := readTools(r)
-	if err != nil {
+	if err = cmp.Or(refuseUnexported(r), err); err != nil {
 		return err
 	}
 	in, err := load(r, true)
@@ -130,6 +130,9 @@ func checkableUnder(r *command.Run, tools []string) error {
 	case err == nil && (!d.IsInt() || r.Flags.IsSet("margin")):
 		return errors.New("a requirement is checked on the policy's Markov chain, which needs an integer d " +
 			"and no --margin; for any other policy, use evaluate --subject-to")
+	case r.Flags.IsSet(startFlag):
+		return errors.New("a requirement cannot be checked with --initial-distribution, since Storm would read " +
+			"an added first step that draws the start; check each start with --initial, or use evaluate --subject-to")
 	case !slices.Contains(tools, "storm"):
 		return errors.New("--with: only storm can check a requirement; add it")
 	}
@@ -141,7 +144,7 @@ func checkableUnder(r *command.Run, tools []string) error {
 // meets it and has our value. If no policy meets it, the claim is the best probability.
 func (in *input) claim(r *command.Run, q *export.Question) (c *crosscheck.Claim, err error) {
 	c = &crosscheck.Claim{Question: q}
-	if in.format.name == "prism" {
+	if in.format.name == "prism" && in.Start == "" { // the user's file does not say how the start is drawn
 		f, err := source.Read(in.file.Name, in.file.Reader())
 		if err != nil {
 			return nil, err

@@ -9,7 +9,6 @@ import (
 
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/report"
-	"categorizer/policy"
 	"categorizer/solver"
 )
 
@@ -25,21 +24,26 @@ Bins without --values give the payoff's distribution.
 Examples:
   # How often does the policy that is best in expectation earn 3 or more?
   prism2cat solve corpus:invest -d 2 --expectation --export-policy mean.json
-  prism2cat evaluate corpus:invest --policy mean.json --threshold '>=3'`,
+  prism2cat evaluate corpus:invest --policy mean.json --threshold '>=3'
+
+  # A policy of your own: a table with the columns state and action
+  prism2cat solve corpus:invest -d 2 --expectation --export-policy mine.csv
+  prism2cat evaluate corpus:invest --policy mine.csv -d 0.9 --cvar 0.1`,
 	Action: command.Action(func(r *command.Run) error {
-		p, err := readPolicy(r)
+		file, err := readPolicy(r)
 		if err != nil {
 			return err
 		}
 		return runExperiment(r, answerColumns(r), func(r *command.Run, in *input) (report.Report, error) {
-			return evaluate(r, in, p)
+			return evaluate(r, in, file)
 		})
 	}),
 }
 
-func evaluate(r *command.Run, in *input, p *policy.Policy) (rep report.Report, err error) {
+func evaluate(r *command.Run, in *input, file policyFile) (rep report.Report, err error) {
 	in.PolicyFile = r.Flags.String("policy")
-	if err := in.adopt(r, p); err != nil {
+	p, err := in.policyOf(r, file)
+	if err != nil {
 		return rep, err
 	}
 	if err := cmp.Or(in.readQuestion(r), checkPlot(r)); err != nil {

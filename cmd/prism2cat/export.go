@@ -20,7 +20,7 @@ var exportCommand = &cli.Command{
 	Name:      "export",
 	Usage:     "write a question as the input of Storm, PRISM or Graphviz",
 	UsageText: "prism2cat export MODEL --to TARGET -o DIR -d X OBJECTIVE [flags]",
-	Flags: slices.Concat(modelFlags, stepFlags, command.MarginFlags, []cli.Flag{
+	Flags: slices.Concat(modelFlags, stepFlags, unexportedFlags, command.MarginFlags, []cli.Flag{
 		command.Output.Value("to", "the `TARGET`: storm, drn, prism or dot"),
 		command.Output.Value("directory", "write the files into `DIR`", "o"),
 		command.InputFile(objectiveGroup.Value("hoa",
@@ -68,6 +68,9 @@ var utilityForms = map[string]export.Form{
 }
 
 func exportQuestion(r *command.Run) error {
+	if err := refuseUnexported(r); err != nil {
+		return err
+	}
 	target, dir := r.Flags.String("to"), r.Flags.String("directory")
 	switch {
 	case !slices.Contains(targets, target):
@@ -133,11 +136,18 @@ func (in *input) readExport(r *command.Run, target string) (q *export.Question, 
 	if r.Flags.IsSet("if-missed") {
 		return nil, errors.New("--if-missed gives a payoff, so it needs bins, and does not go with --hoa")
 	}
+	if given && in.drawsStart() {
+		return nil, errors.New("--hoa does not go with --initial-distribution, since Storm would need an added " +
+			"first step to draw the start, which the automaton would read; export each start with --initial")
+	}
 	in.playOn(given) // an automaton may watch labels past the goal
 	if in.Horizon, err = readHorizon(r); err != nil {
 		return nil, err
 	}
-	return in.exportedModel(r)
+	if q, err = in.exportedModel(r); err != nil {
+		return nil, err
+	}
+	return q, q.Root()
 }
 
 func bundle(r *command.Run, q *export.Question, target string) (*export.Bundle, error) {

@@ -115,6 +115,9 @@ func (in *input) readModel(r *command.Run) (err error) {
 	if in.plain, err = in.format.read(in, r); err != nil {
 		return in.nameKind(err)
 	}
+	if err := in.drawStart(r); err != nil {
+		return err
+	}
 	in.model, in.Chain = in.plain, in.plain.Header().Chain
 	in.Source.Digest = in.plain.Digest()
 	in.Source.Reward = cmp.Or(strings.Join(r.Flags.StringSlice("reward-item"), " "), in.plain.Reward())
@@ -151,10 +154,11 @@ func readTable(in *input, r *command.Run) (fileModel, error) {
 	if name := r.Flags.String("reward"); name != "" && (m.Reward() == "" || name != m.Reward() && name != "1") {
 		return nil, errors.New("--reward is for PRISM models; a table has one column of rewards")
 	}
-	if opt.Initial == "" && r.Flags.Command.Name != "info" && r.Flags.Command.Name != "convert" {
+	hasStart := opt.Initial != "" || r.Flags.IsSet(startFlag)
+	if !hasStart && r.Flags.Command.Name != "info" && r.Flags.Command.Name != "convert" {
 		v := m.Header().Variables[0]
-		return nil, fmt.Errorf("a table does not say where a play starts; name a state with --initial, such as %.60q",
-			v.Format(v.Min))
+		return nil, fmt.Errorf("a table does not say where a play starts; name a state with --initial, such as %.60q, "+
+			"or give --initial-distribution", v.Format(v.Min))
 	}
 	in.rewards, in.Costs = strings.Fields(m.Reward()), m.Reward() == "cost"
 	return m, nil

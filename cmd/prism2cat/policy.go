@@ -1,12 +1,15 @@
 package main
 
 import (
+	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -14,6 +17,7 @@ import (
 	"categorizer/cmd/internal/report"
 	"categorizer/internal/induced"
 	"categorizer/internal/source"
+	"categorizer/parse/table"
 	"categorizer/policy"
 	"categorizer/rat"
 )
@@ -22,42 +26,81 @@ const policyGroup command.Group = "Policy"
 
 var policyFlags = []cli.Flag{
 	command.InputFile(policyGroup.Value("policy",
-		"the policy, in a .json `FILE` from solve --export-policy; "+
-			"it gives the defaults of -d, --horizon and --if-missed")),
+		"the policy: a .json `FILE` from solve --export-policy, which gives the defaults of -d, --horizon and "+
+			"--if-missed; or a .csv table with the columns state, action and perhaps probability")),
 	policyGroup.Switch("transfer",
 		"use the policy though the model's text or constants have changed, as far as its states and actions still fit"),
 }
 
-// readPolicy reads the file of --policy, and makes its payoff the default.
-func readPolicy(r *command.Run) (*policy.Policy, error) {
+// A policyFile is that of --policy. It holds a controller, or else a table, which only a model gives a meaning.
+type policyFile struct {
+	controller *policy.Policy
+	table      *source.File
+}
+
+// readPolicy reads the file of --policy. If that is a controller, it makes its payoff the default.
+func readPolicy(r *command.Run) (file policyFile, err error) {
 	path, text := r.Flags.String("policy"), io.Reader(os.Stdin)
 	switch {
 	case path == "":
-		return nil, errors.New("give --policy FILE, a .json file that solve --export-policy wrote")
+		return file, errors.New("give --policy FILE: a .json file that solve --export-policy wrote, " +
+			"or a .csv table with the columns state and action")
 	case path == "-" && r.Flags.Args().First() == "-":
-		return nil, errors.New("the model and the policy cannot both come from standard input")
+		return file, errors.New("the model and the policy cannot both come from standard input")
+	case path == "-" && r.Flags.String(startFlag) == "-":
+		return file, errors.New("the initial distribution and the policy cannot both come from standard input")
 	case path != "-":
 		f, err := os.Open(path)
 		if err != nil {
-			return nil, command.FlagError("policy", err)
+			return file, command.FlagError("policy", err)
 		}
 		defer f.Close()
 		text = f
 	}
-	p, err := policy.Read(path, text)
-	if err == nil {
-		err = defaultPayoff(r, p)
+	buffered := bufio.NewReader(text)
+	if isTable(path, buffered) {
+		file.table, err = source.Read(path, buffered)
+		return file, err
 	}
-	return p, err
+	if file.controller, err = policy.Read(path, buffered); err != nil {
+		return file, err
+	}
+	return file, defaultPayoff(r, file.controller)
+}
+
+// isTable goes by a policy's extension, or where that says nothing, as for a pipe, by how its text begins.
+func isTable(path string, text *bufio.Reader) bool {
+	if extension := command.Extension(path); extension == "csv" || extension == "tsv" || extension == "json" {
+		return extension != "json"
+	}
+	start, _ := text.Peek(1024) // a shorter text is no mistake, and any other error comes again
+	return !bytes.ContainsRune(start, '{') && bytes.Contains(bytes.ToLower(start), []byte("action"))
 }
 
 // loadPolicy reads the file of --policy for a command with one model.
 func (in *input) loadPolicy(r *command.Run) (*policy.Policy, error) {
-	p, err := readPolicy(r)
+	file, err := readPolicy(r)
 	if err != nil {
 		return nil, err
 	}
-	return p, in.adopt(r, p)
+	return in.policyOf(r, file)
+}
+
+// policyOf returns the file's policy for this model.
+func (in *input) policyOf(r *command.Run, file policyFile) (*policy.Policy, error) {
+	if file.controller != nil {
+		return file.controller, in.adopt(r, file.controller)
+	}
+	if !hasPayoff(r) && in.payoff == nil {
+		return nil, errors.New("a policy in a table says nothing of the payoff; give --discount or --horizon")
+	}
+	if err := in.readPayoff(r); err != nil {
+		return nil, err
+	}
+	text := strings.NewReader(file.table.Text)
+	p, warnings, err := table.ReadPolicy(r.Context, file.table.Name, text, in.model, in.Horizon, r.Limits)
+	r.Warn(warnings...)
+	return p, err
 }
 
 // adopt checks that the policy was made for the model, and has plays end at a goal as the policy expects.

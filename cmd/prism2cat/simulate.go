@@ -2,8 +2,10 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -12,31 +14,37 @@ import (
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/report"
 	"categorizer/cmd/internal/simulate"
+	"categorizer/cmd/internal/sums"
+	"categorizer/internal/explore"
+	"categorizer/internal/induced"
+	"categorizer/internal/query"
+	"categorizer/policy"
 )
 
 const playGroup command.Group = "Simulation"
 
 var simulateCommand = &cli.Command{
 	Name:      "simulate",
-	Usage:     "play a policy at random, and estimate its payoff",
-	UsageText: "prism2cat simulate MODEL --policy FILE [--runs N] [--seed S] [BINS] [flags]",
+	Usage:     "play a policy at random, and estimate any objective",
+	UsageText: "prism2cat simulate MODEL --policy FILE [--runs N] [--seed S] [OBJECTIVE] [flags]",
 	Flags: slices.Concat(modelFlags, policyFlags, []cli.Flag{
 		playGroup.Value("runs", "play `N` times (default: 10000, or 1 with --trace)"),
 		playGroup.Value("seed", "the same whole number `S` gives the same plays (default: 1)"),
 		playGroup.Value("max-steps", "with -d 1 and no horizon, cut a run off after `N` steps (default: 100000)"),
 		playGroup.Switch("trace", "print the first play, step by step"),
-		playGroup.Value("values", "also estimate the expected utility, for a `LIST` of one value for each bin"),
-	}, payoffFlags, []cli.Flag{
+	}, without(questionFlags(), "min", "worst", "epsilon", "engine", "subject-to", "subject-to-hoa"), []cli.Flag{
 		command.Output.Switch("csv", "print a row for each estimate, or each step of --trace (implied by -o FILE.csv)"),
-	}, command.BinFlags, command.OutputFlags, command.LimitFlags),
+	}, command.OutputFlags, command.LimitFlags),
 	Description: `
 Only the states that the plays visit are built, and --max-states counts those.
-Each estimate has a 95% confidence interval: Wilson's for a frequency, and the
-normal one for a mean. For exact answers and proven bounds, use evaluate.
+Each estimate has a 95% confidence interval: Wilson's for a frequency, order
+statistics for a quantile, and else the normal one. For exact answers and proven
+bounds, use evaluate.
 
 Examples:
   prism2cat solve corpus:invest -d 2 --threshold '>=3' --export-policy policy.json
   prism2cat simulate corpus:invest --policy policy.json --runs 1e5 --cuts 0,3
+  prism2cat simulate corpus:invest --policy policy.json --cvar 0.1
   prism2cat simulate corpus:invest --policy policy.json --trace --seed 7`,
 	Action: command.Action(runSimulation),
 }
@@ -69,6 +77,9 @@ func runSimulation(r *command.Run) error {
 	if err != nil {
 		return err
 	}
+	if s.Estimate, err = in.estimate(r, simulator, s); err != nil {
+		return err
+	}
 	r.Warn(in.model.Warnings()...)
 	if s.Free > 0 {
 		r.Warn(freeNote)
@@ -94,16 +105,61 @@ func (in *input) readSimulation(r *command.Run) (opt simulate.Options, err error
 			return opt, fmt.Errorf("--seed must be a whole number from 0 to 2^64-1, not %.40q", seed)
 		}
 	}
-	if err = in.readPayoff(r); err == nil && (r.HasBins() || r.Flags.IsSet("values")) {
+	in.Costs = in.Costs || r.Flags.Bool("costs")
+	refined := slices.ContainsFunc(refinements, func(f refinement) bool { return r.Flags.IsSet(f.flag) })
+	if err = in.readPayoff(r); err == nil && (refined || chosenObjective(r) != nil) {
+		if in.Objective, err = in.readObjective(r); err == nil {
+			_, err = query.Check(in.Question)
+		}
+	} else if err == nil && (r.HasBins() || r.Flags.IsSet("values")) {
 		in.Objective, err = in.readSteps(r)
 	}
 	if err != nil {
 		return opt, err
 	}
 	opt.Discount, opt.Horizon = in.Discount, in.Horizon
-	opt.Bins, _, _ = in.Objective.Bins()
+	opt.Objective = query.FormOf(in.Objective)
+	if opt.Bins, err = simulate.BinsFor(opt.Objective); err != nil {
+		return opt, err
+	}
 	opt.CutOff, err = in.readCutOff(r)
 	return opt, err
+}
+
+// estimate returns that of an objective which needs more than the mean and the bins.
+func (in *input) estimate(r *command.Run, simulator *simulate.Simulator, s report.Simulation) (
+	e simulate.Estimate, err error,
+) {
+	least, most := math.Inf(-1), math.Inf(1)
+	switch query.FormOf(in.Objective).Kind {
+	case query.Polyline, query.Utility:
+	case query.Quantile, query.CVaR, query.Entropic, query.EVaR:
+		if least, most, err = in.rangeUnder(r, s.Policy); err != nil {
+			return e, err
+		}
+	default:
+		return e, nil
+	}
+	return simulator.Estimate(s.Result, in.Costs, least, most), nil
+}
+
+// rangeUnder bounds the payoff of any play under the policy. The bounds are infinite if that would take long.
+func (in *input) rangeUnder(r *command.Run, p *policy.Policy) (least, most float64, err error) {
+	const maxStates = 20_000
+	least, most = math.Inf(-1), math.Inf(1)
+	bound, err := induced.Bind(in.model, p)
+	if err != nil {
+		return least, most, err
+	}
+	var payoffs sums.Range
+	space, err := explore.Build(r.Meter().Within(maxStates), bound)
+	if err == nil {
+		payoffs, err = in.payoffRange(r, space)
+	}
+	if err != nil { // the runs have not met whatever stops this, and they stand without it
+		return least, most, context.Cause(r.Context)
+	}
+	return payoffs.Least.Float64(), payoffs.Most.Float64(), nil
 }
 
 // readCutOff returns 0 for a payoff whose runs all end.

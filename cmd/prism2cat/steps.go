@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strings"
+
+	"github.com/urfave/cli/v2"
 
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/export"
@@ -14,6 +17,29 @@ import (
 
 var wholeFlag = command.Limits.Value("max-whole",
 	"hand other tools a whole model or automaton only up to `N` states (default: 500000)")
+
+// unexportedFlags are those of the objectives that no other tool is asked. They are known only to be refused clearly.
+var unexportedFlags = func() (flags []cli.Flag) {
+	for _, name := range []string{"cvar", "mean-weight", "require", "entropic", "evar", "quantile", "points", "utility"} {
+		flags = append(flags, &cli.StringFlag{Name: name, Hidden: true})
+	}
+	return append(flags, &cli.BoolFlag{Name: "expectation", Hidden: true})
+}()
+
+func refuseUnexported(r *command.Run) error {
+	var given []string
+	for _, f := range unexportedFlags {
+		if name := f.Names()[0]; r.Flags.IsSet(name) {
+			given = append(given, "--"+name)
+		}
+	}
+	if given == nil {
+		return nil
+	}
+	return fmt.Errorf("%s does not take %s, since other tools are asked only about bins: --threshold, or --cuts "+
+		"with --values; to check the answer of solve, give its policy to evaluate or simulate",
+		r.Flags.Command.Name, strings.Join(given, " with "))
+}
 
 // exportedModel returns the model for another tool, with no question on it yet.
 func (in *input) exportedModel(r *command.Run) (*export.Question, error) {
@@ -54,7 +80,10 @@ func (in *input) readStepQuestion(r *command.Run, picture bool) (*export.Questio
 	if q.Spec.Margin.Sign() > 0 {
 		q.Title = append(q.Title, "This is "+approximation(q)+".")
 	}
-	return q, err
+	if err != nil {
+		return nil, err
+	}
+	return q, q.Root()
 }
 
 // describePayoff says how rewards add up, in the title of a question for another tool.

@@ -179,7 +179,7 @@ func (x *expander) choices(s mdp.State) (rules []policy.Rule, positions []int, e
 	positions = make([]int, len(rules))
 	ended := x.header.Ended != nil && x.header.Ended(s)
 	if ended || IsStop(actions[0]) { // the policy may have been made for another goal, or for none
-		idle := func(r policy.Rule) bool { return isIdle(x.Policy.Actions[r.Action]) }
+		idle := func(r policy.Rule) bool { return IsIdle(x.Policy.Actions[r.Action]) }
 		if isDrawn(rules) && !slices.ContainsFunc(rules, idle) {
 			return []policy.Rule{{Next: memory}}, []int{0}, nil // every draw would do the same
 		}

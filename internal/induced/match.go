@@ -13,8 +13,8 @@ import (
 // IsStop reports whether a is the only action at the goal of mdp.Until.
 func IsStop(a mdp.Action) bool { return a.Name == "(stop)" && a.Commands == nil }
 
-// isIdle reports whether a is the only action at a goal, or after the end of an episode.
-func isIdle(a mdp.Action) bool { return IsStop(a) || a.Name == "(end)" && a.Commands == nil }
+// IsIdle reports whether a is the only action at a goal, or after the end of an episode.
+func IsIdle(a mdp.Action) bool { return IsStop(a) || a.Name == "(end)" && a.Commands == nil }
 
 // EndsInEnded reports whether the variables are those of a table in which episodes end.
 func EndsInEnded(variables []mdp.Variable) bool {

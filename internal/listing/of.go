@@ -23,7 +23,7 @@ func Of(m *meter.Meter, model mdp.Model) (*Model, error) {
 	x := rewards.Of(model)
 	if lister, ok := x.(Lister); ok {
 		list, _ := lister.Listing()
-		return list, nil
+		return list, list.takeStarts(m, model)
 	}
 	header := model.Header()
 	l := &lister{Model: New(), model: model, expander: x, states: explore.NewSet(header.Words), words: header.Words}
@@ -37,6 +37,17 @@ func Of(m *meter.Meter, model mdp.Model) (*Model, error) {
 		return nil, err
 	}
 	return l.Model, l.addLabels(m, header)
+}
+
+// takeStarts gives the copy of a listing the initial states of its model, which mdp.StartIn may have changed.
+func (m *Model) takeStarts(meter *meter.Meter, model mdp.Model) error {
+	var starts []int32
+	err := model.Initial(meter.Context(), func(s mdp.State) error {
+		starts = append(starts, int32(s[0]))
+		return nil
+	})
+	m.Initial = Sorted(starts)
+	return err
 }
 
 type lister struct {

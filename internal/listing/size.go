@@ -24,6 +24,9 @@ type Size struct {
 func SizeOf(m *meter.Meter, model mdp.Model) (Size, error) {
 	if lister, ok := model.NewExpander().(Lister); ok {
 		list, reward := lister.Listing()
+		if err := list.takeStarts(m, model); err != nil {
+			return Size{}, err
+		}
 		size := list.size(reward)
 		size.Warnings = model.Warnings()
 		return size, cmp.Or(m.States("the model", size.States), m.Transitions("the model", size.Transitions))

@@ -7,26 +7,17 @@ import (
 	"strings"
 
 	"categorizer/internal/number"
-	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/rat"
-)
-
-var (
-	// tolerance is how far from 1 a sum of probabilities may be and still be rescaled.
-	tolerance = rat.New(1, 100_000)
-	// visible is the least difference that the rounding of doubles does not explain.
-	visible = rat.New(1, 1_000_000_000)
 )
 
 // A builder groups rows into choices.
 type builder struct {
 	*Model
 	*reckoner
-	percent             bool  // the header says that probabilities are
-	costs               bool  // the header or the caller says that rewards are
-	rescaled, withdrawn bool  // has been warned of
-	forbidden           []row // one for each action that is forbidden
+	costs     bool  // the header or the caller says that rewards are
+	withdrawn bool  // has been warned of
+	forbidden []row // one for each action that is forbidden
 }
 
 func (m *Model) build(s *sheet, costs bool) error {
@@ -34,7 +25,6 @@ func (m *Model) build(s *sheet, costs bool) error {
 	m.states, state = s.states.names()
 	m.actions, action = s.actions.names()
 	b := builder{Model: m, reckoner: newReckoner(s)}
-	b.percent = strings.Contains(s.titles[s.column[probabilityColumn]], "%")
 	b.costs = costs || m.reward == "cost"
 	for i := range s.rows {
 		c := &s.rows[i].cell
@@ -91,20 +81,11 @@ func (b *builder) addState(rows []row) error {
 
 // outcome reads a row's numbers. What cannot happen, or is forbidden, needs no reward.
 func (b *builder) outcome(in row) (o mdp.Outcome, err error) {
-	if o.Probability, err = b.number(in, probabilityColumn); err != nil {
+	if o.Probability, err = b.probability(in); err != nil {
 		return o, err
 	}
-	text := b.numbers.texts[in.cell[probabilityColumn]]
-	if b.percent && !strings.Contains(text, "%") {
-		o.Probability = o.Probability.Quo(rat.Int(100))
-	}
-	switch p := o.Probability; {
-	case p.Sign() < 0:
-		return o, b.fault(in, probabilityColumn, fmt.Sprintf("%.40s is negative", source.Printable(text)))
-	case p.Cmp(number.One) > 0 && p.Sub(number.One).Cmp(tolerance) > 0:
-		return o, b.fault(in, probabilityColumn, fmt.Sprintf("%.40s is above 1; "+
-			"a percentage needs its %% sign, in the cell or in the header", source.Printable(text)))
-	case p.Sign() == 0, b.column[rewardColumn] == absent, b.forbids(in):
+	switch {
+	case o.Probability.Sign() == 0, b.column[rewardColumn] == absent, b.forbids(in):
 	case b.infinite[in.cell[rewardColumn]] != 0:
 		return o, b.infiniteGain(in)
 	default:
@@ -134,9 +115,7 @@ func (b *builder) addChoice(rows []row) error {
 			list, sum = append(list, transition{in.target(), o}), sum.Add(o.Probability)
 		}
 		if number.Bits(sum) > maxSumBits {
-			cause := fmt.Sprintf("the probabilities of %s have a sum past the limit of %d bits",
-				b.choiceName(in), maxSumBits)
-			return b.file.LimitAt(int(in.offset), cause)
+			return b.longSum(in, b.choiceName(in))
 		}
 	}
 	if err := b.checkSum(rows, top, sum); err != nil || len(list) == 0 {
@@ -165,9 +144,6 @@ func (b *builder) addChoice(rows []row) error {
 	return nil
 }
 
-// maxSumBits is above any number that can be typed, and keeps many unrelated denominators from taking quadratic time.
-const maxSumBits = 1 << 17
-
 func (b *builder) checkSum(rows []row, top row, sum rat.Rat) error {
 	switch off := number.Abs(sum.Sub(number.One)); {
 	case sum.Sign() == 0:
@@ -177,8 +153,7 @@ func (b *builder) checkSum(rows []row, top row, sum rat.Rat) error {
 		}
 		b.withdrawn = true
 	case off.Cmp(tolerance) > 0:
-		cause := fmt.Sprintf("the probabilities of %s sum to %s, not 1%s",
-			b.choiceName(top), number.Decimal(sum), b.lines(rows))
+		cause := b.wrongSum(rows, b.choiceName(top), sum)
 		if reason := b.explainSum(rows); reason != "" && b.column[actionColumn] != absent {
 			cause += "; " + reason + "; keep one such set of rows, or weight the sets"
 		} else if reason != "" {
@@ -189,10 +164,8 @@ func (b *builder) checkSum(rows []row, top row, sum rat.Rat) error {
 			cause += `; without a column "action", the table is a Markov chain`
 		}
 		return b.fault(top, probabilityColumn, cause)
-	case off.Cmp(visible) >= 0 && !b.rescaled:
-		b.rescaled = true
-		b.warn(int(top.offset), fmt.Sprintf("the probabilities of %s sum to %s; "+
-			"they are rescaled to 1, as are any others like them", b.choiceName(top), number.Plain(sum)))
+	default:
+		b.noteRescaling(top, sum, func() string { return b.choiceName(top) })
 	}
 	return nil
 }
@@ -205,15 +178,15 @@ func (b *builder) choiceName(in row) string {
 	return name
 }
 
-// lines says where the rows of a choice are, if they are few.
-func (b *builder) lines(rows []row) string {
+// lines says where some rows are, if they are few.
+func (s *sheet) lines(rows []row) string {
 	if len(rows) == 1 || len(rows) > 12 {
 		return ""
 	}
 	var lines []string
 	byOffset := func(x, y row) int { return cmp.Compare(x.offset, y.offset) }
 	for _, in := range slices.SortedFunc(slices.Values(rows), byOffset) {
-		line, _ := b.file.Position(int(in.offset))
+		line, _ := s.file.Position(int(in.offset))
 		lines = append(lines, fmt.Sprint(line))
 	}
 	return " (lines " + strings.Join(lines, ", ") + ")"

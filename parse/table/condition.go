@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"slices"
 
 	"categorizer/mdp"
 	"categorizer/parse/internal/expr"
@@ -36,7 +37,8 @@ func (m *Model) label(name string) (func(mdp.State) bool, error) {
 		case isState:
 			return s == named
 		case name == "init":
-			return s == m.initial || m.initial == everyState
+			_, isInitial := slices.BinarySearch(m.initial, s)
+			return isInitial
 		}
 		return m.absorbs(s)
 	}, nil

@@ -21,12 +21,32 @@ const (
 	probabilityColumn
 	rewardColumn
 	endColumn
+	firstStepColumn // of a policy, as is the next
+	lastStepColumn
 	roles
 )
 
-var roleNames = [roles]string{"state", "action", "next state", "probability", "reward", "end of an episode"}
+var roleNames = [roles]string{
+	"state", "action", "next state", "probability", "reward", "end of an episode", "first step", "last step",
+}
 
-var headings = map[string]role{
+// A form is a kind of table: that of a model, of an initial distribution, or of a policy.
+type form struct {
+	headings map[string]role
+	expected []string // headings that are not read, and are worth no warning
+	needed   []role
+	example  string // of a header
+	row      string // what a row is called
+}
+
+var modelForm = &form{
+	headings: modelHeadings,
+	needed:   []role{fromColumn, toColumn, probabilityColumn},
+	example:  "state,action,next state,probability,reward",
+	row:      "transition",
+}
+
+var modelHeadings = map[string]role{
 	"state": fromColumn, "from": fromColumn, "idstatefrom": fromColumn, "fromstate": fromColumn,
 	"action": actionColumn, "idaction": actionColumn,
 	"nextstate": toColumn, "next": toColumn, "to": toColumn, "idstateto": toColumn, "tostate": toColumn,
@@ -69,14 +89,14 @@ func (l *layout) reader(text string) *csv.Reader {
 }
 
 // newLayout reads the first record of the text, which may wrap within quotes.
-func newLayout(text string, offset int, separator rune) layout {
+func (f *form) newLayout(text string, offset int, separator rune) layout {
 	l := layout{separator: separator, offset: offset}
 	for r := range roles {
 		l.column[r] = absent
 	}
 	l.titles, _ = l.reader(text[offset:min(len(text), offset+maxHeader)]).Read() // a title need not be valid CSV
 	for i, title := range l.titles {
-		if r, ok := headings[heading(title)]; ok && l.column[r] == absent {
+		if r, ok := f.headings[heading(title)]; ok && l.column[r] == absent {
 			l.column[r] = i
 			l.known++
 		}
@@ -84,8 +104,8 @@ func newLayout(text string, offset int, separator rune) layout {
 	return l
 }
 
-func (l *layout) missing() (role, bool) {
-	for _, r := range []role{fromColumn, toColumn, probabilityColumn} {
+func (f *form) missing(l layout) (role, bool) {
+	for _, r := range f.needed {
 		if l.column[r] == absent {
 			return r, true
 		}
@@ -109,8 +129,8 @@ func (s *sheet) findHeader() error {
 				break
 			}
 			for _, separator := range separators {
-				l := newLayout(text, offset, separator)
-				if _, lacks := l.missing(); !lacks && line != "\n" {
+				l := s.form.newLayout(text, offset, separator)
+				if _, lacks := s.form.missing(l); !lacks && line != "\n" {
 					s.layout = l
 					return s.checkHeader()
 				} else if l.known > s.known && line != "\n" {
@@ -119,19 +139,20 @@ func (s *sheet) findHeader() error {
 			}
 			offset += len(line)
 		}
-		if s.known >= 2 {
-			r, _ := s.missing()
+		if s.known >= len(s.form.needed)-1 {
+			r, _ := s.form.missing(s.layout)
 			return s.file.At(s.offset,
 				fmt.Sprintf("the header has no column %q; its columns are %s", roleNames[r], quoted(s.titles)))
 		}
 	}
-	return s.file.At(0, "found no header; "+
-		"a table starts with a row such as: state,action,next state,probability,reward")
+	return s.file.At(0, "found no header; a table starts with a row such as: "+s.form.example)
 }
 
 func (s *sheet) checkHeader() error {
 	for i, title := range s.titles {
-		switch r, ok := headings[heading(title)]; {
+		switch r, ok := s.form.headings[heading(title)]; {
+		case slices.Contains(s.form.expected, heading(title)):
+			s.hasMemory = s.hasMemory || heading(title) != "value"
 		case !ok:
 			s.ignored = append(s.ignored, ignoredColumn{position: i})
 		case s.column[r] != i:

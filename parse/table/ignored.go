@@ -50,7 +50,7 @@ func (s *sheet) warnOfIgnored() {
 	}
 	var lacking []string
 	for _, r := range []role{actionColumn, rewardColumn} {
-		if s.column[r] == absent {
+		if s.column[r] == absent && s.form == modelForm {
 			lacking = append(lacking, roleNames[r])
 		}
 	}
@@ -62,7 +62,7 @@ func (s *sheet) warnOfIgnored() {
 		s.doubt = text
 	}
 	mayEnd := func(c ignoredColumn) bool { return c.filled && !c.notTrueFalse }
-	if s.column[endColumn] == absent && slices.ContainsFunc(s.ignored, mayEnd) {
+	if s.form == modelForm && s.column[endColumn] == absent && slices.ContainsFunc(s.ignored, mayEnd) {
 		text += `; a column that ends episodes needs the heading "terminated"`
 	}
 	s.warn(s.cellOffset(s.offset, s.ignored[0].position), text)

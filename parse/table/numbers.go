@@ -101,16 +101,18 @@ func (n numeral) value(decimal marks) (x rat.Rat, thousands bool, err error) {
 // A reckoner turns the cells of a sheet into numbers, each text once.
 type reckoner struct {
 	*sheet
-	values   []rat.Rat
-	done     []bool
-	infinite []int8 // the sign of each text that is an infinity, or 0
-	decimal  marks  // those that the table's numbers use beyond doubt
-	warned   bool
+	values           []rat.Rat
+	done             []bool
+	infinite         []int8 // the sign of each text that is an infinity, or 0
+	decimal          marks  // those that the table's numbers use beyond doubt
+	percent          bool   // the header says that probabilities are
+	warned, rescaled bool   // of a mark for thousands, and of a sum that is not quite 1
 }
 
 func newReckoner(s *sheet) *reckoner {
 	k := &reckoner{sheet: s, values: make([]rat.Rat, len(s.numbers.texts)), done: make([]bool, len(s.numbers.texts))}
 	k.infinite = make([]int8, len(s.numbers.texts))
+	k.percent = s.column[probabilityColumn] != absent && strings.Contains(s.titles[s.column[probabilityColumn]], "%")
 	for i, text := range s.numbers.texts {
 		n := newNumeral(text)
 		k.infinite[i] = n.infinity()

@@ -17,6 +17,8 @@ import (
 // A sheet is a table's text, cut into cells.
 type sheet struct {
 	layout
+	form       *form
+	hasMemory  bool // a policy's table has a column for its memory or its register
 	file       *source.File
 	rewardKind string
 	ignored    []ignoredColumn
@@ -57,6 +59,19 @@ func clean(cell string) string {
 	return strings.TrimFunc(cell, invisible)
 }
 
+// readSheet reads the header and the cells of a table of that form.
+func readSheet(name string, r io.Reader, f *form) (*sheet, error) {
+	file, err := source.Read(name, r)
+	if err != nil {
+		return nil, err
+	}
+	s := &sheet{file: file, form: f}
+	if err := s.findHeader(); err != nil {
+		return nil, err
+	}
+	return s, s.readRows()
+}
+
 func (s *sheet) readRows() error {
 	r := s.reader(s.file.Text[s.offset:])
 	r.ReuseRecord = true
@@ -80,7 +95,7 @@ func (s *sheet) readRows() error {
 		case !slices.ContainsFunc(cells, filled), s.repeatsHeader(cells):
 		case s.isNote(cells):
 			if !skipped {
-				s.warn(offset, "this row is no transition, and is skipped, as are any others like it")
+				s.warn(offset, "this row is no "+s.form.row+", and is skipped, as are any others like it")
 			}
 			skipped = true
 		default:
@@ -90,7 +105,7 @@ func (s *sheet) readRows() error {
 		}
 	}
 	if len(s.rows) == 0 {
-		return s.file.At(s.offset, "there are no transitions below the header")
+		return s.file.At(s.offset, "there are no "+s.form.row+"s below the header")
 	}
 	s.warnOfIgnored()
 	return nil
@@ -120,7 +135,7 @@ func (s *sheet) cell(cells []string, r role) string {
 }
 
 func (s *sheet) repeatsHeader(cells []string) bool {
-	return !slices.ContainsFunc([]role{probabilityColumn, fromColumn, toColumn}, func(r role) bool {
+	return !slices.ContainsFunc(s.form.needed, func(r role) bool {
 		return s.cell(cells, r) != clean(s.titles[s.column[r]])
 	})
 }
@@ -129,6 +144,9 @@ func (s *sheet) repeatsHeader(cells []string) bool {
 func (s *sheet) isNote(cells []string) bool {
 	i := slices.IndexFunc(cells, filled)
 	from, to := s.cell(cells, fromColumn), s.cell(cells, toColumn)
+	if s.form == policyForm { // an action shows that a row is a rule, as a next state does for a transition
+		to = s.cell(cells, actionColumn)
+	}
 	if len(s.rows) == 0 && strings.Trim(from+to, "-–[]()") == "" &&
 		!strings.ContainsFunc(strings.Join(cells, ""), unicode.IsDigit) {
 		return true
@@ -156,6 +174,7 @@ func (s *sheet) addRow(offset int, cells []string) error {
 	next := row{offset: int32(offset)}
 	for r := range roles {
 		switch text := s.cell(cells, r); {
+		case s.column[r] == absent && (r == toColumn || r >= endColumn):
 		case r == endColumn:
 			ends, ok := truth(text)
 			if !ok {
@@ -165,7 +184,7 @@ func (s *sheet) addRow(offset int, cells []string) error {
 			if ends {
 				next.cell[r] = 1
 			}
-		case text == "" && r != actionColumn && r != rewardColumn:
+		case text == "" && s.column[r] != absent && r != actionColumn && r != rewardColumn:
 			return s.fault(next, r, "the cell is empty")
 		case r >= probabilityColumn:
 			next.cell[r] = s.numbers.add(text)

@@ -3,6 +3,9 @@
 //
 // Start at [Read], which has three phases: the header (header.go), the cells (rows.go, numbers.go,
 // names.go, ignored.go), and the choices (choices.go, forbidden.go, episodes.go).
+//
+// Two smaller kinds of table go with a model of any format, and share the first two phases:
+// an initial distribution ([ReadStart]), and a policy ([ReadPolicy], with follow.go).
 package table
 
 import (
@@ -15,7 +18,6 @@ import (
 	"strconv"
 
 	"categorizer/internal/number"
-	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/parse/internal/expr"
 	"categorizer/rat"
@@ -35,7 +37,7 @@ type Options struct {
 type Model struct {
 	header          mdp.Header
 	states, actions names
-	initial         int32 // or everyState
+	initial         []int32 // rising
 	reward          string
 	warnings        []string
 	language        *expr.Language
@@ -47,34 +49,28 @@ type Model struct {
 	outcomes []mdp.Outcome
 }
 
-const everyState = -1
-
 // Read reads and checks a table. Errors are reported under name.
 func Read(name string, r io.Reader, opt Options) (*Model, error) {
-	f, err := source.Read(name, r)
+	s, err := readSheet(name, r, modelForm)
 	if err != nil {
 		return nil, err
 	}
-	s := &sheet{file: f}
-	if err := s.findHeader(); err != nil {
-		return nil, err
-	}
-	if err := s.readRows(); err != nil {
-		return nil, err
-	}
-	m := &Model{initial: everyState, reward: s.rewardKind}
+	m := &Model{reward: s.rewardKind}
 	if err := m.build(s, opt.Costs); err != nil {
 		return nil, err
 	}
 	m.warnings = s.warnings
 	m.language = m.newLanguage()
+	for state := range int32(len(m.states.texts)) {
+		m.initial = append(m.initial, state)
+	}
 	if opt.Initial != "" {
 		initial, ok := m.states.find(opt.Initial)
 		if !ok {
 			return nil, fmt.Errorf("Options.Initial: %s has no state %.60q%s",
 				name, opt.Initial, m.states.advice(opt.Initial))
 		}
-		m.initial = initial
+		m.initial = []int32{initial}
 	}
 	return m, nil
 }
@@ -108,10 +104,7 @@ func (m *Model) Digest() string {
 
 // Initial implements mdp.Model.
 func (m *Model) Initial(_ context.Context, visit func(mdp.State) error) error {
-	if m.initial != everyState {
-		return visit(mdp.State{uint64(m.initial)})
-	}
-	for s := range m.states.texts {
+	for _, s := range m.initial {
 		if err := visit(mdp.State{uint64(s)}); err != nil {
 			return err
 		}

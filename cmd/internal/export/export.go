@@ -20,6 +20,7 @@ import (
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/product"
+	"categorizer/internal/rooted"
 	"categorizer/internal/source"
 	"categorizer/limit"
 	"categorizer/mdp"
@@ -112,6 +113,27 @@ func (q *Question) finish(bundle *Bundle, program string) *Bundle {
 	}
 	bundle.Files = append(bundle.Files, Text(QueryFile, b.String()))
 	return bundle
+}
+
+// Root gives a model whose start is drawn the one initial state that other tools need. It comes before Arena.
+// Package rooted says why the payoff stays the same.
+func (q *Question) Root() error {
+	if q.Model.Header().StartProbabilities == nil {
+		return nil
+	}
+	scale := number.Max(q.Spec.Discount, number.One) // a picture of the model alone has no discount
+	root, err := rooted.New(q.Meter.Context(), q.Model, scale)
+	if err != nil {
+		return err
+	}
+	root.Show()
+	q.Model, q.Horizon = root, rooted.Horizon(q.Horizon)
+	note := "An added first step draws the start, and earns nothing."
+	if !scale.Equal(number.One) {
+		note += " To make up for its discount, every reward is multiplied by d."
+	}
+	q.Title = append(q.Title, note)
+	return nil
 }
 
 // Arena returns the model: in full if it is within Whole, and otherwise to be explored on demand.

@@ -53,6 +53,7 @@ type Setting struct {
 	solver.Question // its discount is 0 if the command needs none
 	Source          policy.Source
 	Chain           bool   // the model is a Markov chain
+	Start           string // the file of the initial distribution, or "uniform"; empty if none was given
 	PolicyFile      string // of the policy that is followed; empty if the best one is sought
 }
 
@@ -81,6 +82,9 @@ func (s Setting) Describe() string {
 	}
 	if s.Source.Until != "" {
 		text += ", until " + s.Source.Until
+	}
+	if s.Start != "" {
+		text += ", start " + s.Start
 	}
 	return source.Printable(text)
 }
@@ -135,6 +139,7 @@ type queryJSON struct {
 	Constants map[string]string `json:"constants"`
 	Reward    string            `json:"reward"`
 	Until     string            `json:"until,omitempty"`
+	Start     string            `json:"initial_distribution,omitempty"`
 	Discount  *rat.Rat          `json:"discount,omitempty"`
 	Gamma     *rat.Rat          `json:"gamma,omitempty"`
 	Horizon   *int              `json:"horizon,omitempty"`
@@ -149,7 +154,7 @@ type queryJSON struct {
 func (s Setting) query(objective string, costs bool) queryJSON {
 	j := queryJSON{
 		Model: s.Source.Model, Constants: map[string]string{}, Reward: s.Source.Reward, Until: s.Source.Until,
-		Horizon: s.Horizon, IfMissed: s.Source.IfMissed,
+		Start: s.Start, Horizon: s.Horizon, IfMissed: s.Source.IfMissed,
 		Objective: objective, Costs: costs, Worst: s.Worst, SubjectTo: s.Source.SubjectTo,
 	}
 	for name, text := range s.Source.Constants {

@@ -12,22 +12,22 @@ import (
 	"categorizer/cmd/internal/controller"
 	"categorizer/cmd/internal/simulate"
 	"categorizer/internal/number"
-	"categorizer/internal/query"
 	"categorizer/internal/source"
 	"categorizer/policy"
 	"categorizer/rat"
 )
 
-// A Simulation is the result of simulate. It has an objective only if there are bins.
+// A Simulation is the result of simulate. It may have no objective.
 type Simulation struct {
 	Setting
 	*simulate.Result
-	Runs   int
-	Seed   uint64
-	Policy *policy.Policy
-	Trace  []simulate.Step // the first play, if it was asked for
-	Ending simulate.Ending // of the trace
-	CutOff int             // the most steps of a run that might never end; 0 if every run ends
+	Estimate simulate.Estimate // of a polyline, a utility or a measure of risk
+	Runs     int
+	Seed     uint64
+	Policy   *policy.Policy
+	Trace    []simulate.Step // the first play, if it was asked for
+	Ending   simulate.Ending // of the trace
+	CutOff   int             // the most steps of a run that might never end; 0 if every run ends
 }
 
 type simulationJSON struct {
@@ -38,8 +38,9 @@ type simulationJSON struct {
 	Mean         meanJSON  `json:"mean"`
 	MeanInterval []float64 `json:"mean_interval,omitempty"`
 	*endlessJSON
-	Estimate     *float64        `json:"estimate,omitempty"`
-	Interval     []float64       `json:"estimate_interval,omitempty"`
+	Estimate *meanJSON  `json:"estimate,omitempty"`
+	Interval []meanJSON `json:"estimate_interval,omitempty"`
+	*conditionJSON
 	Distribution []frequencyJSON `json:"distribution"`
 	Unproven     int             `json:"unproven_ties,omitempty"`
 	Trace        []stepJSON      `json:"trace,omitempty"`
@@ -74,32 +75,13 @@ func interval(s simulate.Sample) []float64 {
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-// estimate returns that of the objective, if the bins have values.
-func (s Simulation) estimate() (*float64, []float64) {
-	form := s.form()
-	switch sample := simulate.Weighted(floats(form.Values), s.Counts); {
-	case form.Kind == query.Threshold:
-		accepted := 0
-		for i, v := range form.Values {
-			accepted += v.Sign() * s.Counts[i]
-		}
-		lower, upper := s.wilson(accepted)
-		return new(float64(accepted) / float64(s.Runs)), []float64{lower, upper}
-	case form.Kind == query.Steps && finite(sample.Mean) && s.Cut == 0:
-		return &sample.Mean, interval(sample)
-	}
-	return nil, nil
-}
-
 // Report returns the estimates, after the trace if there is one.
 func (s Simulation) Report() Report {
 	j := simulationJSON{
 		Version: jsonVersion, Runs: s.Runs, Seed: s.Seed, Confidence: simulate.Confidence,
 		Mean: s.mean(), endlessJSON: s.endless(), Distribution: []frequencyJSON{},
-		Unproven: s.Unproven, Query: s.query(s.Objective.String(), false),
-	}
-	if s.allFinite() {
-		j.MeanInterval = interval(s.Payoff)
+		Unproven: s.Unproven, Query: s.query(s.Objective.String(), s.Costs && s.form().IsPayoff()),
+		MeanInterval: s.meanInterval(), conditionJSON: s.chance(),
 	}
 	j.Estimate, j.Interval = s.estimate()
 	for i := range s.form().Values {
@@ -151,7 +133,10 @@ func (j simulationJSON) estimateRows() [][]string {
 		rows = append(rows, row)
 	}
 	if j.Estimate != nil {
-		add("objective", "", "", *j.Estimate, j.Interval)
+		add("objective", "", "", float64(*j.Estimate), plainFloats(j.Interval))
+	}
+	if j.conditionJSON != nil {
+		add("constraint_probability", "", "", j.Frequency, j.Ends)
 	}
 	add("mean", "", "", float64(j.Mean), j.MeanInterval)
 	if e := j.endlessJSON; e != nil {
@@ -174,10 +159,18 @@ func floatText(x float64) string {
 	return strconv.FormatFloat(x, 'g', -1, 64)
 }
 
-func approximately(x float64) string { return number.Rounded(x, 6, 0) }
+func approximately(x float64) string {
+	if math.IsInf(x, 0) {
+		return floatText(x)
+	}
+	return number.Rounded(x, 6, 0)
+}
 
 // showInterval returns an estimate and its interval, with enough digits to show a tenth of the interval's width.
 func showInterval(x, lower, upper float64, digits int) (estimate, interval string) {
+	if !finite(upper - lower) {
+		return approximately(x), approximately(lower) + " to " + approximately(upper)
+	}
 	tenth := (upper - lower) / 10
 	interval = number.Rounded(lower, digits, tenth) + " to " + number.Rounded(upper, digits, tenth)
 	return number.Rounded(x, 6, tenth), interval
@@ -200,10 +193,7 @@ func (s Simulation) text(j simulationJSON) (text string) {
 		}
 		return s.onePayoff() + text + "\n"
 	}
-	if j.Estimate != nil {
-		text = showEstimate(s.Objective.String(), *j.Estimate, j.Interval)
-	}
-	text += s.meanText(j) + "\n"
+	text = s.estimateText(j) + s.meanText(j) + "\n"
 	bins := facts{{"", "bin", "payoff", "frequency", "95% confidence", " "}}
 	for _, f := range j.Distribution {
 		if f.Count > 0 || len(s.Counts) <= manyBins {
@@ -216,8 +206,7 @@ func (s Simulation) text(j simulationJSON) (text string) {
 		text += bins.String() + "\n"
 	}
 	f := s.footer()
-	f.add("sample", fmt.Sprintf("%s with seed %d; intervals are Wilson's for frequencies, and normal for means",
-		Count(s.Runs, "run"), s.Seed))
+	f.add("sample", fmt.Sprintf("%s with seed %d; %s", Count(s.Runs, "run"), s.Seed, s.methods()))
 	return text + f.String()
 }
 

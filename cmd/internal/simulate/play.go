@@ -26,6 +26,8 @@ type player struct {
 
 type outcome struct {
 	payoff, slack  float64 // the true payoff is within slack
+	rounding       float64 // and within this much more, for the error of floats
+	utility        Sample  // of the payoff, if the objective is a Utility
 	infinite       int     // the sign of an infinite payoff, or 0
 	bin            int
 	unproven, free bool
@@ -150,11 +152,11 @@ func (p *player) play(run int) (o outcome, err error) {
 		}
 		t.add(e.Gain, p.near.gamma)
 	}
-	rounding := (t.size+t.weight*max(-low, high))*float64(p.step+8)*2*ulp + tiny*(1+max(-p.near.low, p.near.high))
+	o.rounding = (t.size+t.weight*max(-low, high))*float64(p.step+8)*2*ulp + tiny*(1+max(-p.near.low, p.near.high))
 	o.payoff, o.slack = t.sum+t.weight*(low+high)/2, t.weight*(high-low)/2
 	o.free = p.isFree() && !p.atHorizon()
-	first := sort.SearchFloat64s(p.near.endpoints, o.payoff-o.slack-rounding)
-	end := sort.SearchFloat64s(p.near.endpoints, number.Above(o.payoff+o.slack+rounding))
+	first := sort.SearchFloat64s(p.near.endpoints, o.payoff-o.slack-o.rounding)
+	end := sort.SearchFloat64s(p.near.endpoints, number.Above(o.payoff+o.slack+o.rounding))
 	// An endpoint is outside the payoff's enclosure, or else played for exactly.
 	patience := 2*p.step + p.handover() + 200
 	for first < end {
@@ -169,9 +171,15 @@ func (p *player) play(run int) (o outcome, err error) {
 			first = j + 1
 		default:
 			o.payoff, o.slack, o.bin, o.unproven = p.near.endpoints[j], 0, p.Bins.OfEndpoint(j), !proven
-			return o, nil
+			if u := p.Objective.Function; u != nil {
+				o.utility, err = utilityOn(u, p.Bins.Endpoints()[j], p.Bins.Endpoints()[j])
+			}
+			return o, err
 		}
 	}
 	o.bin = p.Bins.Below(first)
-	return o, nil
+	if p.Objective.Function != nil {
+		o.utility, err = p.utilityNear(o.payoff, o.slack+o.rounding, first)
+	}
+	return o, err
 }

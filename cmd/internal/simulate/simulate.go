@@ -4,6 +4,7 @@
 // change its payoff. Floats with error bounds do nearly all the work. Exact arithmetic
 // decides where they cannot: for a register next to the end of a rule's range,
 // and for a payoff next to the end of a bin. With no discount, see total.go.
+// objective.go and risk.go estimate an objective from the runs.
 package simulate
 
 import (
@@ -17,6 +18,7 @@ import (
 	"categorizer/internal/induced"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
+	"categorizer/internal/query"
 	"categorizer/limit"
 	"categorizer/mdp"
 	"categorizer/policy"
@@ -25,12 +27,13 @@ import (
 
 // Options say what to simulate.
 type Options struct {
-	Discount rat.Rat // the divisor d of the payoff; a register keeps the policy's own
-	Horizon  *int    // the number of steps that earn, if not all do
-	CutOff   int     // with no discount and no horizon, the most steps of a run; 0 is for DefaultCutOff
-	Bins     automaton.Bins
-	Runs     int
-	Seed     uint64
+	Discount  rat.Rat // the divisor d of the payoff; a register keeps the policy's own
+	Horizon   *int    // the number of steps that earn, if not all do
+	CutOff    int     // with no discount and no horizon, the most steps of a run; 0 is for DefaultCutOff
+	Bins      automaton.Bins
+	Objective query.Form // if it is set, the Bins must be its BinsFor
+	Runs      int
+	Seed      uint64
 }
 
 // A Result sums up the runs. It depends on the options alone.
@@ -45,6 +48,10 @@ type Result struct {
 	// were followed, and were put in its bin with no proof that they stay for ever.
 	Unproven int
 	Free     int // the runs that reached a free memory
+
+	payoffs []float64 // of each run that was not cut off, if the objective needs them
+	slack   float64   // bounds the error of each
+	utility Sample    // if the objective is a Utility
 }
 
 const (
@@ -137,6 +144,11 @@ func (s *Simulator) Run() (*Result, error) {
 		err  error
 	}
 	total := &Result{Counts: make([]int, s.Bins.Len())}
+	if s.keepsPayoffs() { // a copy of them is sorted later
+		if err := s.meter.Reserve(16 * min(int64(s.Runs), 1<<50)); err != nil {
+			return nil, err
+		}
+	}
 	players := make([]*player, s.meter.Threads())
 	var done atomic.Int64
 	for first := 0; first < s.Runs; {
@@ -157,6 +169,9 @@ func (s *Simulator) Run() (*Result, error) {
 				if !o.cut {
 					b.bins = append(b.bins, o.bin)
 				}
+				if !o.cut && s.keepsPayoffs() {
+					b.keep(o)
+				}
 				done.Add(1)
 				s.meter.Report(func() string { return fmt.Sprintf("%d of %d runs", done.Load(), s.Runs) })
 			}
@@ -169,6 +184,8 @@ func (s *Simulator) Run() (*Result, error) {
 				return nil, b.err
 			}
 			total.Payoff.merge(b.Payoff)
+			total.utility.merge(b.utility)
+			total.payoffs, total.slack = append(total.payoffs, b.payoffs...), max(total.slack, b.slack)
 			total.Unproven, total.Free = total.Unproven+b.Unproven, total.Free+b.Free
 			total.Above, total.Below, total.Cut = total.Above+b.Above, total.Below+b.Below, total.Cut+b.Cut
 			for _, bin := range b.bins {
@@ -180,7 +197,16 @@ func (s *Simulator) Run() (*Result, error) {
 	return total, nil
 }
 
+func (r *Result) keep(o outcome) {
+	if o.infinite != 0 {
+		o.payoff = math.Inf(o.infinite)
+	}
+	r.payoffs = append(r.payoffs, o.payoff)
+	r.slack = max(r.slack, o.slack+o.rounding)
+}
+
 func (r *Result) add(o outcome) {
+	r.utility.merge(o.utility)
 	switch {
 	case o.cut:
 		r.Cut++

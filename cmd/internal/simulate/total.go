@@ -102,8 +102,8 @@ func (p *player) playPlain(run int) (o outcome, err error) {
 	}
 }
 
-func (p *player) conclude(sum rat.Rat, fate sums.Fate) (outcome, error) {
-	o := outcome{infinite: int(fate.Infinite), free: p.isFree() && !p.atHorizon()}
+func (p *player) conclude(sum rat.Rat, fate sums.Fate) (o outcome, err error) {
+	o = outcome{infinite: int(fate.Infinite), free: p.isFree() && !p.atHorizon()}
 	switch {
 	case o.infinite > 0:
 		o.bin = p.Bins.Len() - 1
@@ -113,7 +113,13 @@ func (p *player) conclude(sum rat.Rat, fate sums.Fate) (outcome, error) {
 	if math.Abs(o.payoff) > maxNumber {
 		return o, errTooLarge
 	}
-	return o, nil
+	if u := p.Objective.Function; u != nil && o.infinite != 0 {
+		return o, errors.New("a play has an infinite payoff, and a utility has no value for it; " +
+			"use solver.Polyline or solver.Steps, or set Question.Horizon")
+	} else if u != nil {
+		o.utility, err = utilityOn(u, sum, sum)
+	}
+	return o, err
 }
 
 var errTooLarge = &limit.Error{

@@ -2,6 +2,7 @@ package sums
 
 import (
 	"container/heap"
+	"math"
 	"slices"
 
 	"categorizer/internal/explore"
@@ -147,4 +148,12 @@ func (q *queue) Pop() any {
 	last := (*q)[len(*q)-1]
 	*q = (*q)[:len(*q)-1]
 	return last
+}
+
+// Float64 returns the nearest float, which may be infinite.
+func (e End) Float64() float64 {
+	if e.Infinite != 0 {
+		return math.Inf(e.Infinite)
+	}
+	return e.Finite.Float64()
 }
