@@ -32,6 +32,7 @@ var flagNames = map[string]string{
 	"Question.Engine":    "--engine",
 	"solver.Polyline":    "--points",
 	"solver.Steps":       "--values",
+	"solver.Quantile":    "solve --quantile",
 	"solver.Blend":       "--mean-weight",
 	"solver.Constrained": "--require",
 	"solver.Entropic":    "--entropic",

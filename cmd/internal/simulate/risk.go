@@ -106,6 +106,9 @@ func (r *ranking) blend(level, weight float64, missing int) Estimate {
 			e.Upper = max(e.Upper, upper)
 		}
 	}
+	if !math.IsInf(r.best, 0) {
+		e.Upper += r.unseen() * max(0, utility(q.Value)(r.best)-sample.Mean)
+	}
 	if !math.IsInf(r.worst, 0) {
 		e.Lower -= r.unseen() * max(0, sample.Mean-utility(q.Value)(r.worst))
 	} else if math.IsInf(q.Lower, -1) { // the runs are too few to have a tail
@@ -153,7 +156,10 @@ func (r *ranking) entropic(aversion float64) Estimate {
 // The estimate and each end of the interval are the suprema of those for each aversion.
 func (r *ranking) evar(level float64) Estimate {
 	origin := r.payoffs[0]
-	spread := max(r.payoffs[len(r.payoffs)-1]-origin, origin-r.worst, math.Abs(origin)*1e-9, 1e-100)
+	spread := max(r.payoffs[len(r.payoffs)-1]-origin, math.Abs(origin)*1e-9, 1e-100)
+	if !math.IsInf(r.worst, 0) {
+		spread = max(spread, origin-r.worst)
+	}
 	supremum := func(part func(Estimate) float64) float64 {
 		return maximum(func(exponent float64) float64 {
 			aversion := math.Pow(10, exponent) / spread

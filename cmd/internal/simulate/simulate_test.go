@@ -47,7 +47,7 @@ func TestFrequenciesAreTheExactOnes(t *testing.T) {
 			return must(must(New(meter.New(t.Context(), limit.Options{Threads: threads}), model, p, opt)).Run())
 		}
 		got := on(1)
-		if diff := cmp.Diff(got, on(3), cmp.AllowUnexported(Sample{})); diff != "" || got.Unproven > 0 {
+		if diff := cmp.Diff(got, on(3), cmp.AllowUnexported(Sample{}, Result{})); diff != "" || got.Unproven > 0 {
 			t.Fatal(diff, got.Unproven)
 		}
 		q.Objective = solver.Distribution(opt.Bins)

@@ -31,7 +31,7 @@ func agrees(t *rapid.T, model mdp.Model, q solver.Question) *Result {
 		return must(must(New(meter.New(t.Context(), limit.Options{Threads: threads}), model, p, opt)).Run())
 	}
 	got := on(1)
-	if diff := cmp.Diff(got, on(2), cmp.AllowUnexported(Sample{})); diff != "" || got.Unproven+got.Cut > 0 {
+	if diff := cmp.Diff(got, on(2), cmp.AllowUnexported(Sample{}, Result{})); diff != "" || got.Unproven+got.Cut > 0 {
 		t.Fatal(diff, got.Unproven, got.Cut)
 	}
 	q.Objective = solver.Distribution(opt.Bins)

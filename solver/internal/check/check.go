@@ -119,6 +119,7 @@ type checker struct {
 	epsilon rat.Rat
 	known   map[asked]*Answer
 	initial []int32
+	drawn   []int32 // a copy of initial that stands for the start as it is drawn, if it is
 	all     []int32 // once a filter needs them
 }
 
@@ -126,6 +127,9 @@ type checker struct {
 // must be the same in all of them. A truth value must hold in all. An epsilon above 0 allows bounds.
 func (b *Model) Check(m *meter.Meter, f *property.Formula, epsilon rat.Rat) (*Answer, error) {
 	c := &checker{Model: b, meter: m, known: map[asked]*Answer{}, initial: upTo(int32(b.Space.Initial))}
+	if b.plain.Header().StartProbabilities != nil {
+		return c.fromDrawnStart(f)
+	}
 	if len(c.initial) > 1 {
 		summary := property.Values
 		if f.Bool {

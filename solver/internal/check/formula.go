@@ -69,6 +69,9 @@ func (c *checker) expression(x *property.Expression, states []int32) (*Answer, e
 // operator returns a number for each state, or whether it is within the operator's bound.
 func (c *checker) operator(op *property.Operator, states []int32) (a *Answer, err error) {
 	switch {
+	case op.Quantile && c.isDrawn(states):
+		return nil, property.Unsupported("a quantile is not supported with mdp.StartIn, since it is no mean over " +
+			"the starts; ask for solver.Quantile, or for each start's with a filter")
 	case op.Quantile:
 		return c.each(states, func(state int32) (*Answer, error) { return c.quantile(op, state) })
 	case op.Reward != nil:
@@ -77,6 +80,9 @@ func (c *checker) operator(op *property.Operator, states []int32) (a *Answer, er
 		a, err = c.until(op, states)
 	default:
 		a, err = c.automaton(op, states)
+	}
+	if err == nil && c.isDrawn(states) {
+		err = c.mix(a)
 	}
 	if err != nil || op.Bound == nil {
 		return a, err
