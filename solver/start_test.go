@@ -7,6 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"categorizer/internal/number"
+	"categorizer/internal/query"
 	"categorizer/mdp"
 	"categorizer/policy"
 	"categorizer/rat"
@@ -111,6 +112,9 @@ func (l *lottery) drawMean(t *rapid.T) (exactly bool) {
 	l.q.Minimize, l.q.Stationary = rapid.Bool().Draw(t, "minimize"), rapid.Bool().Draw(t, "stationary")
 	if !l.q.Discount.IsInt() && l.q.Horizon == nil {
 		l.q.Epsilon = rat.New(1, 20)
+		if form(l.q.Objective).Kind != query.Expectation { // a target that no play hits exactly, since ties take long
+			l.q.Objective = must(Threshold(">=" + drawNumber(t).Add(rat.New(1, 11)).String()))
+		}
 	}
 	t.Log(l.q)
 	return l.q.Epsilon.Sign() == 0
