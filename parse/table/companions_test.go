@@ -57,7 +57,7 @@ var startCases = []struct {
 }{
 	{line, "state,probability\n0,0.3333333333333333\n1,0.3333333333333333\n3.0,0.3333333333333333", "[1/3 1/3 1/3] [0] [1] [3]"},
 	{line, "My starts\n\n;P (%);State\n0;12,5;3\n1;75;1\n2;12,5;3\n3;0;99", "[3/4 1/4] [1] [3]"},
-	{line, "state,p\n1,1", "[] [1]"},
+	{line, "state,p\n1.000e+00,1.000e+00", "[] [1]"},
 	{line, "state,p\n0,0.333333\n1,0.666666", "[1/3 2/3] [0] [1]s.csv:2:1: the probabilities of the starts sum to 0.999999;"},
 	{line, "state,p\n0,0.5\n1,0.5\nTotal,1", "[1/2 1/2] [0] [1]s.csv:4:1: this row is no start"},
 	{pump, "state,p\nworn,1/4\ngood,3/4", "[3/4 1/4] [1 0] [3 0]"},
@@ -122,6 +122,7 @@ var policyCases = []struct {
 	text, want string
 }{
 	{line, nil, "state,action\n0,0.0\n1,1\n3,7", "[0] 0 0; [1] 0 1."},
+	{line, nil, "state,action\n0.000e+00,1.000e+00", "[0] 0 1."},
 	{line, nil, "state,action\n0,1", "[0] 0 1."},
 	{line, nil, "state,action\n0,0\n1,0\n3,2", "[0] 0 0; [1] 0 0; [3] 0 ."},
 	{line, new(1), "state,action\n0,0", "[0] 0 0; [1] 0 0; [3] 0 ."},

@@ -167,7 +167,7 @@ func (f *follower) position(in row, actions []mdp.Action) (int, error) {
 		}
 	}
 	var fitting []int
-	wanted, isNumber := integer(whole(text))
+	wanted, isNumber := wholeNumber(text)
 	for i, a := range actions {
 		n, ok := integer(a.Name)
 		if a.Name == text || "["+a.Name+"]" == text || isNumber && ok && n == wanted {

@@ -155,7 +155,7 @@ func (t *rulebook) steps(in row) (first, last int64, err error) {
 			continue
 		}
 		text := t.numbers.texts[in.cell[r]]
-		step, ok := integer(whole(text))
+		step, ok := wholeNumber(text)
 		if !ok || step < ends[0] {
 			return 0, 0, t.fault(in, r, fmt.Sprintf("%.40q is not a step from %d on", text, ends[0]))
 		}

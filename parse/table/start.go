@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"categorizer/internal/explore"
@@ -106,14 +107,18 @@ type pool struct {
 
 // find returns the state, or else the cause for which the text names none.
 func (f *finder) find(text string) (state mdp.State, cause string, err error) {
+	n, isNumber := wholeNumber(text)
 	if t, ok := f.model.(*Model); ok {
+		if isNumber && t.states.ids != nil {
+			text = strconv.FormatInt(n, 10)
+		}
 		i, found := t.states.find(text)
 		if !found {
 			return nil, fmt.Sprintf("the model has no state %.60q%s", text, t.states.advice(text)), nil
 		}
 		return mdp.State{uint64(i)}, "", nil
 	}
-	if n, isNumber := integer(whole(text)); isNumber && f.listed > 0 {
+	if isNumber && f.listed > 0 {
 		if n < 0 || n >= int64(f.listed) {
 			return nil, fmt.Sprintf("the model has no state %d; its states are 0 to %d", n, f.listed-1), nil
 		}

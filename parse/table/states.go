@@ -8,6 +8,7 @@ import (
 
 	"categorizer/internal/source"
 	"categorizer/mdp"
+	"categorizer/rat"
 )
 
 // A speller reads a state of any model from a cell: as "x=4, done=false", as PRISM's "(4,false)",
@@ -95,10 +96,20 @@ func (p speller) value(i int, text string) (int64, error) {
 		}
 		return 0, nil
 	}
-	value, ok := integer(whole(text))
+	value, ok := wholeNumber(text)
 	if !ok || value < v.Min || value > v.Max {
 		return 0, fmt.Errorf("the model has no %s %.60q; the values are numbers from %d to %d",
 			source.Printable(v.Name), text, v.Min, v.Max)
 	}
 	return value, nil
+}
+
+// wholeNumber reads an integer in a table that goes with a model. It takes 1.000e+00, as NumPy saves an array.
+func wholeNumber(text string) (int64, bool) {
+	if n, ok := integer(whole(text)); ok || !strings.ContainsAny(text, "eE") {
+		return n, ok
+	}
+	x, err := rat.Parse(text)
+	n, ok := x.Int64()
+	return n, ok && err == nil
 }

@@ -24,6 +24,11 @@ func (a Answer) Histogram(d density.Distribution) plot.Histogram {
 		a.markRisk(&h)
 	case form.Kind == query.Threshold:
 		a.markThreshold(&h)
+	case form.Kind == query.Constrained:
+		target := form.Chance.Target
+		h.Marks = []plot.Mark{{Name: "target " + number.Plain(target), At: []float64{target.Float64()}}}
+	case form.Kind == query.Entropic, form.Kind == query.EVaR:
+		h.Marks = []plot.Mark{estimated(form.Text, a.Value.Float64())}
 	case form.Values != nil && form.Bins.Len() > 1:
 		h.Marks = []plot.Mark{{Name: "endpoints of the bins", At: floats(form.Bins.Endpoints())}}
 	}
@@ -56,11 +61,16 @@ func (a Answer) markRisk(h *plot.Histogram) {
 		quantile, cvar = -gains.Quantile(level), -gains.CVaR(level)
 		h.Shaded = []density.Band{{From: 1 - level, To: 1}}
 	}
-	if a.form().Kind == query.Quantile {
+	switch {
+	case a.form().Kind == query.Quantile:
 		h.Marks = []plot.Mark{estimated("quantile", a.withinBounds(quantile))}
-	} else {
-		h.Marks = []plot.Mark{estimated("quantile", quantile), estimated("CVaR", a.withinBounds(cvar))}
+		return
+	case !a.form().Blended:
+		cvar = a.withinBounds(cvar)
+	case a.CVaR != nil: // the answer's own bounds are those of the blend
+		cvar = Answer{Result: a.CVaR}.withinBounds(cvar)
 	}
+	h.Marks = []plot.Mark{estimated("quantile", quantile), estimated("CVaR", cvar)}
 }
 
 // markThreshold shades the plays that fail the comparison. A policy may steer many plays onto the threshold
