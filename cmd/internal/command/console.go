@@ -17,6 +17,7 @@ type console struct {
 	program       string
 	quietUntil    time.Time
 	shown, closed bool
+	unheard       chan struct{} // closed once the program that read the lines of progress has gone
 }
 
 const eraseLine = "\r\x1b[K"
@@ -33,6 +34,20 @@ func (c *console) progress(status string) {
 	}
 	fmt.Fprintf(os.Stderr, "%s%.*s", eraseLine, width-1, source.Printable(status)) // a wrapped line could not be erased
 	c.shown = true
+}
+
+// progressLine writes progress for a program that shows it in its own way, as the Python package does.
+// If that program is killed, the write fails, and the work is stopped since nobody waits for it.
+func (c *console) progressLine(status string) {
+	c.Lock()
+	defer c.Unlock()
+	if c.closed || time.Now().Before(c.quietUntil) {
+		return
+	}
+	if _, err := fmt.Fprintf(os.Stderr, "%s: progress: %s\n", c.program, source.Printable(status)); err != nil {
+		c.closed = true
+		close(c.unheard)
+	}
 }
 
 // print erases the line of progress, and writes text in its place.

@@ -42,8 +42,11 @@ func Action(do func(*Run) error) cli.ActionFunc {
 		if r.Tools, err = tool.ParsePaths(c.StringSlice("tool")); err != nil {
 			return FlagError("tool", err)
 		}
-		if !c.Bool("quiet") && isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb" {
-			r.console.quietUntil = time.Now().Add(300 * time.Millisecond) // quick work should not flicker
+		r.console.quietUntil = time.Now().Add(300 * time.Millisecond) // quick work should not flicker
+		if os.Getenv("CATEGORIZER_PROGRESS") == "lines" {
+			r.console.unheard = make(chan struct{})
+			r.Limits.Progress = r.console.progressLine
+		} else if !c.Bool("quiet") && isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb" {
 			r.Limits.Progress = r.console.progress
 		}
 		defer r.console.close()
@@ -91,7 +94,7 @@ func (r *Run) supervise(work func() error) error {
 	done := make(chan error, 1)
 	go func() { done <- work() }()
 	var deadline <-chan time.Time
-	for stopping := ctx.Done(); ; {
+	for stopping, unheard := ctx.Done(), r.console.unheard; ; {
 		select {
 		case err := <-done:
 			// Whatever work makes of a signal, the exit code must tell of it.
@@ -106,6 +109,9 @@ func (r *Run) supervise(work func() error) error {
 				return code
 			}
 			cancel(code)
+		case <-unheard:
+			unheard = nil
+			cancel(Exit(128 + syscall.SIGPIPE))
 		case <-stopping:
 			stopping, deadline = nil, time.After(grace)
 		case <-deadline:
