@@ -28,7 +28,7 @@ func TestReleaseArchiveDoesTheMainJob(t *testing.T) {
 		t.Fatal(err)
 	}
 	run := exec.CommandContext(t.Context(), testenv.Need(t, "bash"), "-eo", "pipefail", "-c", `
-		tar -xzf "$("$0" 9.9.9 . "linux/$1")"
+		tar -xzf "$("$0" --no-wheels 9.9.9 . "linux/$1")"
 		cd categorizer-9.9.9-linux-*/
 		./prism2cat --version
 		./prism2cat solve corpus:invest -d 2 --threshold '>=3'

@@ -115,7 +115,7 @@ def _stop(child: "subprocess.Popen[str]") -> None:
 
 def _with_keywords(message: str) -> str:
     """Add how Python spells the flags that a message names. The message may quote the user, so it is not changed."""
-    flags = dict.fromkeys(re.findall(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)", message))
+    flags = dict.fromkeys(re.findall(r"(?<![\w-])(?<!unknown flag )--([a-z]+(?:-[a-z]+)*)", message))
     keywords = [flag.replace("-", "_") + "=" for flag in flags if flag not in ("help", "json", "csv")]
     return f"{message}\nIn Python, flags are keywords: {', '.join(keywords)}" if keywords else message
 

@@ -1,0 +1,56 @@
+"""What the wheel installs, and how it is built."""
+
+import importlib.metadata
+import os
+import platform
+import subprocess
+import sys
+import sysconfig
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import categorizer
+
+
+def output(*command, **options):
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, **options).stdout
+
+
+def test_both_commands_and_the_types_are_installed():
+    for name in ("prism2cat", "cat2hoa"):
+        version = output(Path(sysconfig.get_path("scripts"), name), "--version")
+        assert version.split() == [name, importlib.metadata.version("categorizer")]
+    assert Path(categorizer.__file__).with_name("py.typed").exists()
+
+
+def test_no_optional_library_is_imported():
+    code = """if True:
+        import categorizer, sys
+        model = {0: {0: [(1, 0, 1, False)]}}
+        result = categorizer.solve(model, initial=0, gamma=0.5, expectation=True)
+        print(result.value, result.policy.player().act(0), *{"numpy", "pandas", "gymnasium", "scipy"} & {*sys.modules})
+    """
+    assert output(sys.executable, "-c", code) == "2 0\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the wheel under test is for Linux")
+def test_the_wheel_of_a_release_needs_no_go(checkout, tmp_path):
+    processor = {"x86_64": "amd64", "aarch64": "arm64"}[platform.machine()]
+    output(checkout / "scripts/release", "9.9.9", tmp_path, f"linux/{processor}")
+    (wheel,) = tmp_path.glob("categorizer-9.9.9-py3-none-manylinux*.whl")
+    with zipfile.ZipFile(wheel) as files:
+        assert "categorizer-9.9.9.data/scripts/cat2hoa" in files.namelist()
+    bare = {"PATH": str(tmp_path)}
+    output(sys.executable, "-m", "venv", "--without-pip", "bare")
+    output(sys.executable, "-m", "pip", "--python", "bare/bin/python", "install", "--no-index", wheel, env=bare)
+    code = "import categorizer; print(categorizer.solve('corpus:invest', d=2, threshold='>=3').value)"
+    assert output("bare/bin/python", "-c", code, env=bare) == "11/20\n"
+
+
+def test_a_build_with_no_go_says_so(checkout, tmp_path):
+    command = [sys.executable, "-m", "pip", "wheel", "--no-deps", checkout]
+    run = subprocess.run(command, env=os.environ | {"PATH": str(tmp_path)}, capture_output=True, text=True, check=False)
+    assert run.returncode != 0
+    assert "there is no `go` on the PATH" in run.stdout + run.stderr
