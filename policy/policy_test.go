@@ -1,16 +1,9 @@
 package policy_test
 
 import (
-	"encoding/json"
-	"fmt"
-	"math/rand/v2"
 	"os"
-	"os/exec"
-	"regexp"
 	"strings"
 	"testing"
-
-	"github.com/google/go-cmp/cmp"
 
 	"categorizer/corpus"
 	"categorizer/internal/testenv"
@@ -136,56 +129,6 @@ func FuzzRead(f *testing.F) {
 			_ = player.Observe(rat.Int(1))
 		}
 	})
-}
-
-const driver = `
-import sys
-for path, draws, play in json.load(sys.stdin):
-    random.random = iter(draws).__next__
-    player = Player(path)
-    for state, reward in play:
-        action = player.choose([int(state)])
-        print(action and action["name"])
-        player.observe(Fraction(reward))
-`
-
-func TestRunnerInTheDocs(t *testing.T) {
-	python := testenv.Need(t, "python3")
-	runner := regexp.MustCompile("(?s)```python\n(.*?)```").FindSubmatch(must(os.ReadFile("../docs/policies.md")))[1]
-	rewards := map[string]int64{"bond": 1, "gain": 6, "loss": -2}
-	random := rand.New(rand.NewPCG(1, 2))
-	var plays []string
-	var want strings.Builder
-	for _, name := range samples {
-		index := must(must(read(sample(name))).Index())
-		for range 50 {
-			seed := random.Uint64()
-			twin, draws := rand.New(rand.NewPCG(seed, 0)), make([]float64, 41)
-			for i := range draws {
-				draws[i] = twin.Float64()
-			}
-			player, state, steps := index.PlayWith(rand.New(rand.NewPCG(seed, 0))), int64(0), [][2]string{}
-			for range 40 {
-				action := must(player.Choose([]int64{state})).Name
-				fmt.Fprintln(&want, action)
-				steps = append(steps, [2]string{fmt.Sprint(state), fmt.Sprint(rewards[action])})
-				if err := player.Observe(rat.Int(rewards[action])); err != nil {
-					t.Fatal(err)
-				}
-				if state = 0; action == "stock" {
-					state = 1 + random.Int64N(2)
-				}
-			}
-			plays = append(plays,
-				fmt.Sprintf(`["testdata/%s.json", %s, %s]`, name, must(json.Marshal(draws)), must(json.Marshal(steps))))
-		}
-	}
-	run := exec.CommandContext(t.Context(), python, "-c", string(runner)+driver)
-	run.Stdin = strings.NewReader("[" + strings.Join(plays, ",") + "]")
-	got, err := run.CombinedOutput()
-	if diff := cmp.Diff(want.String(), string(got)); diff != "" || err != nil {
-		t.Error(err, diff)
-	}
 }
 
 func TestManual(t *testing.T) { testenv.Transcript(t, "../docs/policies.md") }

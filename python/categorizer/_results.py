@@ -157,8 +157,10 @@ class Curve(Answer):
 
     def _table(self) -> Table:
         curves = {name: points for name, points in (("best", self.points), ("policy", self.policy_points)) if points}
-        rows = zip(*curves.values(), strict=True)
-        return [["target", *curves], *([rounded(row[0].target), *(show(p.lower, p.upper) for p in row)] for row in rows)]
+        table = [["target", *curves]]
+        for points in zip(*curves.values(), strict=True):
+            table.append([rounded(points[0].target), *(show(point.lower, point.upper) for point in points)])
+        return table
 
 
 def _points(line: Json, key: str) -> list[Point]:

@@ -29,11 +29,12 @@ def test_printed_bounds_still_hold(lake):
 
 
 def test_a_very_long_fraction():
-    result = categorizer.solve(([[[1]]], [1]), initial=0, gamma=0.99, horizon=3000, expectation=True)
-    assert result.value == 100 * (1 - Fraction(99, 100) ** 3000)
+    gamma = Fraction(1, 2) + Fraction(1, 10**60)
+    result = categorizer.solve(([[[1]]], [1]), initial=0, gamma=gamma, horizon=100, expectation=True)
+    assert result.value == (1 - gamma**100) / (1 - gamma)
     assert len(str(result.lower)) == len(f"{result.upper}") > 10_000
-    assert repr(result.value).startswith("Fraction(99999")
-    assert str(result).endswith("≈ 100  (exact)")
+    assert repr(result.value).startswith("Fraction(1999")
+    assert str(result).endswith("≈ 2  (exact)")
     assert pickle.loads(pickle.dumps(result.value)) == result.value
 
 
@@ -56,11 +57,11 @@ def test_lists_as_values():
     assert line.value == categorizer.solve(INVEST, d=2, points={0: 0, 1: 1}).value == 2
 
 
-@pytest.mark.parametrize("levels", [[0.25, 0.5, 0.75], np.linspace(0.25, 0.75, 3), "0.25:0.25:0.75", "1/4, 1/2:1/4:3/4"])
+@pytest.mark.parametrize("levels", [[0.25, 0.375, 0.5], np.linspace(0.25, 0.5, 3), "1/4, 3/8:0.125:0.5"])
 def test_each_result_of_a_list_has_its_own_policy(levels):
     results = categorizer.solve(INVEST, horizon=range(6, 8), cvar=levels)
     varied = [(r.varied["horizon"], Fraction(r.varied["cvar"])) for r in results]
-    assert varied == [(horizon, Fraction(i, 4)) for horizon in (6, 7) for i in (1, 2, 3)]
+    assert varied == [(horizon, Fraction(i, 8)) for horizon in (6, 7) for i in (2, 3, 4)]
     for result in results:
         assert categorizer.evaluate(INVEST, result.policy, **result.varied).value == result.value
     assert str(results).split()[:5] == ["horizon", "cvar", "status", "exact", "value"]

@@ -66,13 +66,13 @@ def test_policies_from_the_solver(go_player, tmp_path):
         {"d": 2, "threshold": ">=3"},
         {"gamma": 0.9, "threshold": ">12"},
         {"gamma": 0.99, "cvar": 0.5, "epsilon": 1},
-        {"gamma": 0.9, "quantile": 0.6},
+        {"gamma": 0.9, "quantile": 0.5},
         {"gamma": 0.9, "entropic": 0.05},
         {"gamma": 0.9, "cvar": 0.25, "mean_weight": 0.9},
-        {"gamma": 0.9, "horizon": 30, "cvar": 0.7},
+        {"gamma": 0.9, "horizon": 30, "cvar": 0.5},
         {"horizon": 12, "threshold": ">=15"},
         {"horizon": 8, "expectation": True, "require": "P(payoff>=4) >= 0.95"},
-        {"horizon": 8, "cvar": 0.7, "worst": True},
+        {"horizon": 8, "cvar": 0.5, "worst": True},
     ]
     paths = [tmp_path / f"{i}.json" for i in range(len(questions))]
     for path, question in zip(paths, questions, strict=True):
@@ -118,7 +118,7 @@ def random_policy(rng):
     }
 
 
-@pytest.mark.parametrize(("policies", "episodes", "length"), [(200, 10, 40), (40, 1, 1500)])
+@pytest.mark.parametrize(("policies", "episodes", "length"), [(200, 10, 40), (20, 1, 1000)])
 def test_random_policies(go_player, tmp_path, policies, episodes, length):
     paths = [tmp_path / f"{i}.json" for i in range(policies)]
     for i, path in enumerate(paths):

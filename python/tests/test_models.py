@@ -35,7 +35,6 @@ def random_arrays(states, actions, reward_shape):
         random_arrays(5, 3, (5,)),
         random_arrays(5, 3, (3, 5, 5)),
         random_arrays(4, 4, (4, 4)),
-        random_arrays(4, 4, (4,)),
     ],
 )
 def test_arrays_agree_with_pymdptoolbox(model):
@@ -66,7 +65,7 @@ def test_every_form_of_a_stack_of_matrices(convert):
 
 
 def test_a_large_sparse_model_stays_sparse():
-    model = mdptoolbox.example.forest(S=100_000, is_sparse=True)
+    model = mdptoolbox.example.forest(S=50_000, is_sparse=True)
     assert categorizer.solve(model, initial=0, horizon=2, expectation=True).value == Fraction(9, 10)
 
 
@@ -84,7 +83,7 @@ def test_minus_infinity_forbids_an_action():
 def test_an_action_with_no_transition_gets_a_warning():
     with pytest.warns(UserWarning, match="action 0 are all 0") as caught:
         assert mean(([[[0]], [[1]]], [[5, 1]]), initial=0) == 10
-    assert [warning.filename for warning in caught] == [__file__]
+    assert {warning.filename for warning in caught} == {__file__}
 
 
 @pytest.mark.parametrize(

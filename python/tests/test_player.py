@@ -81,7 +81,7 @@ def test_what_the_model_does_not_have_is_refused(lake):
     for state in (16, -1, 0.5, "start", None):
         with pytest.raises(InputError, match=f"no rule for the state {state}"):
             player.act(state)
-    with pytest.raises(InputError, match="no state of the model"):
+    with pytest.raises(InputError, match=r"no rule for the state \(0, {"):
         player.act(lake.reset())
     with pytest.raises(InputError, match=r"call act\(state\) before"):
         player.observe(0)

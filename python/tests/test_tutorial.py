@@ -1,6 +1,5 @@
-"""The code of docs/python.md runs, and prints what the page says. In an expected output, ... stands for any text."""
+"""The code of docs/python.md runs, and prints what the page says."""
 
-import doctest
 import re
 from pathlib import Path
 
@@ -12,6 +11,5 @@ def test_tutorial(checkout, capsys):
     names = {}
     for code, expected in blocks:
         exec(code, names)  # noqa: S102
-        printed = capsys.readouterr().out
-        assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), printed
+        assert capsys.readouterr().out == expected
     assert Path("frontier.svg").read_text(encoding="utf-8").count("<svg") == 1
