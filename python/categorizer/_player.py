@@ -27,7 +27,7 @@ _ANY = Rule(None, (), 0, {})  # stands for the rule while the memory is free
 class Player:
     """Plays one episode. Get one from Policy.player, and call act and observe in turn."""
 
-    __slots__ = ("_controller", "_memory", "_register", "_rule", "_seed", "_step", "_uniform")
+    __slots__ = ("_controller", "_memory", "_register", "_rule", "_seed", "_state", "_step", "_uniform")
 
     def __init__(self, controller: Controller, seed: Seed) -> None:
         self._controller = controller
@@ -36,6 +36,7 @@ class Player:
         self._memory = controller.coin[self._draw(controller.coin_shares) if controller.coin_shares else 0]
         self._register = Register(controller.design) if controller.design else None
         self._rule: Rule | None = None  # between act and observe
+        self._state: object = None  # that of the last act, which may be asked again
         self._step = 0
 
     def act(self, state: object) -> Action:
@@ -45,8 +46,9 @@ class Player:
         their values, or a tuple in their order. None means that any action will do, as at the goal of `until`.
         """
         controller = self._controller
-        if self._rule is not None and controller.has_memory:
+        if self._rule is not None and controller.has_memory and spell(state) != spell(self._state):
             raise InputError("call observe(reward) after each act(state), since this policy remembers its past")
+        self._state = state
         try:
             rules = controller.rules[self._memory][controller.states.seen[state]]
         except (KeyError, TypeError):

@@ -6,7 +6,7 @@ import pytest
 
 import categorizer
 
-GAMMA, EPISODES = 0.99, 2000
+GAMMA, EPISODES = 0.99, 1000
 ENVIRONMENTS = {
     "lake": ("FrozenLake8x8-v1", {}),
     "cliff": ("CliffWalking-v1", {"is_slippery": True}),

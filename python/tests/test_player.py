@@ -94,7 +94,7 @@ def test_what_the_model_does_not_have_is_refused(lake):
 
 def test_a_policy_with_memory_must_see_each_reward():
     player = categorizer.solve("corpus:invest", d=2, threshold=">=3").policy.player()
-    assert player.act(0) == "stock"
+    assert player.act(0) == player.act(0) == "stock"
     with pytest.raises(InputError, match=r"call observe\(reward\)"):
         player.act(1)
     with pytest.raises(InputError, match="reward is 0, not 6"):
