@@ -25,6 +25,9 @@ class _LongFraction(Fraction):
     def __repr__(self) -> str:
         return f"Fraction({Decimal(self.numerator)}, {Decimal(self.denominator)})"
 
+    def __format__(self, spec: str, /) -> str:
+        return super().__format__(spec) if spec else str(self)  # from Python 3.13, Fraction's does not call str
+
     def __reduce__(self) -> tuple[type[Fraction], tuple[int, int]]:
         return type(self), (self.numerator, self.denominator)
 
