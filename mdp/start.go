@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"categorizer/internal/meter"
 	"categorizer/internal/number"
+	"categorizer/limit"
 	"categorizer/rat"
 )
 
@@ -53,11 +55,12 @@ func StartIn(m Model, starts []Start) (Model, error) {
 }
 
 // StartUniformly is StartIn with the same probability for each of m's initial states.
-func StartUniformly(ctx context.Context, m Model) (Model, error) {
+func StartUniformly(ctx context.Context, m Model, limits limit.Options) (Model, error) {
 	var starts []Start
+	work := meter.New(ctx, limits)
 	err := m.Initial(ctx, func(s State) error {
 		starts = append(starts, Start{State: slices.Clone(s)})
-		return context.Cause(ctx)
+		return work.States("the model", len(starts))
 	})
 	if err != nil {
 		return nil, err

@@ -30,8 +30,9 @@ var modelFlags = []cli.Flag{
 	modelGroup.Value("goal-reward", "earn `N`, once, on reaching that goal (default: 0)"),
 	modelGroup.Value("initial",
 		"start in `X`: a state of a table or a list, or a condition that picks among several initial states"),
-	command.InputFile(modelGroup.Value(startFlag, "draw the start from a `FILE` with the columns state and probability; "+
-		"uniform is over a table's states, or another model's initial ones")),
+	command.InputFile(modelGroup.Value(startFlag,
+		"draw the start from a `FILE` with the columns state and probability; "+
+			"uniform is over a table's states, or another model's initial ones")),
 	modelGroup.Value("input-format",
 		"the model's `FORMAT`: "+formatNames()+" (default: by its extension, or else prism)"),
 }

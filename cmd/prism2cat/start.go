@@ -32,7 +32,7 @@ func (in *input) drawStart(r *command.Run) error {
 func (in *input) readStart(r *command.Run) (mdp.Model, error) {
 	switch path := r.Flags.String(startFlag); {
 	case path == uniform:
-		return mdp.StartUniformly(r.Context, in.plain)
+		return mdp.StartUniformly(r.Context, in.plain, r.Limits)
 	case path == "":
 		return nil, errors.New("--initial-distribution takes a file with the columns state and probability, or uniform")
 	case path == "-" && r.Flags.Args().First() == "-":

@@ -20,7 +20,7 @@ var wholeFlag = command.Limits.Value("max-whole",
 
 // unexportedFlags are those of the objectives that no other tool is asked. They are known only to be refused clearly.
 var unexportedFlags = func() (flags []cli.Flag) {
-	for _, name := range []string{"cvar", "mean-weight", "require", "entropic", "evar", "quantile", "points", "utility"} {
+	for name := range strings.FieldsSeq("cvar mean-weight require entropic evar quantile points utility") {
 		flags = append(flags, &cli.StringFlag{Name: name, Hidden: true})
 	}
 	return append(flags, &cli.BoolFlag{Name: "expectation", Hidden: true})

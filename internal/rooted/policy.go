@@ -56,7 +56,8 @@ func (m *Model) Unroot(p *policy.Policy) {
 // afterRoot returns the memory after the root's step.
 func afterRoot(p *policy.Policy, memory int) int {
 	for _, rule := range p.Rules {
-		if rule.State == 0 && rule.Memory == memory && (rule.UpTo == nil || p.Register.Covers(&rule, p.Register.Start)) {
+		inRoot := rule.State == 0 && rule.Memory == memory
+		if inRoot && (rule.UpTo == nil || p.Register.Covers(&rule, p.Register.Start)) {
 			memory, _ = rule.After(rat.Rat{}) // the root has no other reward
 			break
 		}

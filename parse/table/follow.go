@@ -113,8 +113,8 @@ func (f *follower) expand(s mdp.State) ([]mdp.Action, error) {
 		return nil, err
 	}
 	actions, err := f.expander.Actions(s)
-	fits := len(actions) > 0 && len(actions) == len(f.moves.Ends) && len(f.moves.Targets) == len(f.moves.Outcomes)*len(s)
-	if err == nil && !fits {
+	named := len(actions) > 0 && len(actions) == len(f.moves.Ends)
+	if err == nil && (!named || len(f.moves.Targets) != len(f.moves.Outcomes)*len(s)) {
 		err = fmt.Errorf("the model is wrong in the state (%.500s): its actions, choices and successors do not match",
 			f.describe(f.model.Values(s)))
 	}

@@ -104,7 +104,7 @@ func (s *sheet) readRows() error {
 			}
 		}
 	}
-	if len(s.rows) == 0 {
+	if len(s.rows) == 0 && s.column[firstStepColumn] == absent { // a policy for no steps needs no rows
 		return s.file.At(s.offset, "there are no "+s.form.row+"s below the header")
 	}
 	s.warnOfIgnored()

@@ -31,7 +31,9 @@ var startForm = &form{
 //
 // A state of a table or of a listing is given by its number or its name. For any other model it is a valuation,
 // as in "x=4, done=false", or a condition. That must pick one of the initial states, or else one reachable state.
-func ReadStart(ctx context.Context, name string, r io.Reader, model mdp.Model, limits limit.Options) (mdp.Model, error) {
+func ReadStart(ctx context.Context, name string, r io.Reader, model mdp.Model, limits limit.Options) (
+	mdp.Model, error,
+) {
 	s, err := readSheet(name, r, startForm)
 	if err != nil {
 		return nil, err
