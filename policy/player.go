@@ -165,17 +165,15 @@ type Player struct {
 	memory, step     int
 	register, weight rat.Rat
 	rule             *Rule
-	uniform          func() float64 // draws from [0, 1)
+	random           *rand.Rand // nil for the global source
 }
 
 // Play starts a play. If the policy acts at random, each play differs.
-func (x *Index) Play() *Player { return x.play(rand.Float64) }
+func (x *Index) Play() *Player { return x.PlayWith(nil) }
 
 // PlayWith is Play with a source for the policy's random draws, so that a play can be repeated.
-func (x *Index) PlayWith(random *rand.Rand) *Player { return x.play(random.Float64) }
-
-func (x *Index) play(uniform func() float64) *Player {
-	p := &Player{index: x, weight: number.One, uniform: uniform}
+func (x *Index) PlayWith(random *rand.Rand) *Player {
+	p := &Player{index: x, weight: number.One, random: random}
 	if len(x.Coin) > 0 {
 		p.memory = x.Coin[p.draw(len(x.Coin), func(i int) rat.Rat { return x.Coin[i].Probability })].Memory
 	}

@@ -2,6 +2,7 @@ package policy
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 
 	"categorizer/internal/number"
@@ -50,7 +51,10 @@ func (x *Index) checkDraws() error {
 
 // draw picks one of n items by their probabilities. The last takes what rounding leaves over.
 func (p *Player) draw(n int, probability func(int) rat.Rat) int {
-	u := p.uniform()
+	u := rand.Float64()
+	if p.random != nil {
+		u = p.random.Float64()
+	}
 	for i := range n - 1 {
 		u -= probability(i).Float64()
 		if u < 0 {
