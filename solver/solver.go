@@ -38,7 +38,13 @@ func Solve(ctx context.Context, model mdp.Model, q Question, limits limit.Option
 	if err != nil {
 		return nil, err
 	}
-	if query.FormOf(q.Objective).Kind == query.Distribution && !model.Header().Chain {
+	return j.solveChecked()
+}
+
+// solveChecked is Solve, once the job is open.
+func (j job) solveChecked() (_ *Result, err error) {
+	q := j.question
+	if query.FormOf(q.Objective).Kind == query.Distribution && !j.arena.Space.Model.Header().Chain {
 		return nil, errors.New("in an mdp the distribution depends on the policy; give solver.Steps, one for each bin, " +
 			"to say which is best")
 	}
@@ -61,6 +67,7 @@ type job struct {
 	arena    *arena.Arena
 	meter    *meter.Meter
 	limits   limit.Options
+	tables   *engine.Tables // if it is one of a series
 }
 
 // open builds the model, unless it is large and the question may need only a part of it.
@@ -94,7 +101,7 @@ func (j job) solve() (*Result, error) {
 		q.Worst = false // there is only one policy
 	}
 	p := &engine.Problem{Form: query.Maximized(q), Arena: j.arena, Epsilon: q.Epsilon, Stationary: q.Stationary}
-	p.Follow = j.follow
+	p.Follow, p.Tables = j.follow, j.tables
 	switch {
 	case p.Blended:
 		return j.solveBlend(p)

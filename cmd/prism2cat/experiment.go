@@ -1,14 +1,18 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/report"
 	"categorizer/internal/source"
+	"categorizer/solver"
 )
 
 var csvFlag = command.Output.Switch("csv", "print a row for each value of a range such as --const K=2:2:8, "+
@@ -17,15 +21,25 @@ var csvFlag = command.Output.Switch("csv", "print a row for each value of a rang
 // A work is what a command does with one model.
 type work func(*command.Run, *input) (report.Report, error)
 
-// An experiment is the same work on one model, for each point of the ranges in --const.
+// An experiment is the same work on one model, for each point of the lists and ranges.
 type experiment struct {
 	*command.Run
 	file   *source.Raw
 	points points
 	do     work
 
+	// model is that of the latest constants, while further points have the same.
+	model *sharedModel
+
 	worst  command.Exit
 	noRoom bool // an earlier point holds on to the memory
+}
+
+// A sharedModel is read once for the points that differ only in their flags.
+type sharedModel struct {
+	constants map[string]string
+	input     *input
+	series    *solver.Series // once a point has been solved
 }
 
 // runExperiment prints the report of do. For ranges and for CSV, that is a table with the given columns.
@@ -42,18 +56,26 @@ func (e *experiment) run(columns []string) error {
 	if _, err := r.OneOf("json", "csv"); err != nil {
 		return err
 	}
+	if err := e.points.readLists(r); err != nil {
+		return err
+	}
 	table := report.Table{Constants: e.points.ranged, Columns: columns, JSON: r.Wants("json"), CSV: r.Wants("csv")}
 	if e.points.ranged == nil && !table.CSV {
-		rep, err := e.at(r, 0)
+		rep, err := e.at(r, 0, new(sharedModel))
 		if err != nil {
 			return err
 		}
 		return rep.Print(r)
 	}
 	for _, name := range []string{"export-policy", "plot"} {
-		if e.points.count > 1 && r.Flags.IsSet(name) {
-			return fmt.Errorf("--%s writes one file, so --const cannot be a range", name)
+		if e.points.count == 1 || !r.Flags.IsSet(name) || name == "plot" && drawsFrontier(r) && len(e.points.ranged) == 1 {
+			continue
 		}
+		flag := e.points.ranged[0]
+		if !isFlag(flag) {
+			flag = "--const"
+		}
+		return fmt.Errorf("--%s writes one file, so %s cannot be a range", name, flag)
 	}
 	if err := r.Output(func(w io.Writer) error { return e.write(w, table) }); err != nil || e.worst == 0 {
 		return err
@@ -61,34 +83,44 @@ func (e *experiment) run(columns []string) error {
 	return e.worst
 }
 
-func (e *experiment) at(r *command.Run, point int) (report.Report, error) {
-	in, err := newInput(r, e.file, e.points.at(point))
-	if err != nil {
-		return report.Report{}, err
+// at does the work for one point, and reads the model unless the point before has.
+func (e *experiment) at(r *command.Run, point int, model *sharedModel) (rep report.Report, err error) {
+	constants, flags := split(e.points.at(point))
+	r = r.WithFlags(flags)
+	if model.input == nil || !maps.Equal(model.constants, constants) {
+		*model = sharedModel{constants: constants}
+		if model.input, err = newInput(r, e.file, constants); err != nil {
+			return rep, err
+		}
 	}
-	return e.do(r, in)
+	in := *model.input
+	if slices.ContainsFunc(e.points.ranged, isFlag) {
+		in.shared = model
+	}
+	return e.do(r, &in)
 }
 
 // write prints the lines of each point as soon as it has them. A point that fails is a line too.
 func (e *experiment) write(w io.Writer, table report.Table) error {
 	fmt.Fprint(w, table.Header())
 	for point := range e.points.count {
-		constants := e.points.at(point)
+		values := e.points.at(point)
+		constants, flags := split(values)
 		rep, err := e.separately(point)
 		if e.Context.Err() != nil {
 			return context.Cause(e.Context)
 		}
 		if err != nil {
-			rep = table.Failure(constants, err)
+			rep = table.Failure(constants, flags, err)
 		}
 		for _, failure := range command.Messages(rep.Exit) {
-			if len(constants) > 0 {
-				failure = fmt.Errorf("%s: %w", report.Constants(constants), failure)
+			if len(values) > 0 {
+				failure = fmt.Errorf("%s: %w", report.Constants(values), failure)
 			}
 			e.Warn(failure.Error())
 		}
 		e.worst = max(e.worst, command.ExitOf(rep.Exit))
-		fmt.Fprint(w, table.Lines(constants, rep))
+		fmt.Fprint(w, table.Lines(values, rep))
 		if buffer, ok := w.(interface{ Flush() error }); ok {
 			if err := buffer.Flush(); err != nil {
 				return err
@@ -107,13 +139,16 @@ func (e *experiment) separately(point int) (report.Report, error) {
 		return report.Report{}, errNotRun
 	}
 	var rep report.Report
+	model := cmp.Or(e.model, new(sharedModel))
+	e.model = nil
 	err := e.Separately(func(r *command.Run) (err error) {
-		rep, err = e.at(r, point)
+		rep, err = e.at(r, point, model)
 		return err
 	})
 	if err != nil { // the work may still be running, so rep must not be read
 		e.noRoom = errors.Is(err, command.ErrNoRoom)
 		return report.Report{}, err
 	}
+	e.model = model
 	return rep, nil
 }

@@ -47,6 +47,8 @@ type input struct {
 	format  format
 	rewards []string // the names of the file's reward structures
 
+	shared *sharedModel // if other questions on the same model come before or after
+
 	properties properties
 	payoff     *property.Reward // if a property gives it
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -170,6 +171,18 @@ func readUtility(in *input, r *command.Run, flag string) (o solver.Objective, er
 	}
 	r.Warn(warnings...)
 	return solver.Expected(u), nil
+}
+
+var exponential = regexp.MustCompile(`\bexp\s*\([^()]*\bx\b`)
+
+// exponentialAdvice points to --entropic, if an exponential utility has no result, or one without a correct digit.
+func exponentialAdvice(r *command.Run, result *solver.Result) string {
+	if !exponential.MatchString(r.Flags.String("utility")) ||
+		result != nil && result.Upper.Sub(result.Lower).Mul(rat.Int(10)).Cmp(number.Abs(result.Value)) <= 0 {
+		return ""
+	}
+	return "an exponential utility such as -exp(-B*x) spans too many digits for close bounds; " +
+		"--entropic B finds the same policy with logarithms, and the mean utility is -exp(-B*value)"
 }
 
 // readLevel returns the reader of a risk measure. It warns of a level that looks like a confidence, such as 0.95.

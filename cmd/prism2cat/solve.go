@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -55,7 +57,7 @@ Examples:
 
   # One answer for each value of a constant
   prism2cat solve corpus:machine --const LIFE=2:2:8 -d 0.9 --expectation`,
-	Action: command.Action(func(r *command.Run) error { return runExperiment(r, answerColumns(r), solve) }),
+	Action: command.Action(runSolve),
 }
 
 // answerColumns goes by the flags alone, since the header is printed before any model is read.
@@ -63,27 +65,79 @@ func answerColumns(r *command.Run) []string {
 	if r.HasBins() && !r.Flags.IsSet("threshold") && !r.Flags.IsSet("values") && chosenObjective(r) == nil {
 		return report.DistributionColumns
 	}
+	if r.Flags.IsSet("mean-weight") {
+		return report.BlendColumns
+	}
 	return report.ValueColumns
 }
 
-func solve(r *command.Run, in *input) (rep report.Report, err error) {
+// drawsFrontier reports whether --plot is for the trade-off over several weights, and not for one distribution.
+func drawsFrontier(r *command.Run) bool {
+	return r.Flags.Command.Name == "solve" && r.Flags.IsSet("plot") &&
+		strings.ContainsAny(r.Flags.String("mean-weight"), ",:")
+}
+
+func runSolve(r *command.Run) error {
+	if !drawsFrontier(r) {
+		return runExperiment(r, answerColumns(r), solve)
+	} else if err := checkPlot(r); err != nil {
+		return err
+	}
+	var mu sync.Mutex // a point that is given up may still end
+	var answers []report.Answer
+	err := runExperiment(r, answerColumns(r), func(r *command.Run, in *input) (report.Report, error) {
+		a, err := in.answer(r)
+		if err != nil {
+			return report.Report{}, err
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		answers = append(answers, a)
+		return a.Report(), nil
+	})
+	mu.Lock()
+	defer mu.Unlock()
+	if answers == nil || r.Context.Err() != nil {
+		return err
+	}
+	path := r.Flags.String("plot")
+	draw := func(w io.Writer) error { return report.Frontier(answers).Write(w, command.Extension(path)) }
+	return command.Failures(err, command.FlagError("plot", r.WriteFile(path, draw)))
+}
+
+func solve(r *command.Run, in *input) (report.Report, error) {
+	a, err := in.answer(r)
+	if err != nil {
+		return report.Report{}, err
+	}
+	rep := a.Report()
+	rep.Exit = command.Failures(rep.Exit, in.writeFiles(r, a)) // the answer stands, even if a file cannot be written
+	return rep, nil
+}
+
+func (in *input) answer(r *command.Run) (a report.Answer, err error) {
 	if err := in.readQuestion(r); err != nil {
-		return rep, err
+		return a, err
 	}
 	if err := cmp.Or(checkPlot(r), in.checkPolicyFiles(r)); err != nil {
-		return rep, err
+		return a, err
 	}
 	isTable := func(path string) bool { return policyFormat(path) == "csv" }
 	in.Stationary = slices.ContainsFunc(r.Flags.StringSlice("export-policy"), isTable)
-	result, err := solver.Solve(r.Context, in.model, in.Question, r.Limits)
-	if err != nil {
-		return rep, err
+	a.Setting = in.Setting
+	if in.shared == nil {
+		a.Result, err = solver.Solve(r.Context, in.model, in.Question, r.Limits)
+	} else {
+		in.shared.series = cmp.Or(in.shared.series, solver.NewSeries(in.model))
+		a.Result, err = in.shared.series.Solve(r.Context, in.Question, r.Limits)
 	}
-	r.Warn(result.Warnings...)
-	a := report.Answer{Setting: in.Setting, Result: result}
-	rep = a.Report()
-	rep.Exit = command.Failures(rep.Exit, in.writeFiles(r, a)) // the answer stands, even if a file cannot be written
-	return rep, nil
+	if err == nil {
+		r.Warn(a.Warnings...)
+	}
+	if advice := exponentialAdvice(r, a.Result); advice != "" {
+		r.Warn(advice)
+	}
+	return a, err
 }
 
 // writeFiles writes the policy found and its plot. A file that fails does not cancel the others.

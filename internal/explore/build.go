@@ -10,7 +10,12 @@ import (
 )
 
 // Build explores every state that a play can reach. The model has one initial state, or draws its start.
-func Build(m *meter.Meter, model mdp.Model) (*Space, error) { return build(m, model, true) }
+func Build(m *meter.Meter, model mdp.Model) (*Space, error) {
+	if b, ok := model.(built); ok && b.space.Initial == 1 {
+		return b.space, nil
+	}
+	return build(m, model, true)
+}
 
 // BuildAll is Build for a model with any number of initial states.
 func BuildAll(m *meter.Meter, model mdp.Model) (*Space, error) {
@@ -20,7 +25,7 @@ func BuildAll(m *meter.Meter, model mdp.Model) (*Space, error) {
 	return build(m, model, false)
 }
 
-// Built returns the model of a complete space, for which BuildAll returns that very space.
+// Built returns the model of a complete space, for which Build and BuildAll return that very space.
 // It saves a second build in a function of the library, which takes a model and no space.
 func (s *Space) Built() mdp.Model { return built{s.Model, s} }
 

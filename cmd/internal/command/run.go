@@ -3,9 +3,11 @@ package command
 import (
 	"context"
 	"errors"
+	"flag"
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"syscall"
 	"time"
 
@@ -67,6 +69,24 @@ func (r *Run) Meter() *meter.Meter { return meter.New(r.Context, r.Limits) }
 func (r *Run) WithContext(ctx context.Context) *Run {
 	part := *r
 	part.Context = ctx
+	return &part
+}
+
+// WithFlags returns the same run, with other values for some flags that take one.
+func (r *Run) WithFlags(values map[string]string) *Run {
+	if len(values) == 0 {
+		return r
+	}
+	set := flag.NewFlagSet("", flag.ContinueOnError)
+	var words []string
+	for name, value := range values {
+		set.String(name, "", "")
+		words = append(words, "-"+name+"="+value)
+	}
+	_ = set.Parse(slices.Concat(words, []string{"--"}, r.Flags.Args().Slice())) // each of those flags is defined
+	part := *r
+	part.Flags = cli.NewContext(r.Flags.App, set, r.Flags) // which looks up the others in its parent
+	part.Flags.Command = r.Flags.Command
 	return &part
 }
 

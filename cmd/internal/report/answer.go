@@ -105,6 +105,7 @@ func (a Answer) json() answerJSON {
 		Version: jsonVersion, Status: a.Status, Exact: a.Exact(),
 		Query: a.query(a.objective(), a.Costs), Product: a.Size, Engine: a.Engine,
 	}
+	j.Query.Level, j.Query.MeanWeight = a.numbers()
 	if a.hasValue() {
 		j.valueJSON = valueOf(a.Result)
 	}
@@ -135,6 +136,18 @@ func (a Answer) json() answerJSON {
 	}
 	j.CVaR, j.Mean = valueOf(a.CVaR), valueOf(a.Mean)
 	return j
+}
+
+// numbers returns those of the objective that a list may vary, where it has them.
+func (a Answer) numbers() (level, weight *rat.Rat) {
+	form := a.form()
+	if form.Level.Sign() > 0 {
+		level = &form.Level
+	}
+	if form.Blended {
+		weight = &form.Weight
+	}
+	return level, weight
 }
 
 func (a Answer) text() string {
@@ -227,9 +240,12 @@ func (a Answer) rows() (rows [][]cell) {
 	status := string(a.Status)
 	switch {
 	case a.hasValue() && a.Infinite != 0:
-		return [][]cell{slices.Concat(plain(status), wordCells(infinity(a.Infinite)), exactCell(true))}
+		return [][]cell{slices.Concat(plain(status), wordCells(infinity(a.Infinite)), a.blendCells(), exactCell(true))}
 	case a.hasValue():
-		return [][]cell{slices.Concat(plain(status), numberCells(a.Value, a.Lower, a.Upper), exactCell(a.Exact()))}
+		cells := numberCells(a.Value, a.Lower, a.Upper)
+		return [][]cell{slices.Concat(plain(status), cells, a.blendCells(), exactCell(a.Exact()))}
+	case a.form().Blended:
+		return statusOnly(status, BlendColumns)
 	case a.form().Kind != query.Distribution:
 		return statusOnly(status, ValueColumns)
 	case a.Distribution == nil:

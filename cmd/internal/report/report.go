@@ -135,19 +135,21 @@ func (s Setting) footer() (f facts) {
 const jsonVersion = 1
 
 type queryJSON struct {
-	Model     string            `json:"model"`
-	Constants map[string]string `json:"constants"`
-	Reward    string            `json:"reward"`
-	Until     string            `json:"until,omitempty"`
-	Start     string            `json:"initial_distribution,omitempty"`
-	Discount  *rat.Rat          `json:"discount,omitempty"`
-	Gamma     *rat.Rat          `json:"gamma,omitempty"`
-	Horizon   *int              `json:"horizon,omitempty"`
-	IfMissed  string            `json:"if_missed,omitempty"`
-	Objective string            `json:"objective,omitempty"`
-	Costs     bool              `json:"costs,omitempty"`
-	Worst     bool              `json:"worst,omitempty"`
-	SubjectTo string            `json:"subject_to,omitempty"`
+	Model      string            `json:"model"`
+	Constants  map[string]string `json:"constants"`
+	Reward     string            `json:"reward"`
+	Until      string            `json:"until,omitempty"`
+	Start      string            `json:"initial_distribution,omitempty"`
+	Discount   *rat.Rat          `json:"discount,omitempty"`
+	Gamma      *rat.Rat          `json:"gamma,omitempty"`
+	Horizon    *int              `json:"horizon,omitempty"`
+	IfMissed   string            `json:"if_missed,omitempty"`
+	Objective  string            `json:"objective,omitempty"`
+	Level      *rat.Rat          `json:"level,omitempty"`
+	MeanWeight *rat.Rat          `json:"mean_weight,omitempty"`
+	Costs      bool              `json:"costs,omitempty"`
+	Worst      bool              `json:"worst,omitempty"`
+	SubjectTo  string            `json:"subject_to,omitempty"`
 }
 
 // query repeats the question in JSON. Only a result that depends on the side of the bad payoffs tells of costs.

@@ -12,7 +12,7 @@ import (
 
 // A Table prints the results for many values of the constants, each as soon as it is known.
 type Table struct {
-	Constants []string // the names of those that vary
+	Constants []string // the names of those that vary, and of such flags, with their dashes
 	Columns   []string // of a result, after its status
 	JSON, CSV bool     // with neither, the table is for people
 }
@@ -48,7 +48,11 @@ func (t Table) Header() string {
 	if t.JSON {
 		return ""
 	}
-	return t.line(plain(slices.Concat(t.Constants, []string{"status"}, t.Columns)...))
+	var names []string
+	for _, name := range t.Constants {
+		names = append(names, strings.ReplaceAll(strings.TrimPrefix(name, "--"), "-", "_"))
+	}
+	return t.line(plain(slices.Concat(names, []string{"status"}, t.Columns)...))
 }
 
 // Lines returns those of one result.
@@ -92,14 +96,15 @@ type failureJSON struct {
 	Error   string `json:"error"`
 	Query   struct {
 		Constants map[string]string `json:"constants"`
+		Flags     map[string]string `json:"flags,omitempty"`
 	} `json:"query"`
 }
 
-// Failure returns the report for values of the constants that have no result.
-func (t Table) Failure(constants map[string]string, err error) Report {
+// Failure returns the report for values of the constants and the flags that have no result.
+func (t Table) Failure(constants, flags map[string]string, err error) Report {
 	j := failureJSON{Version: jsonVersion, Status: "error"}
 	j.Error, _, _ = strings.Cut(command.WithFlagNames(err.Error()), "\n")
-	j.Query.Constants = constants
+	j.Query.Constants, j.Query.Flags = constants, flags
 	if command.ExitOf(err) == command.Limit {
 		j.Status = "limit"
 	}

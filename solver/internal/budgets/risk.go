@@ -42,17 +42,17 @@ func (s *solver) quantile(m *meter.Meter, g *grid) (*engine.Answer, error) {
 	} else if s.Suffices(far.chance) || far.chance.Add(s.Level).Equal(number.One) && s.approachedFromAbove(far) {
 		return s.infinite(far.tail), nil
 	}
-	l, err := s.newLayers(m, g, aim, never)
+	r, err := s.recordOf(m, g, aim, engine.Chances)
 	if err != nil {
 		return nil, err
 	}
-	for {
-		passed, err := l.reach(m, l.budget+1)
+	for budget := r.first; ; budget++ {
+		passed, err := r.at(m, budget)
 		if err != nil {
 			return nil, err
 		}
-		if !s.suffices(l, passed) {
-			return s.answerRisk(g, g.amount(l.budget), aim, l.budget-1, l.budget), nil
+		if !s.suffices(r.layers, passed) {
+			return s.answerRisk(g, g.amount(budget), aim, budget-1, budget), nil
 		}
 	}
 }
@@ -73,22 +73,22 @@ func (s *solver) leastBudget(m *meter.Meter, g *grid, aim goal) (*engine.Answer,
 	if !s.Suffices(most) {
 		return infinite, nil
 	}
-	l, err := s.newLayers(m, g, aim, never)
+	r, err := s.recordOf(m, g, aim, engine.Chances)
 	if err != nil {
 		return nil, err
 	}
 	var watch *watch
 	if most.Add(s.Level).Equal(number.One) {
-		watch = newWatch(l, finite.Value)
+		watch = newWatch(r.layers, finite.Value)
 	}
-	for {
-		kept, err := l.reach(m, l.budget+1)
+	for budget := r.first; ; budget++ {
+		kept, err := r.at(m, budget)
 		switch {
 		case err != nil:
 			return nil, err
-		case s.suffices(l, kept):
-			return s.answerRisk(g, g.amount(l.budget), aim, l.budget, l.budget), nil
-		case watch != nil && watch.isOver(l):
+		case s.suffices(r.layers, kept):
+			return s.answerRisk(g, g.amount(budget), aim, budget, budget), nil
+		case watch != nil && budget == r.budget && watch.isOver(r.layers):
 			return infinite, nil
 		}
 	}
@@ -182,7 +182,7 @@ func (s *solver) cvar(m *meter.Meter, g *grid) (*engine.Answer, error) {
 	}
 	// The best target is a quantile of the best policy, and so at most the best quantile.
 	lower := *s
-	lower.Problem = &engine.Problem{Form: s.Form, Arena: s.Arena}
+	lower.Problem = &engine.Problem{Form: s.Form, Arena: s.Arena, Tables: s.Tables}
 	lower.Exceeds = true
 	aim, err := s.shortfall(m, g, s.Weight.Mul(s.Level), s.Steepness())
 	if err != nil {
@@ -245,26 +245,26 @@ func (s *solver) leastCVaR(m *meter.Meter, g *grid) (*engine.Answer, error) {
 func (s *solver) bestTarget(
 	m *meter.Meter, g *grid, aim goal, sign rat.Rat, enough func(budget int64, best rat.Rat) bool,
 ) (*engine.Answer, error) {
-	l, err := s.newLayers(m, g, aim, never)
+	r, err := s.recordOf(m, g, aim, engine.Shortfalls)
 	if err != nil {
 		return nil, err
 	}
 	var best *linear.Shared
 	var cost rat.Rat // of the best, once it has been worked out
-	for target, stale := int64(0), false; ; {
-		value, err := l.reach(m, l.budget+1)
+	for budget, target, stale := r.first, int64(0), false; ; budget++ {
+		value, err := r.at(m, budget)
 		if err != nil {
 			return nil, err
 		}
-		mean := l.pool.Plus(g.amount(l.budget).Mul(sign), s.Level.Inv(), value)
-		if best == nil || l.pool.Above(mean, best) {
-			best, target, stale = mean, l.budget, true
+		mean := r.pool.Plus(g.amount(budget).Mul(sign), s.Level.Inv(), value)
+		if best == nil || r.pool.Above(mean, best) {
+			best, target, stale = mean, budget, true
 			continue
 		} else if stale {
 			cost = best.Rat().Mul(sign)
 			stale = false
 		}
-		if enough(l.budget, cost) {
+		if enough(budget, cost) {
 			return s.answerRisk(g, cost, aim, target, target), nil
 		}
 	}

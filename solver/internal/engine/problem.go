@@ -29,6 +29,8 @@ type Problem struct {
 	Stopped error
 	// Planner answers a problem by any engines. See Ask.
 	Planner func(*meter.Meter, *Problem) (*Answer, error)
+	// Tables is set if the problem is one of a series.
+	Tables *Tables
 	// Follow returns the arena of a policy that was made for this problem. See Under.
 	Follow func(*meter.Meter, *policy.Policy) (*arena.Arena, error)
 

@@ -58,6 +58,9 @@ type gained struct {
 
 func (s *solver) induce(m *meter.Meter, u utility, starts []rat.Rat) (*induction, error) {
 	in := s.newInduction(u)
+	if s.Tables != nil && u.bends == nil && u.outside[1].Slope.Sign() != 0 {
+		return in, in.goOn(m)
+	}
 	return in, in.run(m, starts)
 }
 
@@ -81,19 +84,24 @@ func (s *solver) newInduction(u utility) *induction {
 }
 
 func (in *induction) run(m *meter.Meter, starts []rat.Rat) error {
-	a := in.Arena
 	layerOf, err := in.layout(m, in.utility, starts)
 	if err != nil {
 		return err
 	}
+	return in.runFrom(m, *in.Arena.Horizon, layerOf)
+}
+
+// runFrom computes the steps from one down to 0. Unless that is the horizon, the sheet of the next must be there.
+func (in *induction) runFrom(m *meter.Meter, step int, layerOf func(step int) *layer) error {
+	a := in.Arena
 	m = m.Within(0)
-	in.weight = a.Gamma.Pow(*a.Horizon)
+	in.weight = a.Gamma.Pow(step)
 	in.workers = []*worker{in.worker}
 	for in.chose == nil && len(in.workers) < min(m.Threads(), int(a.States())/nodesPerWorker) {
 		in.workers = append(in.workers, new(worker))
 	}
 	var spare sheet
-	for in.step = *a.Horizon; in.step >= 0; in.step-- {
+	for in.step = step; in.step >= 0; in.step-- {
 		if spare.values == nil {
 			n := a.States()
 			spare.values = make([][]*linear.Shared, n)

@@ -1,6 +1,7 @@
 package steps
 
 import (
+	"fmt"
 	"math"
 
 	"categorizer/internal/arena"
@@ -54,14 +55,40 @@ func (s *solver) likelyFloor(m *meter.Meter) (floor rat.Rat, found bool) {
 	return number.RoundDown(number.FromFloat(least), s.unit).Sub(s.unit), true
 }
 
+// A table is an induction that has been run for a range of targets.
+type table struct {
+	*induction
+	targets engine.Bounds
+}
+
+// Reusable implements engine.Table.
+func (table) Reusable() bool { return true }
+
+// tableFor returns the induction for the targets. That for a CVaR has its utility times the level,
+// and so like that for a quantile does not depend on the level.
+func (s *solver) tableFor(m *meter.Meter, targets engine.Bounds) (*induction, error) {
+	u, use := s.Side.Reaching(rat.Rat{}), engine.Chances
+	if s.Kind == query.CVaR {
+		u, use = s.Shortfall(rat.Rat{}), engine.Shortfalls
+		for i := range u.Lines {
+			u.Lines[i].Slope = u.Lines[i].Slope.Mul(s.Level)
+		}
+	}
+	key := fmt.Sprint(*s.Arena.Horizon, s.Side, u.Lines)
+	if t, found := engine.Recall[table](s.Problem, use, key); found && t.targets.Lower.Cmp(targets.Lower) <= 0 {
+		return t.induction, nil
+	}
+	in, err := s.induce(m, utilityOf(u), []rat.Rat{s.Side.Signed(targets.Lower).Neg(), s.Side.Signed(targets.Upper).Neg()})
+	if err == nil {
+		s.Keep(use, key, table{in, targets})
+	}
+	return in, err
+}
+
 // bestTarget returns the best answer that any of the targets gives, or nil if none is reached often enough.
 // A play starts with minus its target, so one induction serves them all.
 func (s *solver) bestTarget(m *meter.Meter, targets engine.Bounds) (*engine.Answer, error) {
-	u := utilityOf(s.Side.Reaching(rat.Rat{}))
-	if s.Kind == query.CVaR {
-		u = utilityOf(s.Shortfall(rat.Rat{}))
-	}
-	in, err := s.induce(m, u, []rat.Rat{s.Side.Signed(targets.Lower).Neg(), s.Side.Signed(targets.Upper).Neg()})
+	in, err := s.tableFor(m, targets)
 	if err != nil {
 		return nil, err
 	}
@@ -72,8 +99,10 @@ func (s *solver) bestTarget(m *meter.Meter, targets engine.Bounds) (*engine.Answ
 		amount := in.layer.amount(0, i)
 		target := s.Side.Signed(amount.Neg())
 		switch {
+		case target.Cmp(targets.Lower) < 0: // the table was made for more
+			continue
 		case s.Kind == query.CVaR:
-			value = in.pool.Plus(target, number.One, value)
+			value = in.pool.Plus(target, s.Level.Inv(), value)
 		case s.SufficesBy(in.pool.Cmp(value, needed)):
 			value = in.pool.Of(target)
 		default:
@@ -89,6 +118,6 @@ func (s *solver) bestTarget(m *meter.Meter, targets engine.Bounds) (*engine.Answ
 	return &engine.Answer{
 		Bounds: engine.Exactly(best.Rat()),
 		Target: s.Side.Signed(start.Neg()),
-		Plan:   s.planFor(u, start),
+		Plan:   s.planFor(in.utility, start),
 	}, nil
 }
