@@ -170,7 +170,22 @@ func (x Rat) Mul(y Rat) Rat {
 			return Rat{num: n, extra: d - 1}
 		}
 	}
-	return FromBig(new(big.Rat).Mul(x.Big(), y.Big()))
+	return FromBig(mulBig(x.Big(), y.Big()))
+}
+
+// mulBig cancels across before it multiplies. For a long fraction and a short one that takes linear time,
+// where reducing the product, as big.Rat does, takes quadratic time.
+func mulBig(x, y *big.Rat) *big.Rat {
+	cancelled := func(num, den *big.Int) (*big.Int, *big.Int) {
+		common := new(big.Int).GCD(nil, nil, num, den)
+		return new(big.Int).Quo(num, common), common.Quo(den, common)
+	}
+	xn, yd := cancelled(x.Num(), y.Denom())
+	yn, xd := cancelled(y.Num(), x.Denom())
+	product := big.NewRat(1, 1) // Num and Denom are references into it
+	product.Num().Mul(xn, yn)
+	product.Denom().Mul(xd, yd)
+	return product
 }
 
 // Inv returns 1/x. It panics if x is 0.

@@ -3,7 +3,9 @@ package solver
 import (
 	"context"
 	"errors"
+	"fmt"
 
+	"categorizer/internal/arena"
 	"categorizer/internal/meter"
 	"categorizer/internal/property"
 	"categorizer/limit"
@@ -52,7 +54,9 @@ func (c *Checker) Check(ctx context.Context, p Property, epsilon rat.Rat, limits
 	}
 	f := property.Unseal(p)
 	a, err := c.model.Check(meter.New(ctx, limits), f, epsilon)
-	if err != nil {
+	if both, ok := errors.AsType[arena.BothSigns](err); ok { // a property has other ways out than a Question
+		return nil, fmt.Errorf("%w; ask for C<=k or for Cdiscount=g", both)
+	} else if err != nil {
 		return nil, err
 	}
 	v := a.Values[0]

@@ -8,6 +8,14 @@ import (
 	"categorizer/rat"
 )
 
+// BothSigns is the error for plain sums that can rise and fall for ever. It has a state on a cycle of each sign.
+type BothSigns struct{ gains, loses string }
+
+func (b BothSigns) Error() string {
+	return fmt.Sprintf("with no discount, the rewards on cycles must all have one sign, or else a sum may rise and fall "+
+		"for ever; but one is positive in the state (%.500s), and one is negative in (%.500s)", b.gains, b.loses)
+}
+
 // A Drift describes the plain sums of a complete arena, with no discount and no horizon.
 type Drift struct {
 	// Sign is that of the rewards on cycles, or 0 if no cycle earns anything.
@@ -57,10 +65,8 @@ func (a *Arena) Drift() (Drift, error) {
 	d := after[parts.Of[0]]
 	switch loses, gains := witness[0], witness[1]; {
 	case loses != graph.None && gains != graph.None:
-		return d, fmt.Errorf("with no discount, the rewards on cycles must all have one sign, or else a sum may rise and fall "+
-			"for ever; but one is positive in the state (%.500s), and one is negative in (%.500s); "+
-			"set Question.Horizon, or a Question.Discount other than 1",
-			a.Space.Describe(a.Node(gains).State), a.Space.Describe(a.Node(loses).State))
+		both := BothSigns{a.Space.Describe(a.Node(gains).State), a.Space.Describe(a.Node(loses).State)}
+		return d, fmt.Errorf("%w; set Question.Horizon, or a Question.Discount other than 1", both)
 	case loses != graph.None:
 		d.Sign = -1
 	case gains != graph.None:

@@ -17,6 +17,7 @@ type console struct {
 	program       string
 	quietUntil    time.Time
 	shown, closed bool
+	warned        map[string]bool
 	unheard       chan struct{} // closed once the program that read the lines of progress has gone
 }
 
@@ -69,11 +70,25 @@ func (c *console) close() {
 	c.print("")
 }
 
-// Warn prints warnings on standard error. --quiet does not hide them.
+// Warn prints warnings on standard error, each only once in a run. --quiet does not hide them.
 func (r *Run) Warn(messages ...string) {
 	for _, message := range messages {
-		r.console.print(warning(r.console.program, message))
+		if r.console.isNew(message) {
+			r.console.print(warning(r.console.program, message))
+		}
 	}
+}
+
+func (c *console) isNew(message string) bool {
+	c.Lock()
+	defer c.Unlock()
+	if c.warned[message] {
+		return false
+	} else if c.warned == nil {
+		c.warned = map[string]bool{}
+	}
+	c.warned[message] = true
+	return true
 }
 
 func warning(program, message string) string {

@@ -32,7 +32,12 @@ func (s Frontier) Write(w io.Writer, format string) error {
 	if len(s.Points) == 0 || max(-x[0], x[1], -y[0], y[1]) > 1e100 {
 		return errors.New("no policy has a CVaR and a mean that are finite, and small enough to plot")
 	}
-	x, y = padded(x), padded(y)
+	x, y = padded(x, 0.1), padded(y, 0.14)
+	if room := (x[1] - x[0]) * 0.2; s.Costs { // for the label of the last dot
+		x[0] -= room
+	} else {
+		x[1] += room
+	}
 	better := map[bool]string{false: "Up and to the right", true: "Down and to the left"}[s.Costs]
 	f := &figure{Plot: newPanel(s.Risk, "mean", x[0], x[1], y[1]), title: s.Title,
 		note: "Each dot is the best policy for a weight W of the mean, in the box of its proven bounds. " + better + " is better."}
@@ -41,10 +46,10 @@ func (s Frontier) Write(w io.Writer, format string) error {
 	return f.write(w, format)
 }
 
-// padded leaves room for the labels.
-func padded(r [2]float64) [2]float64 {
+// padded adds a share of a range's length at each end.
+func padded(r [2]float64, share float64) [2]float64 {
 	lo, hi := widened(r[0], r[1])
-	return [2]float64{lo - (hi-lo)*0.14, hi + (hi-lo)*0.14}
+	return [2]float64{lo - (hi-lo)*share, hi + (hi-lo)*share}
 }
 
 func (s Frontier) draw(c draw.Canvas, at func(x, y float64) vg.Point) {

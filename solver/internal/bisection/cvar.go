@@ -22,9 +22,11 @@ func searchCVaR(m *meter.Meter, p *engine.Problem, found *engine.Answer, aim rat
 	if err != nil {
 		return err
 	}
-	// A target is missed by no more than it is above the least payoff.
+	// A target is missed by no more than it is above the least payoff. What a blend gives to the mean is at most
+	// its share of the greatest payoff.
 	unasked := func(target rat.Rat) probe {
-		return probe{target, engine.Bounds{Lower: target.Sub(target.Sub(all.Lower).Quo(p.Level)), Upper: target}}
+		lower := target.Sub(target.Sub(all.Lower).Quo(p.Level))
+		return probe{target, engine.Bounds{Lower: lower, Upper: target.Add(p.Weight.Mul(all.Upper.Sub(target)))}}
 	}
 	probes := []probe{unasked(all.Lower)}
 	for _, target := range guesses {

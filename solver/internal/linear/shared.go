@@ -74,7 +74,11 @@ func (p *Pool) Of(x rat.Rat) *Shared { return p.Share(Of(x)) }
 
 // Plus returns x + factor × v.
 func (p *Pool) Plus(x, factor rat.Rat, v *Shared) *Shared {
-	return p.Share(p.calc.Sum([]Term{{number.One, Of(x)}, {factor, v.Value}}))
+	first := Of(x)
+	if _, _, small := x.Frac64(); !small { // adding it as a rat.Rat would take a long gcd
+		first = p.calc.long(first)
+	}
+	return p.Share(p.calc.Sum([]Term{{number.One, first}, {factor, v.Value}}))
 }
 
 // Kinds number the lists of probabilities of a graph's choices, so that a pool can tell which sums are the same.
