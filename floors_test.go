@@ -26,7 +26,7 @@ var floors = []floor{
 	{"ground", []string{"internal", "rat", "limit", "mdp", "automaton", "policy"}, nil},
 	{"formats", []string{"parse", "emit", "corpus"}, []string{"ground"}},
 	{"solver", []string{"solver"}, []string{"ground"}},
-	{"commands", []string{"cmd", "bench"}, []string{"ground", "formats", "solver"}},
+	{"commands", []string{"cmd", "bench", "tools"}, []string{"ground", "formats", "solver"}},
 }
 
 func floorOf(t *testing.T, dir string) floor {

@@ -1,6 +1,8 @@
 // Package testenv lets tests use what may be absent: outside programs and the
-// shared cases. A test that lacks one is skipped, unless the environment has
-// CATEGORIZER_REQUIRE_TOOLS=1, which makes it fail.
+// shared cases. A test that lacks one is skipped. With CATEGORIZER_REQUIRE_TOOLS=1
+// in the environment, one that lacks a program fails instead.
+//
+// Scripts runs testscript files, and Transcript the commands on a page of the manual.
 package testenv
 
 import (
@@ -10,6 +12,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -17,9 +21,10 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-// required never holds for PRISM, which no package registry has.
+// required never holds for what scripts/install-tools cannot install: PRISM, which no package registry has,
+// the shared cases, which are no part of the repository, and Linux.
 func required(what string) bool {
-	return os.Getenv("CATEGORIZER_REQUIRE_TOOLS") == "1" && what != "prism"
+	return os.Getenv("CATEGORIZER_REQUIRE_TOOLS") == "1" && !slices.Contains([]string{"prism", "shared", "linux"}, what)
 }
 
 func must(t testing.TB, what string) string {
@@ -34,7 +39,7 @@ func must(t testing.TB, what string) string {
 }
 
 // Need returns the path of a program on the PATH. For "stormpy" and "gymnasium" it
-// returns a Python that has that module.
+// returns a Python that has that module. "linux" asks for that system.
 func Need(t testing.TB, program string) string {
 	t.Helper()
 	return must(t, program)
@@ -50,6 +55,11 @@ func find(what string) (string, error) {
 	switch what {
 	case "shared":
 		return findShared()
+	case "linux":
+		if runtime.GOOS != what {
+			return "", errors.New("this needs Linux")
+		}
+		return "", nil
 	case "stormpy":
 		return findStormpy()
 	case "gymnasium":
@@ -58,17 +68,35 @@ func find(what string) (string, error) {
 	return exec.LookPath(what)
 }
 
-var findShared = sync.OnceValues(func() (string, error) {
+// Root returns the directory of the repository.
+func Root(t testing.TB) string {
+	t.Helper()
+	dir, err := findRoot()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return dir
+}
+
+var findRoot = sync.OnceValues(func() (string, error) {
 	dir, err := os.Getwd()
 	for ; err == nil && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
 		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
-			break
+			return dir, nil
 		}
 	}
-	dir = filepath.Join(dir, "..", "shared", "cases")
+	return "", errors.Join(errors.New("no go.mod is above the test's directory"), err)
+})
+
+func findShared() (string, error) {
+	root, err := findRoot()
+	if err != nil {
+		return "", err
+	}
+	dir := filepath.Join(root, "..", "shared", "cases")
 	_, err = os.Stat(dir)
 	return dir, err
-})
+}
 
 var (
 	findStormpy   = sync.OnceValues(func() (string, error) { return findPython("stormpy") })

@@ -2,21 +2,27 @@ package testenv
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 )
 
-// consoleBlock finds a fenced block of commands. Words after "console" name the programs that it needs.
-var consoleBlock = regexp.MustCompile("(?ms)^```console([^\n]*)\n(.*?)^```")
+// fencedBlock finds a block's language, the words after it, and its text.
+var fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)([^\n]*)\n(.*?)^```")
 
 // Transcript runs the ```console blocks of a Markdown page, in order and in one
 // new directory, with the project's commands on the PATH. A line that starts
 // with "$ " is a command for bash, continued while it ends in \ or |. The lines
 // below it must be what it prints, where "..." stands for anything. A command
 // must succeed. With UPDATE_SCRIPTS=1, output that differs is written to the page.
+//
+// Words after "console" name what the block needs, as for Need. The word "checkout"
+// runs it in the repository's root instead. A block such as ```go file=main.go is
+// saved under that name, for the commands after it. The repository is at ../categorizer,
+// and the go command can fetch nothing.
+//
+// Pages run in parallel, so the test must not call t.Parallel itself.
 func Transcript(t *testing.T, path string, needs ...string) {
 	t.Helper()
 	for _, program := range append(needs, "bash") {
@@ -26,17 +32,22 @@ func Transcript(t *testing.T, path string, needs ...string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	bin, dir := Commands(t), t.TempDir()
+	r := reader{bin: Commands(t), dir: besideCheckout(t)}
+	t.Parallel()
 	blocks := 0
-	updated := consoleBlock.ReplaceAllStringFunc(string(page), func(block string) string {
-		blocks++
-		parts := consoleBlock.FindStringSubmatch(block)
-		t.Run(filepath.Base(path), func(t *testing.T) {
-			for _, program := range strings.Fields(parts[1]) {
-				Need(t, program)
+	updated := fencedBlock.ReplaceAllStringFunc(string(page), func(block string) string {
+		parts := fencedBlock.FindStringSubmatch(block)
+		language, words, text := parts[1], parts[2], parts[3]
+		if name, ok := strings.CutPrefix(words, " file="); ok {
+			if err := os.WriteFile(filepath.Join(r.dir, name), []byte(text), 0o644); err != nil {
+				t.Fatal(err)
 			}
-			block = "```console" + parts[1] + "\n" + replay(t, bin, dir, parts[2]) + "```"
-		})
+		} else if language == "console" {
+			blocks++
+			t.Run(filepath.Base(path), func(t *testing.T) {
+				block = "```console" + words + "\n" + r.given(t, strings.Fields(words)).replay(t, text) + "```"
+			})
+		}
 		return block
 	})
 	if blocks == 0 {
@@ -51,19 +62,36 @@ func Transcript(t *testing.T, path string, needs ...string) {
 
 func updating() bool { return os.Getenv("UPDATE_SCRIPTS") == "1" }
 
-// Commands builds the project's commands, and returns their directory.
-func Commands(t testing.TB) string {
-	t.Helper()
-	bin := t.TempDir()
-	build := exec.Command("go", "build", "-o", bin+string(os.PathSeparator), "categorizer/cmd/...")
-	if out, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
+// besideCheckout returns an empty directory, from which ../categorizer is the repository.
+func besideCheckout(t *testing.T) string {
+	parent := t.TempDir()
+	dir := filepath.Join(parent, "work")
+	if err := os.Mkdir(dir, 0o755); err != nil {
+		t.Fatal(err)
 	}
-	return bin
+	if err := os.Symlink(Root(t), filepath.Join(parent, "categorizer")); err != nil {
+		t.Fatal(err)
+	}
+	return dir
+}
+
+// A reader types in the commands of a page.
+type reader struct{ bin, dir string }
+
+// given returns the reader for a block with these words, or skips the block.
+func (r reader) given(t *testing.T, words []string) reader {
+	for _, word := range words {
+		if word == "checkout" {
+			r.dir = Root(t)
+		} else {
+			Need(t, word)
+		}
+	}
+	return r
 }
 
 // replay returns the block with the output that its commands really have.
-func replay(t *testing.T, bin, dir, block string) string {
+func (r reader) replay(t *testing.T, block string) string {
 	var result strings.Builder
 	for _, entry := range strings.Split("\n"+strings.TrimSuffix(block, "\n"), "\n$ ")[1:] {
 		command, shown, _ := strings.Cut(entry+"\n", "\n")
@@ -72,8 +100,9 @@ func replay(t *testing.T, bin, dir, block string) string {
 			more, shown, _ = strings.Cut(shown, "\n")
 			command += "\n" + more
 		}
-		run := exec.CommandContext(t.Context(), "bash", "-o", "pipefail", "-c", command)
-		run.Dir, run.Env = dir, append(os.Environ(), "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"))
+		run := Shell(t, r.bin, command)
+		run.Dir = r.dir
+		run.Env = append(run.Env, "GOPROXY=off", "GOWORK=")
 		out, err := run.CombinedOutput()
 		if err != nil {
 			t.Fatalf("$ %s\n%s%v", command, out, err)

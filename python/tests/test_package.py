@@ -18,11 +18,19 @@ def output(*command, **options):
     return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, **options).stdout
 
 
-def test_both_commands_and_the_types_are_installed():
+def test_both_commands_and_the_types_are_installed(checkout):
+    head = output("git", "-C", checkout, "rev-parse", "HEAD")[:12] if (checkout / ".git").exists() else ""
     for name in ("prism2cat", "cat2hoa"):
         version = output(Path(sysconfig.get_path("scripts"), name), "--version")
-        assert version.split() == [name, importlib.metadata.version("categorizer")]
+        assert version.startswith(f"{name} {importlib.metadata.version('categorizer')} (commit {head}")
     assert Path(categorizer.__file__).with_name("py.typed").exists()
+
+
+def test_the_licence_and_the_notices_are_installed():
+    package = importlib.metadata.distribution("categorizer")
+    assert package.metadata["License-Expression"] == "MIT"
+    assert "The categorizer authors" in package.read_text("licenses/LICENSE")
+    assert "SIL OPEN FONT LICENSE" in package.read_text("licenses/THIRD_PARTY_NOTICES.txt")
 
 
 def test_no_optional_library_is_imported():
@@ -42,6 +50,7 @@ def test_the_wheel_of_a_release_needs_no_go(checkout, tmp_path):
     (wheel,) = tmp_path.glob("categorizer-9.9.9-py3-none-manylinux*.whl")
     with zipfile.ZipFile(wheel) as files:
         assert "categorizer-9.9.9.data/scripts/cat2hoa" in files.namelist()
+        assert "categorizer-9.9.9.dist-info/licenses/THIRD_PARTY_NOTICES.txt" in files.namelist()
     bare = {"PATH": str(tmp_path)}
     output(sys.executable, "-m", "venv", "--without-pip", "bare")
     output(sys.executable, "-m", "pip", "--python", "bare/bin/python", "install", "--no-index", wheel, env=bare)

@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -60,18 +59,4 @@ func dispatch(app *cli.App, args []string) error {
 		return app.Run(ordered)
 	}
 	return Text(text)(os.Stdout)
-}
-
-// release is set by the linker, in scripts/release.
-var release string
-
-// version is the release's, or else the one that Go derives from the repository.
-func version() string {
-	if release != "" {
-		return release
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
-		return info.Main.Version
-	}
-	return "v0.0.0-devel"
 }
