@@ -4,6 +4,8 @@
 // on the same inputs. It checks that the answers agree, and prints ratios as Markdown.
 //
 //	go run ./bench [FLAGS] [SECTION...]
+//
+// sections.go lists what is measured, sources.go finds the models, and measure.go times one command.
 package main
 
 import (
@@ -14,24 +16,12 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
 )
 
-var sections = []struct {
-	name string
-	run  func(*bench)
-}{
-	{"build", (*bench).build}, {"exact", (*bench).exact}, {"automaton", (*bench).automaton},
-	{"release", (*bench).release}, {"numpy", (*bench).numpy}, {"precision", (*bench).precision},
-	{"threads", (*bench).threads}, {"scale", (*bench).scale}, {"total", (*bench).total},
-	{"published", (*bench).published},
-	{"reading", (*bench).reading},
-}
-
 // A bench is one run.
 type bench struct {
-	cases   string // has benchmarks/, from the PRISM Benchmark Suite, models/ and tables/
+	cases   string // in scratch, with a link to each model: see sources.go
 	source  string // this directory
 	scratch string
 	idle    map[string]int64 // each command's memory when it does next to nothing
@@ -43,7 +33,8 @@ type bench struct {
 func main() {
 	log.SetFlags(0)
 	b := &bench{}
-	flag.StringVar(&b.cases, "cases", "../shared/cases", "the `directory` that has benchmarks/, models/ and tables/")
+	where := locationFlags(flag.CommandLine)
+	list := flag.Bool("list", false, "measure nothing, and say which sections have their models")
 	flag.StringVar(&b.only, "only", "", "ask only the questions about bounds whose names contain this `text`")
 	flag.Float64Var(&b.coarser, "coarser", 1, "multiply their epsilons by this `factor`, for a quick trial")
 	flag.Float64Var(&b.patience, "patience", 60, "the `seconds` that NumPy gets for one grid")
@@ -52,32 +43,41 @@ func main() {
 	if b.questions() == nil {
 		log.Fatalf("no question has %q in its name", b.only)
 	}
-	var names []string
-	for _, s := range sections {
-		names = append(names, s.name)
-	}
-	for _, name := range flag.Args() {
-		if !slices.Contains(names, name) {
-			log.Fatalf("there is no section %q, only %s", name, strings.Join(names, ", "))
+	chosen, err := choose(flag.Args())
+	check(err)
+	var ready []section
+	for _, s := range chosen {
+		switch err := where.lack(s.needs(b)); {
+		case *list && err == nil:
+			fmt.Printf("%-10s ready\n", s.name)
+		case *list:
+			fmt.Printf("%-10s %v\n", s.name, err)
+		case err == nil:
+			ready = append(ready, s)
+		case flag.NArg() > 0:
+			log.Fatalf("the section %s %v", s.name, err)
+		default:
+			log.Printf("left out: the section %s %v", s.name, err)
 		}
+	}
+	if *list {
+		return
 	}
 	b.prepare()
 	defer func() { check(os.RemoveAll(b.scratch)) }()
-	for _, s := range sections {
-		if flag.NArg() == 0 || slices.Contains(flag.Args(), s.name) {
-			s.run(b)
-		}
+	check(where.link(b.cases))
+	for _, s := range ready {
+		s.run(b)
 	}
 }
 
 func (b *bench) prepare() {
 	var err error
-	b.cases, err = filepath.Abs(b.cases)
-	check(err)
 	b.source, err = filepath.Abs("bench")
 	check(err)
 	b.scratch, err = os.MkdirTemp("", "categorizer-bench")
 	check(err)
+	b.cases = filepath.Join(b.scratch, "cases")
 	if out, err := exec.Command("go", "build", "-o", b.scratch+"/", "./cmd/...").CombinedOutput(); err != nil {
 		log.Fatalf("run this from the repository's root: %v\n%s", err, out)
 	}
