@@ -63,3 +63,12 @@ def test_a_build_with_no_go_says_so(checkout, tmp_path):
     run = subprocess.run(command, env=os.environ | {"PATH": str(tmp_path)}, capture_output=True, text=True, check=False)
     assert run.returncode != 0
     assert "there is no `go` on the PATH" in run.stdout + run.stderr
+
+
+def test_pip_installs_from_a_clone(checkout):
+    output(sys.executable, "-m", "venv", "--without-pip", "fresh")
+    python = Path("fresh/bin/python").absolute()
+    output(sys.executable, "-m", "pip", "--python", python, "install", ".", cwd=checkout)
+    assert "(commit " in output("fresh/bin/prism2cat", "--version")
+    (notices,) = Path("fresh").glob("lib/*/site-packages/categorizer-*.dist-info/licenses/THIRD_PARTY_NOTICES.txt")
+    assert "gonum.org/v1/plot" in notices.read_text(encoding="utf-8")
