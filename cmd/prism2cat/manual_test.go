@@ -23,3 +23,5 @@ func TestLibraryFromAnotherModule(t *testing.T) { testenv.Transcript(t, "../../d
 func TestMethodPage(t *testing.T) { testenv.Transcript(t, "../../docs/method.md") }
 
 func TestSoundnessPage(t *testing.T) { testenv.Transcript(t, "../../docs/soundness.md") }
+
+func TestLanguagePage(t *testing.T) { testenv.Transcript(t, "../../docs/language.md") }
