@@ -1,12 +1,20 @@
-// Package automaton builds categorizers: deterministic automata that read an
-// infinite word of rewards and tell which bin holds its discounted sum
-// (Bertrand, Ghorpade, Rajasekaran, Rubin and Vardi, "Categorizer Automata for
-// Discounted-Sum Payoffs", Theorem 1).
+// Package automaton builds categorizers: deterministic automata that read an infinite word of rewards, and tell
+// which bin holds its discounted sum. The construction is Theorem 1 of Bertrand, Ghorpade, Rajasekaran, Rubin and
+// Vardi, "Categorizer Automata for Discounted-Sum Payoffs".
 //
-// After a prefix, exactly one sum of the remaining letters would put the total
-// on a given endpoint. That is the endpoint's gap. The endpoint is open while its
-// gap lies in the range of possible sums, and settled for good after that.
-// With no discount the automaton is a counter: see counter.go.
+// The word r0 r1 r2 ... has the sum r0 + r1/d + r2/d² + ... Its rewards are the letters, the bins are intervals that
+// partition the line, and an endpoint is a number at which a bin ends.
+//
+// After a prefix, exactly one sum of the remaining letters would put the total on a given endpoint. That is the
+// endpoint's gap, and a letter a turns it into d × (gap - a). With d = 2 and the endpoint 3, the letters 0 and 6
+// take the gap from 3 to 6, and then to 0. The endpoint is open while its gap lies in the range of possible sums,
+// and settled for good after that. For an integer d only finitely many gaps can be open, and those make the states.
+// docs/method.md goes on with this example.
+//
+// Fill in a [Spec] with an [Alphabet], a discount and [Bins], and call [New]. The [Categorizer] stores no states:
+// [Categorizer.Start] and [Categorizer.Step] compute them as they are needed. A [Graph] lists them all, for writing
+// or for minimising (graph.go, minimize.go). [ReadSpec] reads a .cat file. With no discount the automaton is a
+// counter (counter.go).
 package automaton
 
 import (

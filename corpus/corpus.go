@@ -1,4 +1,7 @@
-// Package corpus embeds example models, each with questions and their known answers.
+// Package corpus embeds the example models, which the commands know as corpus:NAME.
+//
+// Each is PRISM source. Its opening comment says what it shows, and has questions with their known answers, which
+// the tests ask. [Get] returns one, and [All] lists them.
 package corpus
 
 import (

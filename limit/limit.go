@@ -1,4 +1,8 @@
 // Package limit bounds long work, and names the bound that stopped it.
+//
+// A small question can need more states or memory than a machine has. So each function of the library that may take
+// long has a context, which limits its time, and [Options], which limit the rest. An [Error] tells a caller that the
+// input may be right and is only too large, so that a higher limit may help.
 package limit
 
 // Options bound and observe one piece of long work. The zero value sets no

@@ -1,5 +1,12 @@
-// Package mdp defines a model as a successor function. Nothing here lists a
-// model's states: a solver visits only those that its question needs.
+// Package mdp says what a model is: a Markov decision process, or a Markov chain, with a reward on each transition.
+//
+// A [Model] is a successor function. It names its initial states, and its [Expander] tells, for any one state, which
+// choices there are and where each may lead. Nothing here lists the states, so a solver visits only those that its
+// question needs, however large the model is.
+//
+// The packages under parse return a Model from a file. To solve a model of your own, implement the interface: pack
+// each state into a few words, and in Expand call [Moves.Add] for each transition and [Moves.EndChoice] after each
+// choice. [Until] and [StartIn] wrap any model, to stop its earning at a goal and to draw its start at random.
 package mdp
 
 import (

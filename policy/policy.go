@@ -1,5 +1,13 @@
-// Package policy has controllers with finite memory, as data: what a solver
-// finds, what a policy file holds, and a Player that follows one.
+// Package policy has policies as data: what a solver finds, and what a policy file holds.
+//
+// The best action for a target or a risk depends on what the play has earned so far, so a [Policy] can remember. Its
+// memory is one of finitely many values. A [Rule] gives the action for a state and a memory, and the next memory for
+// each reward. Where finitely many values will not do, a policy also keeps one exact number, its [Register], such as
+// the amount that remains to be earned. Its rules are then for ranges of that number.
+//
+// To follow a policy, call [Policy.Index] once, and [Index.Play] for each play. The [Player] then takes turns:
+// [Player.Choose] gives the action for a state, and [Player.Observe] takes the reward that followed. [Read] reads
+// the JSON file that docs/policies.md describes.
 package policy
 
 import (

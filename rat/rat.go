@@ -1,5 +1,8 @@
-// Package rat provides the one number type of categorizer: an exact fraction
-// that lives in two machine words and grows into math/big when it must.
+// Package rat has the exact fractions in which categorizer keeps every probability, reward and answer.
+//
+// Most of those are short, so a [Rat] lives in two machine words, and grows into math/big only when a result does
+// not fit. Make one with [Int], [New] or [Parse], which reads 0.1 as exactly 1/10. Each operation returns a new
+// value, and changes none.
 package rat
 
 import (

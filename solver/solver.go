@@ -1,12 +1,18 @@
-// Package solver optimises functions of an MDP's discounted payoff: exactly
-// where that can be done, and otherwise between proven bounds.
+// Package solver finds the policy of an MDP that is best for some measure of its payoff, such as the chance of
+// reaching a target or the mean of the worst plays. The payoff is the sum of a play's rewards: discounted, plain, or
+// up to a horizon. The answer is exact where that can be done, and otherwise lies between proven bounds.
 //
-// Make an Objective, such as Threshold or CVaR, put it in a Question, and call Solve. The Result has
-// the bounds, and its method Policy gives a policy that achieves them. Evaluate answers the same
-// questions for a policy that you have, and Chances gives the best probability of many targets at once.
+// Make an [Objective], such as [Threshold] or [CVaR], put it in a [Question], and call [Solve]. The [Result] has the
+// bounds, and [Result.Policy] gives a policy that achieves them. docs/library.md has a whole program.
 //
-// To read the source, start with Solve, and then with the table in planner.go. It says which engine
-// runs when. Each engine is a package under internal, and internal/engine is what they have in common.
+// [Evaluate] answers the same questions for a policy that you have, and [Chances] gives the best probability of many
+// targets at once. A [Series] shares work among many questions on one model, and a [Checker] answers the properties
+// of PRISM and Storm.
+//
+// To read the source, first read docs/method.md and docs/soundness.md, which work through an example. Then start
+// with Solve, and go on to the tables in planner.go. No one method suits every question, so there are several,
+// called engines, and those tables say which runs when. Each engine is a package under internal, and internal/engine
+// is what they have in common.
 package solver
 
 import (

@@ -1,5 +1,8 @@
-// Package hoa writes categorizers in the Hanoi Omega-Automata format, for Spot
-// and Storm. docs/formats.md describes the output.
+// Package hoa writes categorizers in the Hanoi Omega-Automata format, for Spot and Storm.
+//
+// An automaton in that format reads Boolean propositions, and a categorizer reads numbers. So each letter is spelt
+// by its position in the alphabet, in the propositions of an [Encoding] (labels.go). Start at [Write]. header.go has
+// the header, and docs/formats.md describes the output.
 package hoa
 
 import (

@@ -1,5 +1,13 @@
-// Package arena prepares a model for a solver: explored lazily or in full,
-// perhaps restricted to a requirement, and with bounds on what each state can earn.
+// Package arena prepares a model for a solver.
+//
+// An [Arena] is the MDP that the engines work on. Its states are called nodes: they are the model's states, or under
+// a requirement their pairs with the requirement's automaton, with only the choices that keep it within reach.
+// [Build] explores the whole model first, and [Open] leaves a large one to be explored on demand.
+//
+// The rest of the package finds out what a play can still earn from each node, which lets an engine decide early
+// that a target is safe or lost. An [Estimate] has proven bounds on that from value iteration (estimate.go,
+// iteration.go), and with a horizon a [Stage] has them for one step. With no discount, a [Drift] says which way the
+// sums move.
 package arena
 
 import (

@@ -1,4 +1,9 @@
 // Package envelope bounds a utility on intervals of payoffs, and finds its jumps.
+//
+// The solver cannot work with an arbitrary curve. It needs simpler functions that are proven to lie below and above
+// it. A [Function] is a utility that can enclose its own values on any interval, and [Prepare] cuts one into
+// [Pieces] at its jumps. From those come [Steps], two step functions for the exact product, and an [Outline], a
+// chain of parallelograms for the layers.
 package envelope
 
 import (

@@ -1,5 +1,12 @@
-// Package explore turns a model's successor function into flat arrays: all at
-// once and in parallel, or one state at a time as a solver asks for them.
+// Package explore turns a model's successor function into flat arrays, in which states, choices and transitions are
+// numbers.
+//
+// The result is a [Space]. [Build] makes all of it, in parallel, and numbers the states in the same way for any
+// number of threads. [Lazy] makes only the start, and leaves a solver to expand the states that it needs. A [View]
+// makes another space from a complete one, without asking the model again.
+//
+// A [Set] gives each distinct state its number. Most models have few distinct probabilities and rewards, so
+// [Numbers] keeps each pair once, and a transition holds only an index.
 package explore
 
 import (

@@ -1,5 +1,9 @@
-// Package graph has the algorithms that need only the shape of an MDP. None of
-// them recurses.
+// Package graph has the algorithms that need only the shape of an [MDP], and none of its numbers.
+//
+// They find the strongly connected components (components.go), and the states from which a policy can reach a goal,
+// or can be sure to (reach.go). They also find the end components, in which a policy can stay for ever
+// (endcomponents.go), and collapse each to one state (quotient.go). Most walk backwards, and so are methods of
+// [Reverse]. None recurses, since a path may be millions of states long.
 package graph
 
 // An MDP is a flat graph of states, their choices, and the choices' transitions.

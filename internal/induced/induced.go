@@ -1,4 +1,8 @@
-// Package induced makes a model of a model under a fixed policy.
+// Package induced puts a model and a fixed policy together, so that the policy can be evaluated, simulated or drawn.
+//
+// [Bind] returns a [Model] whose states pair the model's states with the policy's memories. That is an mdp.Model
+// again, so every engine can solve it. match.go finds the choice that a rule's action means. A [Walker] visits the
+// pairs one at a time, for work that follows single plays.
 package induced
 
 import (

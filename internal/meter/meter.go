@@ -1,4 +1,9 @@
 // Package meter enforces limit.Options inside long loops.
+//
+// Each piece of work gets one [Meter], and passes it down. A loop calls [Meter.Check] now and then, [Meter.States]
+// as it adds states, and [Meter.Reserve] before a large allocation. Each returns an error once a limit is reached.
+// [Meter.Within] and [Meter.Allowing] set tighter limits for an attempt that may be given up, and [Meter.Parallel]
+// runs tasks on the threads that are allowed.
 package meter
 
 import (

@@ -1,5 +1,9 @@
-// Package omega has deterministic ω-automata over a model's states, and finds
-// policies that satisfy them with probability 1.
+// Package omega has requirements on whole plays, and finds policies that meet them with probability 1.
+//
+// A requirement is an [Automaton]: a deterministic ω-automaton that reads which conditions hold in each state of a
+// play. Its [Acceptance] says which marks must be seen again and again, and which only finitely often.
+// [Automaton.Monitor] multiplies it with a model (monitor.go). On that product, a [Strategy] goes to an end
+// component with the right marks, and there visits them in turn (win.go).
 package omega
 
 import (

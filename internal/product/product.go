@@ -1,6 +1,11 @@
 // Package product builds the product of a model with a categorizer, for the solver and for export.
-// Start with Explore. A Tracker is the categorizer's side of it, and a Prefix is the first part of
-// a product that may never end.
+//
+// A state of the product pairs a state of the model with one of the automaton, which knows what remains to be
+// earned. A pair whose bin is settled ends the play. That turns a question about the payoff into one about reaching
+// those ends. docs/method.md works through a product of eight states.
+//
+// Start with [Explore]. A [Tracker] numbers the automaton's states as the product meets them. If d is no integer the
+// product may be infinite, and a [Prefix] is then its first part.
 package product
 
 import (

@@ -1,4 +1,8 @@
 // Package source reads text as people save it, and points at places in it.
+//
+// [Read] gives a [File] of UTF-8, whatever encoding and line ends the input had. A reader of a format keeps offsets
+// into it, and an [Error] turns one into a message with the line and the column. raw.go and unpack.go are for input
+// that is compressed, or is no text.
 package source
 
 import (

@@ -1,4 +1,8 @@
-// Package tool finds and runs outside programs.
+// Package tool finds and runs outside programs: Storm, PRISM, Spot and Graphviz.
+//
+// [Paths] finds a program where the user said, or else on the PATH. A [Call] runs it until it ends or its context
+// does. [MissingError] and [FailedError] let a command tell a program that is not installed from one that went
+// wrong.
 package tool
 
 import (

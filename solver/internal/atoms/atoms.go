@@ -1,6 +1,10 @@
-// Package atoms is the engine for a payoff that may sit exactly on a jump of the utility, where the
-// product is infinite. Rows of floats cannot tell the sides of a jump apart. So the first part of the
-// exact product decides the ties, and the layers value each play that can no longer end in one.
+// Package atoms is the engine for a payoff that may sit exactly on a jump of the utility, where the product is
+// infinite.
+//
+// An atom is a single payoff that has positive probability. If one equals a threshold, the layers count it as a miss
+// for the lower bound and as a hit for the upper, however fine their grid, so their bounds never meet. This engine
+// builds the first part of the exact product, in which fractions decide such ties. A play that can no longer end in
+// a tie gets its value from the layers.
 package atoms
 
 import (

@@ -1,6 +1,8 @@
-// Package bisection is the engine for a quantile or a CVaR under a fixed policy. A register ties
-// each gap to the policy's own target, so no single computation serves all targets. This engine
-// asks the planner about one target after another: quantile.go and cvar.go choose them.
+// Package bisection is the engine for a quantile or a CVaR under a fixed policy that has a register.
+//
+// The layers can usually answer for all targets at once, since moving the target is the same as starting with
+// something earned. That fails here: the policy acts on its register, and would act differently after such a start.
+// So this engine asks the planner about one target after another. quantile.go and cvar.go choose them.
 package bisection
 
 import (

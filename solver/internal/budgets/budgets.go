@@ -1,13 +1,14 @@
 // Package budgets is the engine for the plain sum of all rewards, with no discount and no horizon.
 //
-// The rewards on cycles have one sign, so a play's sum moves one way. Say that it rises, and call the rewards
-// costs. Past the objective's last endpoint the utility is a straight line, and one ordinary solve gives each
-// node's value there. From that tail, the values follow for one remaining budget after another, in fractions.
+// The rewards on cycles have one sign, so a play's sum moves one way. Say that it rises, and call the rewards costs.
+// A budget is what a play may still spend before it passes an endpoint, and a layer has every node's value for one
+// budget. No step adds to the budget, so each layer follows from itself and the smaller ones, in fractions. They
+// start from the tail: past the objective's last endpoint the utility is a straight line, and one ordinary solve
+// gives each node's value there. docs/method.md has the argument.
 //
 // course.go prepares the graph, tail.go solves the tail, and layers.go takes the budgets in turn. utility.go and
-// risk.go read the answers, and plan.go the policy. grid.go rounds rewards that have no moderate common unit.
-// rest.go passes over the nodes that cannot change, and far.go over budgets that change nothing.
-// docs/method.md has the argument.
+// risk.go read the answers, and plan.go the policy. grid.go rounds rewards that have no moderate common unit. Two
+// files save work: rest.go passes over the nodes that cannot change, and far.go over budgets that change nothing.
 package budgets
 
 import (

@@ -1,10 +1,14 @@
 // Package dual is the engine for the two objectives whose best policy may toss a coin: the mean under a chance
 // constraint, and the CVaR that an adversary brings about.
 //
-// Each is the least, over one number x, of the best mean of a utility that depends on x. So the planner's answer
-// for any x is an upper bound. Its policy has a line in x below the dual function, whose slope is a probability
-// less a constant. A mix of two policies whose slopes cancel is worth the height at which their lines cross, and
-// that is a lower bound. The next x is there too (Kelley, "The cutting-plane method", 1960).
+// Each is the least, over one number x, of the best mean of a utility that depends on x. For the constraint, x is a
+// Lagrange multiplier: a prize for reaching the target. For the CVaR it is the target itself. So the planner's
+// answer for any one x is an upper bound.
+//
+// The policy found for that x also gives a line, which lies below the best mean at every x. Its slope is a
+// probability less a constant. Take one policy whose line rises and one whose line falls. A coin between them can
+// make the slopes cancel, and is then worth the height at which the lines cross. That is a lower bound, and the
+// crossing is the next x to try (Kelley, "The cutting-plane method", 1960).
 //
 // search.go has that loop, chance.go and tail.go the two objectives, and coin.go the policy.
 package dual

@@ -1,5 +1,8 @@
-// Package engine is the contract between the planner and the methods that it picks from.
-// An Engine takes a Problem and gives an Answer. Each engine has a package beside this one.
+// Package engine is the contract between the planner and the methods of solving that it picks from.
+//
+// An [Engine] takes a [Problem] and gives an [Answer], which has [Bounds] on the optimum. A problem always asks for
+// a maximum, so no engine needs a second version that minimises. It also carries what earlier engines have proven,
+// and lets an engine ask the planner a simpler question. Each engine has a package beside this one.
 package engine
 
 import (

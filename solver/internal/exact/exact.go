@@ -1,9 +1,14 @@
-// Package exact is the engine that solves the product of a model with a categorizer, in fractions.
-// It is Theorem 2 of the paper, and docs/method.md explains it.
+// Package exact is the engine that solves the product of a model with a categorizer, in fractions. It is Theorem 2
+// of the paper that package automaton cites, and docs/method.md works through an example.
 //
-// steps.go solves for a utility with one value on each bin, polyline.go for one made of lines,
-// and plan.go turns both solutions into plans. Other engines that solve products use them too.
-// Among equally good choices, ranking.go finds the best for the mean, and choices.go makes sure that they progress.
+// In the product, a play ends when its bin is settled, and is worth that bin's utility. A play that never ends has a
+// payoff equal to an endpoint. Once the end components that hold such plays are collapsed, package optimum solves
+// what is left.
+//
+// steps.go does that for a utility with one value on each bin, polyline.go solves for one made of lines, and plan.go
+// turns both solutions into plans. Other engines that solve products use them too. Where several choices are
+// optimal, ranking.go finds the best for the mean, and choices.go makes sure that the policy does not circle among
+// them for ever.
 package exact
 
 import (

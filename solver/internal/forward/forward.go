@@ -1,6 +1,9 @@
-// Package forward is the engine for a horizon when nothing is left to choose. It carries the exact distribution
-// of the node and the amount earned from each step to the next, and reads any objective off the last.
-// A policy's register is a function of the step and the amount, so it costs nothing more.
+// Package forward is the engine for a horizon when nothing is left to choose: in a Markov chain, or under a fixed
+// policy.
+//
+// It carries the exact distribution of the node and the amount earned from each step to the next. After the last
+// step that is the distribution of the payoff, from which any objective can be read. A policy's register is a
+// function of the step and the amount, so following it costs nothing more.
 package forward
 
 import (

@@ -1,8 +1,12 @@
-// Package layers is the engine that bounds any objective in floats, backwards over the steps of a play.
-// Package sweep makes one such pass. This package makes ever finer ones, until the bounds are close enough.
+// Package layers is the engine that bounds any objective in floats, for any discount.
 //
-// Start with refine.go. What a pass is for is a goal: utility.go has that of an expected utility, and targets.go
-// and risk.go those that need many targets at once. counting.go and stationary.go turn a pass into a plan.
+// It works on a grid of the amounts that a play may have earned, backwards over the steps. One such computation is a
+// pass, which package sweep makes. The bounds of every pass are proven, and a finer grid only brings them closer.
+// This package chooses ever finer grids, until the bounds are close enough. docs/soundness.md has the argument.
+//
+// Start with refine.go. A goal says what a pass must compute, and reads the bounds from it. utility.go has the goal
+// of an expected utility, and targets.go and risk.go those that need many targets at once. counting.go turns a pass
+// into a plan that counts the steps, and stationary.go into a shorter one that does not.
 package layers
 
 import (

@@ -1,4 +1,13 @@
-// Package linear solves sparse linear systems over the rationals, exactly.
+// Package linear solves sparse linear systems over the rationals, exactly. The values of a policy are such a
+// solution.
+//
+// Elimination in fractions is slow, because its numbers grow long. So a [System] is factored once modulo a prime,
+// where every number is one word (field.go, factor.go). The solution then follows one digit at a time, in the base
+// of that prime (lift.go), and the fractions are recovered from their digits (reconstruct.go). That is Dixon's
+// p-adic lifting.
+//
+// The results may have thousands of digits. A [Value] holds one without reducing it, and a [Calculator] does their
+// arithmetic.
 package linear
 
 import (

@@ -1,5 +1,12 @@
-// Package optimum solves an MDP that every policy leaves, exactly, by policy
-// iteration. Floating point proposes policies; only exact values decide.
+// Package optimum finds the optimal values of an MDP exactly, by policy iteration.
+//
+// Under every policy, the weights along the cycles of a [Problem] must die out, by a discount or because plays
+// leave. Each policy's values are then the one solution of a linear system, which package linear finds.
+//
+// Start with [Solve]. It takes one strongly connected part at a time, after those that it leads to. Exact solutions
+// are costly, so value iteration in floats proposes a policy that is likely to be the best (iterate.go). Only exact
+// values decide whether it is. extremes.go first solves what the graph alone can, and schedule.go shares the parts
+// among threads.
 package optimum
 
 import (

@@ -1,5 +1,8 @@
-// Package parts is the engine for the objectives that are many probabilities at once.
-// It takes a distribution as differences of two curves, and a curve target by target.
+// Package parts is the engine for the objectives that are many probabilities at once. It splits them into simpler
+// questions for the planner.
+//
+// The probability of a bin is that of reaching its lower end, less that of passing its upper end. So a distribution
+// comes from two curves. A curve, in turn, can be asked target by target.
 package parts
 
 import (

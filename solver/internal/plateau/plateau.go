@@ -1,6 +1,10 @@
-// Package plateau is the engine for a quantile whose level is the best probability of a whole
-// range of targets. Floats cannot tell that two probabilities are equal, and fractions can.
-// So it bisects with approximate automata, whose products are finite for any discount.
+// Package plateau is the engine for a quantile whose level is exactly the best probability of a whole range of
+// targets.
+//
+// For example, let the payoff be 0 or 10 with equal chances, and ask for the highest target that is reached half of
+// the time. Every target between them is reached with probability exactly 1/2. Bounds in floats put that a little
+// below and a little above 1/2, and so cannot rule any of them in or out. Fractions can. So this engine bisects with
+// approximate automata, whose products are finite for any discount and are solved exactly.
 package plateau
 
 import (

@@ -1,9 +1,11 @@
 // Package steps is the exact engine for a horizon: backward induction, in fractions.
 //
-// A cell is a step, a node and an amount earned. Only amounts from which a play can still reach one of the
-// utility's endpoints get cells. On either side of those the utility is a line, whose value is that at the
-// best mean. layout.go finds the cells, induction.go their values, and plan.go the policy.
-// risk.go finds the target of a quantile or a CVaR. Only two steps' values are in memory at a time.
+// The value of a play depends on its step, its node and the amount that it has earned. Such a triple is a cell. Only
+// the amounts from which a play can still reach one of the utility's endpoints get cells. From any other, the play
+// stays on one straight piece of the utility, and is worth that line's value at the best mean.
+//
+// layout.go finds the cells, induction.go their values, and plan.go the policy. risk.go finds the target of a
+// quantile or a CVaR. Only two steps' values are in memory at a time.
 package steps
 
 import (
