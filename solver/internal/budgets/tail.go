@@ -70,16 +70,17 @@ func (s *solver) slopedTail(m *meter.Meter, slope rat.Rat, costs []rat.Rat) (*ta
 	if slope.Sign() > 0 {
 		t.strategy = s.endless()
 		isInfinite = func(node int32) bool { return t.strategy.choice[node] != graph.None }
-		for node := range c.States() {
-			if isInfinite(node) {
-				clear(allowed[c.First[node]:c.First[node+1]])
-			}
-		}
 	} else {
 		var finite []bool
 		finite, leaving = c.reversed().AlmostSure(func(node int32) bool { return node == done }, allowed)
 		isInfinite = func(node int32) bool { return !finite[node] }
 		t.allowed = allowed
+	}
+	// A node of infinite value has no best choice. AlmostSure has left it those that loop on the spot.
+	for node := range c.States() {
+		if isInfinite(node) {
+			clear(allowed[c.First[node]:c.First[node+1]])
+		}
 	}
 	t.beyond = make([]int, s.Arena.Starts())
 	for start := range t.beyond {
