@@ -32,6 +32,12 @@ func (s *solver) tailOf(m *meter.Meter, costs []rat.Rat, factor rat.Rat) (*tail,
 	switch {
 	case line.Slope.Sign() != 0:
 		return s.slopedTail(m, line.Slope.Mul(factor), costs)
+	case s.Finite != nil: // the tail of the mean has the choices that keep it finite, and a way to end the play
+		mean, err := s.slopedTail(m, s.Finite.Signed(s.sign), costs)
+		if err != nil {
+			return nil, err
+		}
+		return &tail{allowed: mean.allowed, strategy: mean.strategy}, nil
 	case s.missed < 0:
 		return s.levelTail(m, s.outer(-1).Offset.Sub(line.Offset))
 	}

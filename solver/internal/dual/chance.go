@@ -41,7 +41,7 @@ func (s *search) constrained() (*engine.Answer, error) {
 		free.Chance, free.From = &greedy.chance, nil
 		return free, nil
 	}
-	safest, err := s.safest(reaching)
+	safest, err := s.safest(s.Problem, reaching)
 	switch {
 	case err != nil:
 		return nil, err
@@ -51,28 +51,72 @@ func (s *search) constrained() (*engine.Answer, error) {
 		free.Chance, free.From = &safest.Bounds, nil
 		return free, nil
 	}
-	careful := &trial{chance: safest.Bounds, plan: safest.Plan}
-	if err := s.follow(careful); err != nil {
+	careful, infinite, err := s.withMean(safest, precision)
+	switch {
+	case err != nil:
 		return nil, err
-	} else if free.Infinite != 0 {
-		return s.infiniteMean(free.Infinite, greedy, careful)
+	case infinite > 0, free.Infinite < 0:
+		return s.endless(infinite, &mix{rising: careful, weight: number.One}), nil
+	case free.Infinite > 0:
+		return s.endlessMix(greedy, careful)
+	case infinite < 0:
+		return s.amongFinite(careful, precision)
 	}
-	own, err := s.ask(careful.under, mean, precision)
+	return s.runWith(careful)
+}
+
+// withMean returns the trial for the plan of an answer about the event. Its value is the plan's own mean,
+// unless that is infinite with the sign returned.
+func (s *search) withMean(a *engine.Answer, precision rat.Rat) (t *trial, infinite int, err error) {
+	t = &trial{chance: a.Bounds, plan: a.Plan}
+	if err := s.follow(t); err != nil {
+		return nil, 0, err
+	}
+	own, err := s.ask(t.under, query.NewExpectation().On(s.Side), precision)
 	if err != nil {
-		return nil, err
-	} else if own.Infinite == 0 {
-		careful.value, s.trials = own.Lower, append(s.trials, careful)
+		return nil, 0, err
 	}
+	t.value = own.Lower
+	return t, own.Infinite, nil
+}
+
+// runWith starts the search, given a trial that meets the constraint with a finite mean.
+func (s *search) runWith(careful *trial) (*engine.Answer, error) {
+	s.trials = append(s.trials, careful)
 	s.stride = number.Max(number.Abs(s.upper), number.One)
 	return s.run()
 }
 
+// amongFinite goes on where the safest policy loses an infinite mean, and some other policy does not. A mix that
+// gives such a policy any weight loses as much. So either the policies of finite mean can meet the constraint
+// by themselves, or all that meet it are as bad as the safest.
+func (s *search) amongFinite(careful *trial, precision rat.Rat) (*engine.Answer, error) {
+	finite := *s.Problem
+	finite.Finite = &s.Side
+	safest, err := s.safest(&finite, s.event(rat.Rat{}))
+	switch {
+	case err != nil:
+		return nil, err
+	case safest.Upper.Cmp(s.share) < 0:
+		return s.endless(-1, &mix{rising: careful, weight: number.One}), nil
+	case safest.Lower.Cmp(s.share) < 0:
+		return nil, &limit.Error{
+			Cause:  "the bounds do not tell whether a policy with a finite mean can meet the constraint",
+			Advice: "move its target or its probability a little",
+		}
+	}
+	if careful, _, err = s.withMean(safest, precision); err != nil {
+		return nil, err
+	}
+	return s.runWith(careful)
+}
+
 // safest returns the greatest probability of the event, closely enough to compare it with the constraint.
 // If even the closest bounds do not tell, it returns those.
-func (s *search) safest(reaching query.Form) (*engine.Answer, error) {
+func (s *search) safest(p *engine.Problem, reaching query.Form) (*engine.Answer, error) {
 	for precision := rat.New(1, 1000); ; precision = precision.Mul(rat.New(1, 16)) {
 		wasExact := s.exact
-		a, err := s.ask(s.Problem, reaching, precision)
+		a, err := s.ask(p, reaching, precision)
 		if err != nil {
 			return nil, err
 		}
@@ -85,23 +129,26 @@ func (s *search) safest(reaching query.Form) (*engine.Answer, error) {
 	}
 }
 
-// infiniteMean answers where the best mean without the constraint is infinite. If that is a gain, then so is
-// the mean of a mix that gives its policy any weight at all.
-func (s *search) infiniteMean(sign int, greedy, careful *trial) (*engine.Answer, error) {
-	m := &mix{rising: careful, weight: number.One}
-	if sign > 0 && careful.chance.Lower.Equal(s.share) {
+// endlessMix answers where the best mean without the constraint is an infinite gain, and that of the safest policy
+// is not. A mix that gives the greedy policy any weight at all gains as much.
+func (s *search) endlessMix(greedy, careful *trial) (*engine.Answer, error) {
+	if careful.chance.Lower.Equal(s.share) {
 		return nil, &limit.Error{
 			Cause:  "the constraint asks for just the greatest probability, and the mean may be infinite under it",
 			Advice: "lower the probability a little",
 		}
-	} else if sign > 0 {
-		m.falling = greedy
-		m.weight = s.share.Sub(greedy.chance.Lower).Quo(careful.chance.Lower.Sub(greedy.chance.Lower))
 	}
-	a := s.answer(m)
-	a.Bounds, a.Infinite = engine.Bounds{}, sign
-	if sign > 0 && greedy.policy == nil { // under a requirement, no policy is known to attain it
+	weight := s.share.Sub(greedy.chance.Lower).Quo(careful.chance.Lower.Sub(greedy.chance.Lower))
+	a := s.endless(1, &mix{rising: careful, falling: greedy, weight: weight})
+	if greedy.policy == nil { // under a requirement, no policy is known to attain it
 		a.Plan = nil
 	}
 	return a, nil
+}
+
+// endless returns the answer for a mix whose mean is infinite, with that sign.
+func (s *search) endless(sign int, m *mix) *engine.Answer {
+	a := s.answer(m)
+	a.Bounds, a.Infinite = engine.Bounds{}, sign
+	return a
 }

@@ -23,6 +23,9 @@ type Problem struct {
 	// Counting asks, for this problem and those of Ask, for plans whose register has the amount earned if the
 	// payoff is discounted. Two such plans can share their register.
 	Counting bool
+	// Finite, if set, admits only the policies under which the mean of a plain sum is not infinitely bad for that side.
+	// There must be one. It is for a utility of steps, which would not see such a mean by itself.
+	Finite *query.Side
 
 	// Known is what earlier engines have proven, or nil, and Stopped is why the last of them stopped.
 	Known   *Answer
@@ -43,7 +46,8 @@ type Problem struct {
 // reduce its problem to simpler ones. The results are those of Engine.Answer.
 func (p *Problem) Ask(m *meter.Meter, f query.Form, epsilon rat.Rat) (*Answer, error) {
 	return p.Planner(m, &Problem{
-		Form: f, Arena: p.Arena, Epsilon: epsilon, Counting: p.Counting, Planner: p.Planner, payoffs: p.payoffs,
+		Form: f, Arena: p.Arena, Epsilon: epsilon, Counting: p.Counting, Finite: p.Finite,
+		Planner: p.Planner, payoffs: p.payoffs,
 	})
 }
 
