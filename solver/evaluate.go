@@ -8,6 +8,7 @@ import (
 	"categorizer/internal/arena"
 	"categorizer/internal/induced"
 	"categorizer/internal/meter"
+	"categorizer/internal/query"
 	"categorizer/internal/rooted"
 	"categorizer/limit"
 	"categorizer/mdp"
@@ -67,11 +68,12 @@ func openUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Questio
 	if err != nil {
 		return j, err
 	}
-	switch {
+	kind := query.FormOf(q.Objective).Kind
+	switch isEntropic := kind == query.Entropic || kind == query.EVaR; {
 	case a.IsTotal(): // past its last rule, one value of the register stands for all, so it has only so many
 		j.arena, err = a.Under(j.meter, *p.Register, rules, meter.MaxIndex)
 		return j, err
-	case a.Horizon != nil: // the engines follow the amount earned in any case
+	case a.Horizon != nil && !isEntropic: // the other engines follow the amount earned in any case
 		j.arena, err = a.Under(j.meter, *p.Register, rules, 1)
 		return j, err
 	}

@@ -52,9 +52,9 @@ func (Engine) Answer(m *meter.Meter, p *engine.Problem) (*engine.Answer, error) 
 	if p.Kind == query.EVaR {
 		found, err = s.searchAversions(m)
 	} else if p.Epsilon.Sign() == 0 && p.Arena.Fixed == nil { // each further digit takes only a few more steps
-		found, err = s.value(m, p.Aversion.Float64(), s.aim/1e5)
+		found, err = s.value(m, p.Aversion.Float64(), s.aim/1e5, math.Inf(-1))
 	} else {
-		found, err = s.value(m, p.Aversion.Float64(), s.aim/8)
+		found, err = s.value(m, p.Aversion.Float64(), s.aim/8, math.Inf(-1))
 	}
 	if found.aversion == 0 {
 		return nil, err
@@ -99,16 +99,22 @@ type point struct {
 	lower, upper        float64
 }
 
-// value bounds the entropic value, to about three times the tolerance.
-func (s *solver) value(m *meter.Meter, aversion, tolerance float64) (p point, err error) {
+// suffices reports whether the bounds are close for the tolerance, or further below the value needed than they
+// are apart. Closer bounds would then say little more about where that value is reached.
+func (p point) suffices(tolerance, needed float64) bool {
+	return p.upper-p.lower <= max(5*tolerance, needed-p.upper)
+}
+
+// value bounds the entropic value, to about three times the tolerance. Far below the value needed, it may do less.
+func (s *solver) value(m *meter.Meter, aversion, tolerance, needed float64) (p point, err error) {
 	if s.Arena.Fixed != nil {
-		return s.underRegister(m, aversion, tolerance)
+		return s.underRegister(m, aversion, tolerance, needed)
 	}
 	in, err := s.newInduction(aversion, tolerance)
 	if err != nil {
 		return p, err
 	}
-	value, err := in.run(m, s.meanTail(), 1)
+	value, err := in.run(m, s.meanTail())
 	if err != nil {
 		return p, err
 	}

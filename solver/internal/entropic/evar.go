@@ -15,6 +15,7 @@ type search struct {
 	*solver
 	penalty float64 // -ln(level)
 	points  []point
+	least   float64 // the best lower bound on the objective so far
 }
 
 // searchAversions bounds the entropic value at risk, and returns that with the best aversion. The function need
@@ -22,6 +23,7 @@ type search struct {
 // is split for as long as its bound is above the best value.
 func (s *solver) searchAversions(m *meter.Meter) (best point, err error) {
 	x := &search{solver: s, penalty: -math.Log(s.Level.Float64()), points: []point{{upper: s.mean.Upper[0]}}}
+	x.least = math.Inf(-1)
 	if s.Level.Cmp(rat.New(1, 2)) > 0 {
 		x.penalty = -math.Log1p(s.Level.Sub(number.One).Float64())
 	}
@@ -36,6 +38,7 @@ func (s *solver) searchAversions(m *meter.Meter) (best point, err error) {
 		for i := range x.points[1:] {
 			best.upper = max(best.upper, x.between(i))
 		}
+		x.least = best.lower
 		tolerance = x.tolerance(best.upper - best.lower)
 		for i := range x.points[1:] {
 			if x.between(i)-best.lower > s.aim*0.9 {
@@ -52,14 +55,17 @@ func (x *search) tolerance(gap float64) float64 {
 	if x.Arena.Fixed == nil {
 		return x.aim / 8
 	}
-	return max(x.aim/8, min(gap, x.high-x.low)/32)
+	return max(x.aim/14, min(gap, x.high-x.low)/32)
 }
+
+// needed returns the entropic value that an aversion must have to be the best so far.
+func (x *search) needed(aversion float64) float64 { return x.least + x.penalty/aversion }
 
 // toNarrow returns the aversions whose values may lower the bound on stretch i.
 func (x *search) toNarrow(i int, tolerance float64) (aversions []float64) {
 	left, right := x.points[i], x.points[i+1]
 	for _, end := range []point{left, right} {
-		if end.tolerance > 1.5*tolerance && end.upper-end.lower > 5*tolerance {
+		if end.tolerance > 1.5*tolerance && !end.suffices(tolerance, x.needed(end.aversion)) {
 			aversions = append(aversions, end.aversion)
 		}
 	}
@@ -86,10 +92,12 @@ func middle(left, right float64) []float64 {
 func (x *search) add(m *meter.Meter, aversions []float64, tolerance float64) error {
 	found, failures := make([]point, len(aversions)), make([]error, len(aversions))
 	threads := m
-	if x.Arena.Fixed != nil { // the planner has threads of its own
+	if x.Arena.Fixed != nil { // the two bounds of each value have a thread each
 		threads = m.WithThreads(1)
 	}
-	threads.Parallel(len(aversions), func(_, i int) { found[i], failures[i] = x.value(m, aversions[i], tolerance) })
+	threads.Parallel(len(aversions), func(_, i int) {
+		found[i], failures[i] = x.value(m, aversions[i], tolerance, x.needed(aversions[i]))
+	})
 	if err := cmp.Or(failures...); err != nil {
 		return err
 	}
@@ -120,11 +128,15 @@ func (x *search) between(i int) float64 {
 	reach := float64((x.high - x.low) * (right.aversion - left.aversion))
 	sag := float64(reach * reach / 32)
 	bound = min(bound, max(up(x.upperAt(left), sag/left.aversion), up(x.upperAt(right), sag/right.aversion)))
-	if !x.HasChoices() && i > 1 {
-		bound = min(bound, x.beyond(x.points[i-1], left, right))
+	if x.HasChoices() {
+		return bound
 	}
-	if !x.HasChoices() && i+2 < len(x.points) {
-		bound = min(bound, x.beyond(x.points[i+2], right, left))
+	// The nearest point is not always the best, since the doubt in its value tilts the line the most.
+	for _, far := range x.points[1:i] {
+		bound = min(bound, x.beyond(far, left, right))
+	}
+	for _, far := range x.points[i+2:] {
+		bound = min(bound, x.beyond(far, right, left))
 	}
 	return bound
 }

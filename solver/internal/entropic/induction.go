@@ -14,6 +14,7 @@ import (
 type induction struct {
 	*solver
 	aversions []float64 // by step
+	weights   []float64 // by step, the powers of gamma
 
 	// These bound errors in the value at the start: that of the floats, that of the best mean after the last step,
 	// and what the risk after the last step can take off that mean.
@@ -57,6 +58,7 @@ func (s *solver) newInduction(aversion, tolerance float64) (*induction, error) {
 			return nil, &limit.Error{Cause: cause, Advice: "raise Question.Epsilon"}
 		}
 		in.aversions = append(in.aversions, own)
+		in.weights = append(in.weights, weight)
 	}
 	return in, nil
 }
@@ -65,8 +67,8 @@ func (s *solver) newInduction(aversion, tolerance float64) (*induction, error) {
 const termWork = 40
 
 // run returns the value at the start, given those after the last step, which it takes over.
-// Each node takes its best choice, or for the direction -1 its worst.
-func (in *induction) run(m *meter.Meter, later []float64, direction float64) (float64, error) {
+// Each node takes its best choice.
+func (in *induction) run(m *meter.Meter, later []float64) (float64, error) {
 	a := in.Arena
 	now, terms := make([]float64, len(later)), []float64(nil)
 	for step := len(in.aversions) - 1; step >= 0; step-- {
@@ -78,7 +80,7 @@ func (in *induction) run(m *meter.Meter, later []float64, direction float64) (fl
 				for t := a.Start[c]; t < a.Start[c+1]; t++ {
 					terms = append(terms, in.Reward[a.Label[t]]+float64(in.Gamma*later[a.To[t]]))
 				}
-				worth := float64(direction * in.entropic(in.aversions[step], terms, a.Label[a.Start[c]:]))
+				worth := in.entropic(in.aversions[step], terms, a.Label[a.Start[c]:])
 				if c == favourite { // so it wins a tie that rounding has blurred
 					worth += float64(in.stepRounding / 4)
 				}
@@ -86,7 +88,7 @@ func (in *induction) run(m *meter.Meter, later []float64, direction float64) (fl
 					best, choice = worth, c
 				}
 			}
-			now[node] = float64(direction * best)
+			now[node] = best
 			if in.chose != nil {
 				in.chose(step, node, choice)
 			}

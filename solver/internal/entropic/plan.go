@@ -33,7 +33,7 @@ func (s *solver) plan(m *meter.Meter, p point, margin rat.Rat) (found plan.Plan,
 			steps = max(steps, step+1)
 		}
 	}
-	if _, err := in.run(m, s.meanTail(), 1); err != nil {
+	if _, err := in.run(m, s.meanTail()); err != nil {
 		return found, err
 	}
 	forMean := plan.ForMean(a, s.mean)
