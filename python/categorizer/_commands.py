@@ -16,7 +16,8 @@ One = SupportsFloat | str | None
 @overload
 def solve(
     model: object, *, gamma: One = ..., discount: One = ..., d: One = ..., horizon: One = ...,
-    cvar: One = ..., quantile: One = ..., mean_weight: One = ..., **options: object,
+    cvar: One = ..., quantile: One = ..., mean_weight: One = ..., entropic: One = ..., evar: One = ...,
+    **options: object,
 ) -> Result: ...
 @overload
 def solve(model: object, **options: object) -> list[Result]: ...
@@ -36,7 +37,7 @@ def solve(model: object, **options: object) -> Result | list[Result]:
         trade-offs     mean_weight with cvar, require with expectation
         the work       epsilon, timeout, max_memory, quiet
 
-    A list for gamma, horizon, cvar, quantile, mean_weight or a constant gives a list of results.
+    A list for gamma, horizon, cvar, quantile, mean_weight, entropic, evar or a constant gives a list of results.
     export_policy=False saves the time of working out the policy.
 
     Raises InputError for bad input, and LimitError if a limit is reached before there are any bounds.
@@ -60,7 +61,8 @@ def solve(model: object, **options: object) -> Result | list[Result]:
 @overload
 def evaluate(
     model: object, policy: object, *, gamma: One = ..., discount: One = ..., d: One = ..., horizon: One = ...,
-    cvar: One = ..., quantile: One = ..., mean_weight: One = ..., **options: object,
+    cvar: One = ..., quantile: One = ..., mean_weight: One = ..., entropic: One = ..., evar: One = ...,
+    **options: object,
 ) -> Result: ...
 @overload
 def evaluate(model: object, policy: object, **options: object) -> list[Result]: ...
@@ -92,7 +94,8 @@ def curve(model: object, **options: object) -> Curve | list[Curve]:
 @overload
 def simulate(
     model: object, policy: object, *, gamma: One = ..., discount: One = ..., d: One = ..., horizon: One = ...,
-    cvar: One = ..., quantile: One = ..., mean_weight: One = ..., **options: object,
+    cvar: One = ..., quantile: One = ..., mean_weight: One = ..., entropic: One = ..., evar: One = ...,
+    **options: object,
 ) -> Simulation: ...
 @overload
 def simulate(model: object, policy: object, **options: object) -> list[Simulation]: ...

@@ -12,7 +12,7 @@ from ._numbers import fraction, spell
 
 Options = Mapping[str, object]
 
-_SWEPT = ("d", "discount", "gamma", "horizon", "cvar", "quantile", "mean_weight")
+_SWEPT = ("d", "discount", "gamma", "horizon", "cvar", "quantile", "mean_weight", "entropic", "evar")
 _REPEATED = ("const", "prop", "reward_item", "export_policy", "tool")
 _NOT_FOR_PYTHON = ("json", "csv", "help", "h", "version", "completion")  # these change what the program prints
 _MAX_RANGE = 1_000_000  # as in the program

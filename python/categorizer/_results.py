@@ -85,7 +85,9 @@ class Result(Answer):
             return f"{objective}  ({_precision(self.exact, self.status)})"
         value = show(self.lower, self.upper)
         verb = "" if value.startswith("≈") else "= " if self.lower == self.upper else "is from "
-        return f"{objective} {verb}{value}  ({_precision(self.exact, self.status)})"
+        # A value after the condition of require would read as a part of it.
+        objective, subject_to, condition = objective.partition(" subject to ")
+        return f"{objective} {verb}{value}{subject_to}{condition}  ({_precision(self.exact, self.status)})"
 
     def _parts(self) -> dict[str, str]:
         return {name: repr(part) for name, part in (("its CVaR", self.cvar), ("its mean", self.mean)) if part}
