@@ -8,6 +8,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/report"
@@ -114,10 +115,7 @@ func (e *experiment) write(w io.Writer, table report.Table) error {
 			rep = table.Failure(constants, flags, err)
 		}
 		for _, failure := range command.Messages(rep.Exit) {
-			if len(values) > 0 {
-				failure = fmt.Errorf("%s: %w", report.Constants(values), failure)
-			}
-			e.Warn(failure.Error())
+			e.Warn(atPoint(values, failure.Error()))
 		}
 		e.worst = max(e.worst, command.ExitOf(rep.Exit))
 		fmt.Fprint(w, table.Lines(values, rep))
@@ -128,6 +126,18 @@ func (e *experiment) write(w io.Writer, table report.Table) error {
 		}
 	}
 	return nil
+}
+
+// atPoint puts the values of a point before a message. If that begins with one of their flags, it is named only once.
+func atPoint(values map[string]string, message string) string {
+	if len(values) == 0 {
+		return message
+	}
+	flag, rest, _ := strings.Cut(message, ": ")
+	if _, varies := values[flag]; varies && isFlag(flag) {
+		message = rest
+	}
+	return report.Constants(values) + ": " + message
 }
 
 // errNotRun is the fate of the points after one that could not be made to give its memory back.

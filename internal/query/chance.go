@@ -18,6 +18,8 @@ type Chance struct {
 	// Opposite says that the user has put an upper bound on the probability of missing the target.
 	Opposite bool
 	Event    string // the probability as the user has it, such as "P(payoff >= 10)"
+	// Condition is all that the user asks of it, such as "P(payoff >= 10) >= 0.95".
+	Condition string
 }
 
 var chanceSyntax = regexp.MustCompile(`^\s*P\s*[(\[]\s*payoff\s*([<>]=?)([^()\[\]]*)[)\]]\s*([<>]=?)(.*)$`)
@@ -39,9 +41,9 @@ func NewConstrained(condition string) (Form, error) {
 		return Form{}, fmt.Errorf("a probability is from 0 to 1, and %s is not", number.Short(c.Least))
 	}
 	c.Event = fmt.Sprintf("P(payoff %s %s)", parts[1], number.Plain(c.Target))
-	text := fmt.Sprintf("E[payoff] subject to %s %s %s", c.Event, parts[3], number.Plain(c.Least))
+	c.Condition = fmt.Sprintf("%s %s %s", c.Event, parts[3], number.Plain(c.Least))
 	if c.Opposite {
 		c.Side, c.Least = Side{Below: !c.Side.Below, Strict: !c.Side.Strict}, number.One.Sub(c.Least)
 	}
-	return Form{Kind: Constrained, Text: text, Chance: c}, nil
+	return Form{Kind: Constrained, Text: "E[payoff] subject to " + c.Condition, Chance: c}, nil
 }

@@ -185,6 +185,9 @@ func (a Answer) headline() string {
 	if a.Chain {
 		line = source.Printable(a.Objective.String())
 	}
+	if c := a.form().Chance; c != nil { // a value after the condition would read as a part of it
+		line = strings.TrimSuffix(line, " subject to "+c.Condition)
+	}
 	switch {
 	case !a.hasValue():
 		line = strings.ToUpper(line[:1]) + line[1:]

@@ -2,9 +2,11 @@ package report
 
 import (
 	"slices"
+	"strings"
 
 	"categorizer/cmd/internal/plot"
 	"categorizer/internal/number"
+	"categorizer/rat"
 	"categorizer/solver"
 )
 
@@ -22,11 +24,21 @@ func (a Answer) blendCells() (cells []cell) {
 		case part.Infinite != 0:
 			cells = append(cells, plain(infinity(part.Infinite), infinity(part.Infinite))...)
 		default:
-			cells = append(cells, cell{part.Lower.String(), number.Decimal(part.Lower)})
-			cells = append(cells, cell{part.Upper.String(), number.Decimal(part.Upper)})
+			cells = append(cells, cell{part.Lower.String(), shortBound(part.Lower, number.RoundDown)})
+			cells = append(cells, cell{part.Upper.String(), shortBound(part.Upper, number.RoundUp)})
 		}
 	}
 	return cells
+}
+
+// shortBound returns a bound that fits a column: in full if that does, and otherwise rounded outwards.
+func shortBound(x rat.Rat, round func(x, unit rat.Rat) rat.Rat) string {
+	if text := number.Plain(x); len(text) <= columnWidth && !strings.Contains(text, "/") {
+		return text
+	}
+	const digits = 6
+	unit := number.PowerOfTen(number.Abs(x)).Mul(rat.Int(10).Pow(1 - digits))
+	return number.Decimal(round(x, unit))
 }
 
 // Frontier returns the picture of some answers that differ only in their weight of the mean. There must be one.

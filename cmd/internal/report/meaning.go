@@ -1,10 +1,11 @@
 package report
 
 import (
+	"fmt"
+
 	"categorizer/internal/number"
 	"categorizer/internal/query"
 	"categorizer/solver"
-	"fmt"
 )
 
 // meaning returns a further line that says in words what a risk measure is, or nothing for another objective.
@@ -19,8 +20,12 @@ func (a Answer) meaning() string {
 	case form.Kind == query.Quantile && a.hasAdversary():
 		return fmt.Sprintf("\nThat is the value at risk: under every policy, "+
 			"the payoff is %s this much with probability %s or more.", side, Percent(number.One.Sub(form.Level)))
-	case form.Blended, form.Kind == query.Constrained:
+	case form.Blended:
 		return ""
+	case form.Kind == query.Constrained && a.PolicyFile == "" && !a.Chain:
+		return "\nThat is the best among the policies with " + form.Chance.Condition + "."
+	case form.Kind == query.Constrained:
+		return "\nThe condition " + form.Chance.Condition + " is met."
 	case form.Kind == query.Entropic:
 		return "\nThat is the sure amount which is worth as much as the payoff, under an exponential utility."
 	case form.Kind == query.EVaR:

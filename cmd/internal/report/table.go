@@ -71,16 +71,28 @@ func (t Table) Lines(constants map[string]string, rep Report) string {
 	return lines.String()
 }
 
+// columnWidth is that of a table for people. A longer cell pushes those after it out of line.
+const columnWidth = 11
+
+// forPeople moves the exactColumn to after the status, and the value, which may be a long fraction, to the end.
+func (t Table) forPeople(row []cell) []cell {
+	afterStatus, last := len(t.Constants)+1, len(row)-1
+	rest := row[afterStatus:last]
+	if i := slices.Index(t.Columns, "value"); i >= 0 {
+		rest = slices.Concat(rest[:i], rest[i+1:], rest[i:i+1])
+	}
+	return slices.Concat(row[:afterStatus], row[last:], rest)
+}
+
 func (t Table) line(row []cell) string {
 	if !t.CSV && slices.Contains(t.Columns, exactColumn) {
-		afterStatus, last := len(t.Constants)+1, len(row)-1
-		row = slices.Concat(row[:afterStatus], row[last:], row[afterStatus:last])
+		row = t.forPeople(row)
 	}
 	var full []string
 	var line strings.Builder
 	for _, c := range row {
 		full = append(full, c.full)
-		fmt.Fprintf(&line, "%-11s ", source.Printable(c.short))
+		fmt.Fprintf(&line, "%-*s ", columnWidth, source.Printable(c.short))
 	}
 	if !t.CSV {
 		return strings.TrimRight(line.String(), " ") + "\n"
