@@ -51,8 +51,9 @@ type publishedQuestion struct{ file, constants, name string }
 
 func publishedQuestions() (questions []publishedQuestion) {
 	for _, i := range instances {
+		file := path.Join(qvbs.folder, path.Base(i.file))
 		for name := range strings.FieldsSeq(i.properties) {
-			questions = append(questions, publishedQuestion{path.Join(qvbs.folder, path.Base(i.file)), i.constants, name})
+			questions = append(questions, publishedQuestion{file, i.constants, name})
 		}
 	}
 	return questions

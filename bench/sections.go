@@ -36,7 +36,8 @@ func always(needed ...*source) func(*bench) []*source {
 // sourcesOfQuestions returns the sources of the questions that -only selects.
 func (b *bench) sourcesOfQuestions() (needed []*source) {
 	for _, s := range sources {
-		if slices.ContainsFunc(b.questions(), func(q question) bool { return strings.HasPrefix(q.flags, s.folder+"/") }) {
+		uses := func(q question) bool { return strings.HasPrefix(q.flags, s.folder+"/") }
+		if slices.ContainsFunc(b.questions(), uses) {
 			needed = append(needed, s)
 		}
 	}

@@ -26,7 +26,8 @@ var (
 		"models/mdps/zeroconf/zeroconf.nm",
 	}}
 	tables = &source{"tables", "dra-q-la", "github.com/MonkieDein/DRA-Q-LA", []string{
-		"experiment/domain/csv/inventory1.csv", "experiment/domain/csv/machine.csv", "experiment/domain/csv/riverswim.csv",
+		"experiment/domain/csv/inventory1.csv", "experiment/domain/csv/machine.csv",
+		"experiment/domain/csv/riverswim.csv",
 	}}
 	qvbs = &source{"qvbs", "qvbs", "github.com/ahartmanns/qcomp", janiFiles()}
 

@@ -116,7 +116,8 @@ func TestKnownAnswersCanFail(t *testing.T) {
 		"near=0.5 width=0.1 encloses=0.6..0.7":                   true,
 
 		"": false, "exit=2": false, "says=error": false, "prints=1": false, "value=3/5": false, "absent=": false,
-		"near=0.49": false, "near=0.51": false, "width=0.09": false, "encloses=0.61..1": false, "encloses=0..0.4": false,
+		"near=0.49": false, "near=0.51": false, "width=0.09": false,
+		"encloses=0.61..1": false, "encloses=0..0.4": false,
 	} {
 		if err := o.meets(expectations); (err == nil) != holds {
 			t.Errorf("%q: got %v", expectations, err)

@@ -9,8 +9,10 @@ func TestVersionTakesTheBestSource(t *testing.T) {
 	const hash = "0123456789abcdef0123456789abcdef01234567"
 	built := func(version, revision, modified string) stamp {
 		return recordedByGo(&debug.BuildInfo{
-			Main:     debug.Module{Version: version},
-			Settings: []debug.BuildSetting{{Key: "vcs.revision", Value: revision}, {Key: "vcs.modified", Value: modified}},
+			Main: debug.Module{Version: version},
+			Settings: []debug.BuildSetting{
+				{Key: "vcs.revision", Value: revision}, {Key: "vcs.modified", Value: modified},
+			},
 		})
 	}
 	for want, s := range map[string]stamp{
