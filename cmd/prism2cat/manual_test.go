@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os/exec"
 	"testing"
 
 	"categorizer/internal/testenv"
@@ -19,14 +18,7 @@ func TestStartFromPRISM(t *testing.T) { testenv.Transcript(t, "../../docs/prism-
 
 func TestStartFromSpot(t *testing.T) { testenv.Transcript(t, "../../docs/spot-users.md") }
 
-// The page can fetch nothing, and a workspace reads the go.mod of every library that we require.
-// After go test ./... all are in the module cache. This gets them for a test of this package alone.
-func TestLibraryFromAnotherModule(t *testing.T) {
-	if out, err := exec.Command("go", "list", "-deps", "-test", "categorizer/...").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
-	testenv.Transcript(t, "../../docs/library.md")
-}
+func TestLibraryFromAnotherModule(t *testing.T) { testenv.Transcript(t, "../../docs/library.md") }
 
 func TestMethodPage(t *testing.T) { testenv.Transcript(t, "../../docs/method.md") }
 

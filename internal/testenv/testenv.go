@@ -39,7 +39,8 @@ func must(t testing.TB, what string) string {
 }
 
 // Need returns the path of a program on the PATH. For "stormpy" and "gymnasium" it
-// returns a Python that has that module. "linux" asks for that system.
+// returns a Python that has that module. "linux" asks for that system, and
+// "module-graph" for what a Go workspace needs to work offline.
 func Need(t testing.TB, program string) string {
 	t.Helper()
 	return must(t, program)
@@ -60,6 +61,8 @@ func find(what string) (string, error) {
 			return "", errors.New("this needs Linux")
 		}
 		return "", nil
+	case "module-graph":
+		return "", findModuleGraph()
 	case "stormpy":
 		return findStormpy()
 	case "gymnasium":
@@ -102,6 +105,17 @@ var (
 	findStormpy   = sync.OnceValues(func() (string, error) { return findPython("stormpy") })
 	findGymnasium = sync.OnceValues(func() (string, error) { return findPython("gymnasium") })
 )
+
+// findModuleGraph checks that the module cache has the go.mod of every module below ours, linked in or not.
+// A build does not fetch them all, but go mod tidy does.
+func findModuleGraph() error {
+	graph := exec.Command("go", "mod", "graph")
+	graph.Env = append(os.Environ(), "GOPROXY=off")
+	if out, err := graph.CombinedOutput(); err != nil {
+		return fmt.Errorf("run go mod tidy first: %w\n%s", err, out)
+	}
+	return nil
+}
 
 // findPython tries every Python on the PATH, since Spot's package brings one of its own.
 func findPython(module string) (string, error) {
