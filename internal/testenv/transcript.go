@@ -19,7 +19,7 @@ var fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)([^\n]*)\n(.*?)^```")
 //
 // Words after "console" name what the block needs, as for Need. The word "checkout"
 // runs it in the repository's root instead. A block such as ```go file=main.go is
-// saved under that name, for the commands after it. The repository is at ../categorizer,
+// saved under that name, for the commands after it. "../categorizer" stands for the repository,
 // and the go command can fetch nothing.
 //
 // Pages run in parallel, so the test must not call t.Parallel itself.
@@ -32,7 +32,7 @@ func Transcript(t *testing.T, path string, needs ...string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := reader{bin: Commands(t), dir: besideCheckout(t)}
+	r := reader{bin: Commands(t), dir: t.TempDir()}
 	t.Parallel()
 	blocks := 0
 	updated := fencedBlock.ReplaceAllStringFunc(string(page), func(block string) string {
@@ -62,19 +62,6 @@ func Transcript(t *testing.T, path string, needs ...string) {
 
 func updating() bool { return os.Getenv("UPDATE_SCRIPTS") == "1" }
 
-// besideCheckout returns an empty directory, from which ../categorizer is the repository.
-func besideCheckout(t *testing.T) string {
-	parent := t.TempDir()
-	dir := filepath.Join(parent, "work")
-	if err := os.Mkdir(dir, 0o755); err != nil {
-		t.Fatal(err)
-	}
-	if err := os.Symlink(Root(t), filepath.Join(parent, "categorizer")); err != nil {
-		t.Fatal(err)
-	}
-	return dir
-}
-
 // A reader types in the commands of a page.
 type reader struct{ bin, dir string }
 
@@ -100,9 +87,9 @@ func (r reader) replay(t *testing.T, block string) string {
 			more, shown, _ = strings.Cut(shown, "\n")
 			command += "\n" + more
 		}
-		run := Shell(t, r.bin, command)
+		run := Shell(t, r.bin, strings.ReplaceAll(command, "../categorizer", `"$CHECKOUT"`))
 		run.Dir = r.dir
-		run.Env = append(run.Env, "GOPROXY=off", "GOWORK=")
+		run.Env = append(run.Env, "CHECKOUT="+Root(t), "GOPROXY=off", "GOWORK=")
 		out, err := run.CombinedOutput()
 		if err != nil {
 			t.Fatalf("$ %s\n%s%v", command, out, err)
