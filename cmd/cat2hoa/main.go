@@ -25,6 +25,7 @@ var automatonFlags = []cli.Flag{
 var formatFlags = []cli.Flag{
 	command.Output.Value("format",
 		"`F` is hoa, dot, or through Graphviz svg, png or pdf (default: by the extension of -o, or else hoa)"),
+	command.NoLegendFlag,
 	command.Output.Value("encoding", "`E` is binary (default) or onehot: how propositions spell a letter in HOA"),
 	command.Output.Value("ap-prefix", "name the propositions `P`0, P1, ... (default: rew)"),
 	command.Output.Value("word", "only run a `WORD`: a prefix and a repeated cycle, as in '1 0 (2 -1)'"),

@@ -88,7 +88,8 @@ func (o output) write(r *command.Run, spec automaton.Spec) error {
 }
 
 func (o output) emit(r *command.Run, w io.Writer, g *automaton.Graph) error {
-	picture := func(w io.Writer) error { return dot.Write(r.Context, w, g) }
+	options := dot.Options{NoLegend: r.NoLegend()}
+	picture := func(w io.Writer) error { return options.Write(r.Context, w, g) }
 	switch o.format {
 	case "hoa":
 		if spec := g.Spec(); spec.Accept == nil && spec.Bins.Len() > spotSets {
@@ -106,5 +107,11 @@ func (o output) emit(r *command.Run, w io.Writer, g *automaton.Graph) error {
 	if err := draw.CheckSize("the automaton", g.Len(), g.NumEdges(), advice); err != nil {
 		return err
 	}
-	return draw.Render(r.Context, w, r.Tools, o.format, picture)
+	err := draw.Render(r.Context, w, r.Tools, o.format, picture)
+	if err != nil && strings.Contains(err.Error(), `"nop2"`) { // some systems pack that layout apart from dot
+		r.Warn("this Graphviz lacks the plugin for neato's layouts, so the states are not drawn in rows")
+		options.AutoLayout = true
+		err = draw.Render(r.Context, w, r.Tools, o.format, picture)
+	}
+	return err
 }

@@ -21,11 +21,11 @@ func (p picture) legend() string {
 		lines[0] = "Rewards " + p.alphabet() + ", with no discount."
 	}
 	if s.Source.Model != "" {
-		lines[0] += " From " + s.Source.Model
+		from := "From " + s.Source.Model
 		if s.Source.Reward != "" {
-			lines[0] += ", reward " + s.Source.Reward
+			from += ", reward " + s.Source.Reward
 		}
-		lines[0] += "."
+		lines = append(lines, from+".")
 	}
 	switch start, endpoints := p.State(0), s.Bins.Endpoints(); {
 	case start.First == start.End:
@@ -35,10 +35,13 @@ func (p picture) legend() string {
 		lines = append(lines,
 			"A round state shows its gap: what the rest must sum to for a total of "+show(endpoints[0])+".")
 	default:
-		lines = append(lines, "A round state shows its gap: what the rest must sum to for the total under it.")
+		lines = append(lines, "A round state shows its gap: what the rest must sum to for a total at its endpoint.")
 		if start.End-start.First > 1 {
 			lines = append(lines, "In a white state several endpoints are open, and the gap is for the first.")
 		}
+	}
+	if p.placed {
+		lines = append(lines, "A short arrow ends in a small copy of the state that it leads to.")
 	}
 	if s.Accept == nil {
 		lines = append(lines, "The colour that a run keeps for ever is the bin of its sum.")

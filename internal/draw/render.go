@@ -29,9 +29,12 @@ func Effort(edges int64) string {
 // Rendered reports whether a format is made by Graphviz.
 func Rendered(format string) bool { return format == "svg" || format == "png" || format == "pdf" }
 
+// Fits reports whether a graph is small enough to draw.
+func Fits(states int, edges int64) bool { return states <= maxStates && edges <= maxEdges }
+
 // CheckSize refuses to draw what, such as "the automaton", if it is too large.
 func CheckSize(what string, states int, edges int64, advice string) error {
-	if states <= maxStates && edges <= maxEdges {
+	if Fits(states, edges) {
 		return nil
 	}
 	return &limit.Error{

@@ -3,11 +3,10 @@ package draw
 
 import (
 	"fmt"
-	"html"
+	"image/color"
 	"math"
+	"strconv"
 	"strings"
-
-	"categorizer/internal/source"
 )
 
 // Muted is the colour of secondary text.
@@ -25,33 +24,6 @@ const Preamble = `digraph {
   start [shape=none, label="", width=0, height=0]
 `
 
-// Graphviz reads entities and backslash escapes in both kinds of label.
-var quote = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;")
-
-// Quote returns a DOT string that shows the texts as they are, one to a line.
-func Quote(lines ...string) string {
-	escaped := make([]string, len(lines))
-	for i, line := range lines {
-		escaped[i] = quote.Replace(source.Printable(line))
-	}
-	return `"` + strings.Join(escaped, `\n`) + `"`
-}
-
-// Escape returns what shows text as it is inside an HTML-like label.
-func Escape(text string) string {
-	return strings.ReplaceAll(html.EscapeString(source.Printable(text)), `\`, `\\`)
-}
-
-// Small is Escape for secondary text.
-func Small(text string) string {
-	return fmt.Sprintf(`<font point-size="9" color=%q>%s</font>`, Muted, Escape(text))
-}
-
-// Typeset gives the text of a number or an interval proper signs.
-func Typeset(text string) string { return signs.Replace(text) }
-
-var signs = strings.NewReplacer("-", "−", "inf", "∞", ",", ", ")
-
 // Colour returns the fill of bin i of n. It runs from orange through pale
 // yellow to blue, which stay apart for colour-blind readers and carry black text.
 func Colour(i, n int) string {
@@ -68,6 +40,29 @@ func Colour(i, n int) string {
 	return colour
 }
 
+// Distinct are fills for things in no order, such as actions. They are Paul Tol's light scheme,
+// which colour-blind readers can tell apart, and which carries black text.
+var Distinct = []string{"#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#bbcc33"}
+
+// Pale returns a colour such as "#77aadd" mixed with white, so that grey text can be read on it.
+func Pale(colour string) string {
+	c := RGB(colour)
+	mix := func(x uint8) int { return (3*int(x) + 2*0xff) / 5 }
+	return fmt.Sprintf("#%02x%02x%02x", mix(c.R), mix(c.G), mix(c.B))
+}
+
+// RGB returns one of this package's colours as a value.
+func RGB(colour string) color.NRGBA {
+	bits, _ := strconv.ParseUint(colour[1:], 16, 24) // they are all of that form
+	return color.NRGBA{R: uint8(bits >> 16), G: uint8(bits >> 8), B: uint8(bits), A: 0xff}
+}
+
+// Stub returns the statement for a small box that stands for a node far away, so that no long edge has to reach that.
+func Stub(name, colour string, lines ...string) string {
+	const look = `fontsize=9, width=0, height=0, margin="0.06,0.03", penwidth=0.4`
+	return fmt.Sprintf("  %s [label=%s, fillcolor=%q, %s]\n", name, Quote(lines...), colour, look)
+}
+
 // A Swatch is one colour of a legend, and what it means.
 type Swatch struct {
 	Colour, Text string
@@ -75,7 +70,7 @@ type Swatch struct {
 
 // Legend returns the statement that puts swatches, and under them lines of text, below the graph.
 func Legend(swatches []Swatch, lines ...string) string {
-	const perRow = 4
+	const perRow, perLine = 4, 84 // so that a legend is no wider than a page
 	var b strings.Builder
 	b.WriteString(`  label=<<table border="0" cellspacing="0" cellpadding="1">` + "\n")
 	b.WriteString(`    <tr><td height="10"></td></tr>` + "\n")
@@ -89,8 +84,10 @@ func Legend(swatches []Swatch, lines ...string) string {
 		}
 		b.WriteString("</tr></table></td></tr>\n")
 	}
-	for _, line := range lines {
-		fmt.Fprintf(&b, "    <tr><td><font color=%q point-size=\"10\">%s</font></td></tr>\n", Muted, Escape(line))
+	for _, sentence := range lines {
+		for _, line := range Wrap(sentence, " ", perLine) {
+			fmt.Fprintf(&b, "    <tr><td><font color=%q point-size=\"9\">%s</font></td></tr>\n", Muted, Escape(line))
+		}
 	}
 	return b.String() + "  </table>>\n"
 }

@@ -54,6 +54,9 @@ var (
 		Output.Switch("quiet", "show no progress", "q"),
 	}
 
+	// NoLegendFlag is for every command that draws. Run.NoLegend holds it.
+	NoLegendFlag = Output.Switch("no-legend", "leave the captions out of pictures, for a figure that gets its own")
+
 	// ToolFlags are --tool, which Run.Tools holds.
 	ToolFlags = []cli.Flag{
 		other.Values("tool",
@@ -69,6 +72,9 @@ var (
 		Limits.Value("threads", "use `N` threads (default: all cores); results do not depend on it"),
 	}
 )
+
+// NoLegend reports whether pictures are to have no captions.
+func (r *Run) NoLegend() bool { return r.Flags.Bool("no-legend") }
 
 // FlagError says that the value of a flag caused err, if err is not nil.
 func FlagError(name string, err error) error {
