@@ -26,7 +26,7 @@ var checkPropertiesCommand = &cli.Command{
 		propertyGroup.Values("prop", "answer this `TEXT`, and not the file's properties; may be repeated"),
 		propertyGroup.Value("name", "answer only the property with this `NAME`, or at this position"),
 		propertyGroup.Value("epsilon", "proven bounds at most `E` apart will do (default: exact answers)"),
-		exportPolicyFlag, csvFlag,
+		exportPolicyFlag, policyPictureFlag, command.NoLegendFlag, csvFlag,
 	}, command.OutputFlags, command.LimitFlags, command.ToolFlags),
 	Description: `
 PROPERTIES is a file for PRISM or Storm. A JANI model has its own inside.

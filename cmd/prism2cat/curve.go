@@ -36,6 +36,7 @@ var curveCommand = &cli.Command{
 		worstFlag,
 	}, requirementFlags, policyFlags, []cli.Flag{
 		command.Output.Switch("csv", "print every target as a row of CSV (implied by -o FILE.csv)"),
+		command.NoLegendFlag,
 	}, command.OutputFlags, command.LimitFlags, command.ToolFlags),
 	Description: `
 For each target t, the optimum is the greatest chance of earning at least t.
@@ -203,7 +204,8 @@ func (c *curves) write(r *command.Run, form string) error {
 	case "csv":
 		return r.Print(c.CSV())
 	}
-	err := r.Output(func(w io.Writer) error { return c.Picture().Write(w, form) })
+	out := plotOutput(r, r.Flags.String("output"))
+	err := r.Output(func(w io.Writer) error { return c.Picture().Write(w, out) })
 	if err != nil || !r.Flags.Bool("json") {
 		return err
 	}

@@ -29,6 +29,7 @@ var exportCommand = &cli.Command{
 			"step, with the state that earns it, or entry, with the next (default: a guess, with a warning)"),
 		command.Output.Value("utility-as",
 			"for drn and prism, the `FORM` of the utilities: reachability (default) or reward"),
+		command.NoLegendFlag,
 	}, command.ReportFlags, command.LimitFlags, []cli.Flag{wholeFlag}),
 	Description: `
 The objective is --threshold, or bins with --values; a dtmc with bins alone
@@ -168,7 +169,7 @@ func bundle(r *command.Run, q *export.Question, target string) (*export.Bundle, 
 	case target == "prism":
 		return q.PRISM(form)
 	case r.HasBins():
-		return q.DrawProduct()
+		return q.DrawProduct(r.NoLegend())
 	}
-	return q.DrawModel()
+	return q.DrawModel(r.NoLegend())
 }

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"categorizer/cmd/internal/command"
@@ -18,6 +20,10 @@ import (
 var exportPolicyFlag = command.OutputFiles(command.Output.Values("export-policy",
 	"write the policy to `FILE`: .json, .csv, .pm, or as a picture .dot, .svg, .png or .pdf; may be repeated"))
 
+var policyPictureFlag = command.Output.Value("policy-picture",
+	"draw the policy as a `KIND` of picture: graph or chart "+
+		"(default: a chart for a register, a horizon or many states)")
+
 func policyFormat(path string) string {
 	format := command.Extension(path)
 	if path == "-" || format == "" && strings.HasPrefix(path, "/dev/") {
@@ -26,10 +32,26 @@ func policyFormat(path string) string {
 	return format
 }
 
+func isPicture(path string) bool {
+	format := policyFormat(path)
+	return format == "dot" || draw.Rendered(format)
+}
+
 // checkPolicyFiles fails now if a file of --export-policy could not be written after solving.
 func (in *input) checkPolicyFiles(r *command.Run) (err error) {
+	kind := r.Flags.String("policy-picture")
+	switch {
+	case !r.Flags.IsSet("policy-picture"):
+	case kind != "graph" && kind != "chart":
+		return fmt.Errorf("--policy-picture is graph or chart, not %.40q", kind)
+	case !slices.ContainsFunc(r.Flags.StringSlice("export-policy"), isPicture):
+		return errors.New("--policy-picture needs --export-policy with a .svg, .png or .pdf file")
+	}
 	for _, path := range r.Flags.StringSlice("export-policy") {
 		switch format := policyFormat(path); {
+		case format == "dot" && kind == "chart":
+			err = errors.New("a .dot file holds a graph; write the chart as .svg, .png or .pdf")
+		case draw.Rendered(format) && kind == "chart": // a chart needs no Graphviz
 		case draw.Rendered(format):
 			_, err = r.Tools.Find("dot")
 		case format == "pm" && query.FormOf(in.Objective).IsRisk():
@@ -48,7 +70,7 @@ func (in *input) checkPolicyFiles(r *command.Run) (err error) {
 // writePolicyFiles writes those files of --export-policy that are pictures, or those that are not.
 func (in *input) writePolicyFiles(r *command.Run, p *policy.Policy, pictures bool) (failures error) {
 	for _, path := range r.Flags.StringSlice("export-policy") {
-		if format := policyFormat(path); pictures != (format == "dot" || draw.Rendered(format)) {
+		if pictures != isPicture(path) {
 			continue
 		}
 		if err := in.writePolicy(r, p, path); err != nil {
@@ -81,7 +103,24 @@ func (in *input) writePolicy(r *command.Run, p *policy.Policy, path string) erro
 		}
 		return err
 	}
-	text, err := c.DOT()
+	return drawPolicy(r, c, path)
+}
+
+// drawPolicy writes the kind of picture that --policy-picture asks for, or else the one that suits the policy.
+func drawPolicy(r *command.Run, c *controller.Controller, path string) error {
+	format, kind := policyFormat(path), r.Flags.String("policy-picture")
+	pictures, err := c.Pictures(r.Meter())
+	if err != nil {
+		return err
+	}
+	if kind == "chart" || kind == "" && format != "dot" && pictures.SuitsChart() {
+		chart, err := pictures.Chart()
+		if err != nil {
+			return err
+		}
+		return r.WriteFile(path, func(w io.Writer) error { return chart.Write(w, plotOutput(r, path)) })
+	}
+	text, err := pictures.DOT(r.NoLegend())
 	if err != nil {
 		return err
 	}

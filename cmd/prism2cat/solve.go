@@ -14,6 +14,7 @@ import (
 
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/density"
+	"categorizer/cmd/internal/plot"
 	"categorizer/cmd/internal/report"
 	"categorizer/internal/draw"
 	"categorizer/policy"
@@ -24,7 +25,7 @@ import (
 var answerFlags = slices.Concat([]cli.Flag{
 	command.OutputFile(command.Output.Value("plot",
 		"draw the payoff's distribution under the policy to `FILE`: .svg, .png or .pdf")),
-	csvFlag,
+	command.NoLegendFlag, csvFlag,
 }, command.OutputFlags, command.LimitFlags, command.ToolFlags)
 
 var solveCommand = &cli.Command{
@@ -32,7 +33,7 @@ var solveCommand = &cli.Command{
 	Usage:     "find the best policy for an objective, and its value",
 	UsageText: "prism2cat solve MODEL -d X OBJECTIVE [flags]",
 	Flags: slices.Concat(modelFlags, questionFlags(), propertyPayoffFlags,
-		[]cli.Flag{exportPolicyFlag}, answerFlags),
+		[]cli.Flag{exportPolicyFlag, policyPictureFlag}, answerFlags),
 	Description: `
 The objective is maximised, or with --min minimised. For an integer d, a
 threshold, --values and --points are exact; --expectation is exact for any
@@ -101,7 +102,7 @@ func runSolve(r *command.Run) error {
 		return err
 	}
 	path := r.Flags.String("plot")
-	draw := func(w io.Writer) error { return report.Frontier(answers).Write(w, command.Extension(path)) }
+	draw := func(w io.Writer) error { return report.Frontier(answers).Write(w, plotOutput(r, path)) }
 	return command.Failures(err, command.FlagError("plot", r.WriteFile(path, draw)))
 }
 
@@ -180,6 +181,11 @@ func checkPlot(r *command.Run) error {
 	return nil
 }
 
+// plotOutput says how to write a plot to that file.
+func plotOutput(r *command.Run, path string) plot.Output {
+	return plot.Output{Format: command.Extension(path), NoLegend: r.NoLegend()}
+}
+
 // plot draws what --plot asks for, if anything. A Markov chain needs no policy.
 func (in *input) plot(r *command.Run, a report.Answer, p *policy.Policy) error {
 	if !r.Flags.IsSet("plot") {
@@ -192,5 +198,5 @@ func (in *input) plot(r *command.Run, a report.Answer, p *policy.Policy) error {
 	path := r.Flags.String("plot")
 	h := a.Histogram(d)
 	h.Unit = unit
-	return r.WriteFile(path, func(w io.Writer) error { return h.Write(w, command.Extension(path)) })
+	return r.WriteFile(path, func(w io.Writer) error { return h.Write(w, plotOutput(r, path)) })
 }

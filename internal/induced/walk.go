@@ -169,6 +169,12 @@ func (w *Walker) Labels(n *Node) ([]string, error) {
 	return labels, nil
 }
 
+// HasChoice reports whether the model offers several actions in the node's state.
+func (w *Walker) HasChoice(n *Node) (bool, error) {
+	actions, err := w.x.inner.Actions(n.state()[:w.x.words])
+	return len(actions) > 1, err
+}
+
 // Reach returns the nodes that some value of the register and some moment of the
 // handover lead to, breadth first. It expands those whose memory is not free.
 func (m *Model) Reach(meter *meter.Meter, w *Walker) ([]*Node, error) {

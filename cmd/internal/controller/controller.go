@@ -1,7 +1,8 @@
 // Package controller writes a policy for people and for other tools: as a
 // table, as a picture, or as the Markov chain that it induces.
 //
-// New walks the pairs of a state and a memory that the policy reaches, for Table (table.go) and DOT (picture.go).
+// New walks the pairs of a state and a memory that the policy reaches, for Table (table.go) and for
+// Pictures (picture.go), which are a graph (graph.go) or a chart (chart.go).
 // Chain (chain.go) builds the induced model in full.
 package controller
 

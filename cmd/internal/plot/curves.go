@@ -25,7 +25,7 @@ type Series struct {
 }
 
 // Write draws each curve as the band in which it is known to lie.
-func (s Curves) Write(w io.Writer, format string) error {
+func (s Curves) Write(w io.Writer, out Output) error {
 	lo, hi := s.Targets[0], s.Targets[len(s.Targets)-1]
 	if max(-lo, hi) > 1e100 {
 		return errors.New("the targets are too large to plot")
@@ -46,7 +46,7 @@ func (s Curves) Write(w io.Writer, format string) error {
 			dash(line)(c)
 		}})
 	}
-	return f.write(w, format)
+	return f.write(w, out)
 }
 
 func (s Curves) band(series Series, fill color.Color, line draw.LineStyle) layer {

@@ -24,7 +24,7 @@ type Achieved struct {
 }
 
 // Write draws each policy as a dot in the box of its bounds.
-func (s Frontier) Write(w io.Writer, format string) error {
+func (s Frontier) Write(w io.Writer, out Output) error {
 	x, y := [2]float64{math.Inf(1), math.Inf(-1)}, [2]float64{math.Inf(1), math.Inf(-1)}
 	for _, p := range s.Points {
 		x, y = [2]float64{min(x[0], p.Risk[0]), max(x[1], p.Risk[1])}, [2]float64{min(y[0], p.Mean[0]), max(y[1], p.Mean[1])}
@@ -43,7 +43,7 @@ func (s Frontier) Write(w io.Writer, format string) error {
 		note: "Each dot is the best policy for a weight W of the mean, in the box of its proven bounds. " + better + " is better."}
 	f.Y.Min = y[0]
 	f.Add(layer(s.draw))
-	return f.write(w, format)
+	return f.write(w, out)
 }
 
 // padded adds a share of a range's length at each end.
@@ -76,11 +76,11 @@ func (s Frontier) draw(c draw.Canvas, at func(x, y float64) vg.Point) {
 		if last > first {
 			name += " to " + s.Points[last].Weight
 		}
-		c.FillText(label, centres[first].Add(offset), fitted(label, name))
+		c.FillText(label, centres[first].Add(offset), fitted(label, name, c.Size().X/2))
 		first = last + 1
 	}
 }
 
 func isNear(a, b vg.Point) bool {
-	return math.Abs(float64(a.X-b.X)) < 60 && math.Abs(float64(a.Y-b.Y)) < 10
+	return math.Abs(float64(a.X-b.X)) < 44 && math.Abs(float64(a.Y-b.Y)) < 10
 }

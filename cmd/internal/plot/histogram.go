@@ -97,7 +97,7 @@ func (l layout) note() string {
 
 // Write draws bars, and a stem for each payoff that has much probability by itself.
 // The part of a bar or a stem that is in the tail is at its foot.
-func (h Histogram) Write(w io.Writer, format string) error {
+func (h Histogram) Write(w io.Writer, out Output) error {
 	l := h.layOut()
 	top := 0.0
 	for _, c := range slices.Concat(l.bars, l.stems) {
@@ -137,7 +137,7 @@ func (h Histogram) Write(w io.Writer, format string) error {
 	if l.stems != nil {
 		f.legend = append(f.legend, entry{"(near) point mass", func(c draw.Canvas) { dot(c, blue, c.Center()) }})
 	}
-	return f.write(w, format)
+	return f.write(w, out)
 }
 
 // extent covers the finite payoffs d, and each single mark unless that would squeeze it too much.

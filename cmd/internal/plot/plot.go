@@ -1,6 +1,7 @@
-// Package plot draws curves of probabilities and histograms of the payoff, with gonum/plot.
+// Package plot draws curves of probabilities, histograms of the payoff, trade-offs and charts of policies,
+// with gonum/plot.
 //
-// Curves and Histogram each fill in a figure, which this file lays out and writes in the format svg, png or pdf.
+// Curves, Histogram, Frontier and Chart each fill in a figure, which this file lays out and writes.
 package plot
 
 import (
@@ -8,6 +9,7 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -21,6 +23,7 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/recorder"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -28,8 +31,23 @@ import (
 	"categorizer/internal/source"
 )
 
-// The size fills the width of a one-column paper.
-const width, height, margin, lineHeight = 6 * vg.Inch, 4.2 * vg.Inch, 8, 13
+const margin, lineHeight = 8, 13
+
+// An Output says how a figure is written.
+type Output struct {
+	Format string // svg, png or pdf
+	// NoLegend leaves out the title and the note. The key stays, since no caption could stand in for it.
+	NoLegend bool
+}
+
+// size fills the width of a one-column paper. A figure with no captions is meant for a paper, which often has two
+// columns, so it is smaller, and its text can still be read at the width of one.
+func (o Output) size() (width, height vg.Length) {
+	if o.NoLegend {
+		return 4.4 * vg.Inch, 3.1 * vg.Inch
+	}
+	return 6 * vg.Inch, 4.2 * vg.Inch
+}
 
 // The colours are Okabe and Ito's, which colour-blind readers can tell apart.
 var (
@@ -48,6 +66,7 @@ type figure struct {
 	under       *plot.Plot // a second panel, if set, for the same x
 	title, note string
 	legend      []entry
+	height      vg.Length // of the plot with its axes, if the figure is not to have the usual size
 }
 
 type entry struct {
@@ -71,8 +90,7 @@ func style(size vg.Length, c color.Color) text.Style {
 	return text.Style{Color: c, Font: sans(size), Handler: plot.DefaultTextHandler}
 }
 
-func newPanel(x, y string, lo, hi, top float64) *plot.Plot {
-	p := plot.New()
+func styleAxes(p *plot.Plot, x, y string, lo, hi, top float64) {
 	p.X.Label.Text, p.Y.Label.Text = x, y
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = lo, hi, 0, top
 	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(9), ticks(6)
@@ -80,6 +98,11 @@ func newPanel(x, y string, lo, hi, top float64) *plot.Plot {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(10), sans(9)
 		axis.Label.Padding, axis.Padding, axis.Tick.Length = 4, 3, 4
 	}
+}
+
+func newPanel(x, y string, lo, hi, top float64) *plot.Plot {
+	p := plot.New()
+	styleAxes(p, x, y, lo, hi, top)
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = faint, nil
 	p.Add(grid)
@@ -119,32 +142,65 @@ func widened(lo, hi float64) (float64, float64) {
 }
 
 // fitted returns a line of text, cut short if it is too wide.
-func fitted(s text.Style, line string) string {
+func fitted(s text.Style, line string, width vg.Length) string {
 	line = source.Printable(line)
-	for runes := []rune(fmt.Sprintf("%.300s", line)); s.Width(line) > width-2*margin-24; line = string(runes) + "..." {
+	for runes := []rune(fmt.Sprintf("%.300s", line)); s.Width(line) > width; line = string(runes) + "..." {
 		runes = runes[:len(runes)-1]
 	}
 	return line
 }
 
-func (f *figure) draw(c draw.Canvas) {
-	c.FillPolygon(color.White, []vg.Point{c.Min, {X: c.Max.X}, c.Max, {Y: c.Max.Y}})
+// wrapped breaks a caption between its words, into three lines at most.
+func wrapped(s text.Style, caption string, width vg.Length) (lines []string) {
+	for word := range strings.SplitSeq(fmt.Sprintf("%.1000s", caption), " ") {
+		if n := len(lines); n == 3 || n > 0 && s.Width(source.Printable(lines[n-1]+" "+word)) <= width {
+			lines[n-1] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	for i, line := range lines {
+		lines[i] = fitted(s, line, width)
+	}
+	return lines
+}
+
+// surround draws the title and the key at the top of c, and the note at its foot. It returns the room between them.
+func (f *figure) surround(c draw.Canvas, out Output) draw.Canvas {
+	const keyWidth, noteHeight = 22, 10
 	c = draw.Crop(c, margin, -margin, margin, -margin)
 	title, label, note := style(10.5, ink), style(9, ink), style(7.5, muted)
-	c.FillText(title, vg.Point{X: c.Min.X, Y: c.Max.Y - lineHeight + 2}, fitted(title, f.title))
-	c.FillText(note, c.Min, fitted(note, f.note))
-	at := vg.Point{X: c.Min.X, Y: c.Max.Y - 2*lineHeight - 2}
-	for _, e := range f.legend {
-		line := fitted(label, e.text)
-		if at.X > c.Min.X && at.X+22+label.Width(line) > c.Max.X {
-			at = vg.Point{X: c.Min.X, Y: at.Y - lineHeight}
+	width := c.Size().X
+	if !out.NoLegend {
+		for _, line := range wrapped(title, f.title, width) {
+			c.Max.Y -= lineHeight
+			c.FillText(title, vg.Point{X: c.Min.X, Y: c.Max.Y + 2}, line)
 		}
+		for _, line := range slices.Backward(wrapped(note, f.note, width)) {
+			c.FillText(note, c.Min, line)
+			c.Min.Y += noteHeight
+		}
+		c = draw.Crop(c, 0, 0, 5, -3)
+	}
+	x := c.Max.X
+	for _, e := range f.legend {
+		line := fitted(label, e.text, width-keyWidth)
+		if x+keyWidth+label.Width(line) > c.Max.X {
+			x = c.Min.X
+			c.Max.Y -= lineHeight
+		}
+		at := vg.Point{X: x, Y: c.Max.Y + 1}
 		key := vg.Rectangle{Min: at.Add(vg.Point{Y: 1}), Max: at.Add(vg.Point{X: 18, Y: 9})}
 		e.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: key})
-		c.FillText(label, at.Add(vg.Point{X: 22}), line)
-		at.X += 22 + label.Width(line) + 12
+		c.FillText(label, at.Add(vg.Point{X: keyWidth}), line)
+		x += keyWidth + label.Width(line) + 12
 	}
-	c = draw.Crop(c, 0, -4, lineHeight+2, at.Y-c.Max.Y-8)
+	return draw.Crop(c, 0, -4, 0, -7)
+}
+
+func (f *figure) draw(c draw.Canvas, out Output) {
+	c.FillPolygon(color.White, []vg.Point{c.Min, {X: c.Max.X}, c.Max, {Y: c.Max.Y}})
+	c = f.surround(c, out)
 	if f.under == nil {
 		f.Draw(c)
 		return
@@ -156,17 +212,22 @@ func (f *figure) draw(c draw.Canvas) {
 	f.under.Draw(lower)
 }
 
-func (f *figure) write(w io.Writer, format string) error {
+func (f *figure) write(w io.Writer, out Output) error {
+	width, height := out.size()
+	if f.height > 0 { // a trial finds how much room the captions and the key take
+		trial := draw.NewCanvas(&recorder.Canvas{}, width, height)
+		height += f.height - f.surround(trial, out).Size().Y
+	}
 	var c vg.CanvasWriterTo
-	switch format {
+	switch out.Format {
 	case "png":
 		c = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}
 	case "pdf":
-		c = newPDF()
+		c = newPDF(width, height)
 	default:
 		c = svg{vgsvg.New(width, height)}
 	}
-	f.draw(draw.New(c))
+	f.draw(draw.New(c), out)
 	_, err := c.WriteTo(w)
 	return err
 }
@@ -188,7 +249,7 @@ func (c svg) WriteTo(w io.Writer) (int64, error) {
 type pdf struct{ *vgpdf.Canvas }
 
 // newPDF sets fpdf's defaults, the only way to have the same bytes each time.
-func newPDF() pdf {
+func newPDF(width, height vg.Length) pdf {
 	fpdf.SetDefaultCreationDate(time.Unix(0, 0).UTC())
 	fpdf.SetDefaultModificationDate(time.Unix(0, 0).UTC())
 	fpdf.SetDefaultCatalogSort(true)

@@ -18,14 +18,16 @@ import (
 const awkward = `</text><a b="c">&amp; $\frac$ (é→`
 
 func TestFormats(t *testing.T) {
-	for _, write := range []func(io.Writer, string) error{
+	for _, write := range []func(io.Writer, Output) error{
 		Curves{Title: awkward, Targets: []float64{3}, Series: []Series{{"one\x00", []float64{0.2}, []float64{0.3}}}}.Write,
 		Histogram{Title: awkward, Distribution: density.Distribution{{At: 1e30, Probability: 1}},
 			Marks: []Mark{{Name: "far", At: []float64{math.Inf(1)}}}}.Write,
 	} {
 		for format, magic := range map[string]string{"svg": "<?xml", "png": "\x89PNG", "pdf": "%PDF"} {
 			var first, second bytes.Buffer
-			if write(&first, format) != nil || write(&second, format) != nil || !bytes.HasPrefix(first.Bytes(), []byte(magic)) || first.String() != second.String() {
+			out := Output{Format: format}
+			failed := write(&first, out) != nil || write(&second, out) != nil
+			if failed || !bytes.HasPrefix(first.Bytes(), []byte(magic)) || first.String() != second.String() {
 				t.Errorf("the %s fails, or differs between runs", format)
 			}
 			var picture struct {

@@ -11,6 +11,7 @@ import (
 	"categorizer/automaton"
 	"categorizer/cmd/internal/controller"
 	"categorizer/cmd/internal/simulate"
+	"categorizer/internal/draw"
 	"categorizer/internal/number"
 	"categorizer/internal/source"
 	"categorizer/policy"
@@ -220,7 +221,8 @@ func (s Simulation) traceText(steps []stepJSON) string {
 		if step.Register != nil {
 			register = approximately(*step.Register)
 		}
-		f.add(strconv.Itoa(i), source.Printable(step.State), source.Printable(s.Policy.Memory[step.Memory].Name),
+		memory := draw.Memory(s.Policy.Memory[step.Memory].Name)
+		f.add(strconv.Itoa(i), source.Printable(step.State), source.Printable(memory),
 			register, source.Printable(step.Action), number.Plain(step.Reward), approximately(step.Payoff))
 	}
 	if r := s.Policy.Register; r != nil {
