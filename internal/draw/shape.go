@@ -65,7 +65,8 @@ func (s Shape) ranks() []int {
 	for root := range s {
 		var stack []frame
 		if !seen[root] {
-			seen[root], stack = true, []frame{{root, 0}}
+			seen[root] = true
+			stack = []frame{{root, 0}}
 		}
 		for len(stack) > 0 {
 			top := &stack[len(stack)-1]
@@ -78,7 +79,8 @@ func (s Shape) ranks() []int {
 			to := s[top.node].Next[top.edge]
 			top.edge++
 			if !seen[to] {
-				seen[to], stack = true, append(stack, frame{to, 0})
+				seen[to] = true
+				stack = append(stack, frame{to, 0})
 			}
 		}
 	}

@@ -50,7 +50,8 @@ func Wrap(text, separator string, width int) (lines []string) {
 	for part := range strings.SplitAfterSeq(text, separator) {
 		part = shorten(part, max(width, maxName))
 		if line != "" && utf8.RuneCountInString(line+part) > width+1 {
-			lines, line = append(lines, strings.TrimRight(line, " ")), ""
+			lines = append(lines, strings.TrimRight(line, " "))
+			line = ""
 		}
 		line += part
 	}

@@ -73,7 +73,8 @@ func newDrawing(g *diagram) *drawing {
 	}
 	d.variables = g.varying(nodes)
 	slices.SortFunc(d.actions, byName)
-	if d.actions = slices.Compact(d.actions); mixed || len(d.actions) > len(draw.Distinct) {
+	d.actions = slices.Compact(d.actions)
+	if mixed || len(d.actions) > len(draw.Distinct) {
 		d.actions = nil
 	}
 	return d
@@ -247,7 +248,8 @@ func (d *drawing) chain(head *box) (lines []actionLine) {
 		} else if count > 1 {
 			line.before = fmt.Sprintf("then %d × ", count)
 		}
-		lines, rest = append(lines, line), rest[count:]
+		lines = append(lines, line)
+		rest = rest[count:]
 	}
 	return lines
 }

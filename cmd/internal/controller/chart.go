@@ -270,10 +270,12 @@ func (c *charting) byStep() {
 		now := c.moments[n.Memory]
 		c.Columns = max(c.Columns, now.step+1)
 		if !slices.Contains(modes, now.mode) {
-			modes, names = append(modes, now.mode), append(names, cmp.Or(now.mode, "main"))
+			modes = append(modes, now.mode)
+			names = append(names, cmp.Or(now.mode, "main"))
 		}
 	}
-	c.X, c.notes = "step", append(c.notes, unreached)
+	c.X = "step"
+	c.notes = append(c.notes, unreached)
 	c.addRows(c.nameStrips(names), func(nodes []*induced.Node) (strips []plot.Strip) {
 		for _, mode := range modes {
 			other := func(n *induced.Node) bool { return c.moments[n.Memory].mode != mode }

@@ -202,7 +202,8 @@ func (g *diagram) moves(nodes []*induced.Node) (moves []move) {
 				key += "\n" + next(c.Rule)
 			}
 			if !done[key] {
-				done[key], moves = true, append(moves, move{g.labels[n][i], c.Edges})
+				done[key] = true
+				moves = append(moves, move{g.labels[n][i], c.Edges})
 			}
 		}
 	}
