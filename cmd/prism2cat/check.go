@@ -12,6 +12,7 @@ import (
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/report"
 	"categorizer/internal/rewards"
+	"categorizer/internal/source"
 	"categorizer/mdp"
 	"categorizer/solver"
 )
@@ -51,30 +52,49 @@ func without(flags []cli.Flag, names ...string) []cli.Flag {
 }
 
 func runCheck(r *command.Run) (err error) {
-	if args := r.Flags.Args(); args.Len() > 2 {
-		return fmt.Errorf("there is room for a model and one file of properties, but %.60q is given too; "+
-			"the text of a property follows --prop, in quotes", args.Get(2))
-	}
 	e := experiment{Run: r, do: check}
-	if e.file, err = openFirstArgument(r); err != nil {
-		return err
-	}
-	if e.points, err = readConstants(r); err != nil {
+	if e.file, e.points, err = openWithProperties(r); err != nil {
 		return err
 	}
 	return e.run(report.CheckColumns)
 }
 
+// openWithProperties is openModel for a command whose second argument is a file of properties.
+func openWithProperties(r *command.Run) (*source.Raw, points, error) {
+	if args := r.Flags.Args(); args.Len() > 2 {
+		return nil, points{}, fmt.Errorf("there is room for a model and one file of properties, but %.60q is given too; "+
+			"the text of a property follows --prop, in quotes", args.Get(2))
+	}
+	f, err := openFirstArgument(r)
+	if err != nil {
+		return nil, points{}, err
+	}
+	constants, err := readConstants(r)
+	return f, constants, err
+}
+
 func check(r *command.Run, in *input) (rep report.Report, err error) {
-	if in.Epsilon, err = r.Positive("epsilon"); err != nil {
+	c, err := in.answerProperties(r)
+	if err != nil {
 		return rep, err
+	}
+	rep = c.Report()
+	if v := c.Verdicts[0]; v.Err == nil && r.Flags.IsSet("export-policy") {
+		rep.Exit = in.writePropertyPolicy(r, v.Result) // the answer stands, even if a file cannot be written
+	}
+	return rep, nil
+}
+
+func (in *input) answerProperties(r *command.Run) (c report.Check, err error) {
+	if in.Epsilon, err = r.Positive("epsilon"); err != nil {
+		return c, err
 	}
 	chosen, err := in.chosenProperties(r)
 	if err == nil && r.Flags.IsSet("export-policy") && len(chosen) > 1 {
 		err = errors.New("--export-policy writes the policy for one property; choose it with --name")
 	}
 	if err := cmp.Or(err, in.checkPolicyFiles(r)); err != nil {
-		return rep, err
+		return c, err
 	}
 	var compiled []solver.Property
 	for _, p := range chosen {
@@ -82,13 +102,13 @@ func check(r *command.Run, in *input) (rep report.Report, err error) {
 			compiled = append(compiled, p.compiled)
 		}
 	}
-	c := report.Check{Source: in.Source}
+	c.Source = in.Source
 	c.Source.Constants = maps.Clone(in.Source.Constants)
 	maps.Copy(c.Source.Constants, in.properties.constants)
 	var checker *solver.Checker
 	if compiled != nil {
 		if checker, err = solver.NewChecker(r.Context, in.plain, compiled, r.Limits); err != nil {
-			return rep, err
+			return c, err
 		}
 		r.Warn(checker.Warnings...)
 		c.Size = &checker.Size
@@ -100,11 +120,7 @@ func check(r *command.Run, in *input) (rep report.Report, err error) {
 		}
 		c.Verdicts = append(c.Verdicts, v)
 	}
-	rep = c.Report()
-	if v := c.Verdicts[0]; v.Err == nil && r.Flags.IsSet("export-policy") {
-		rep.Exit = in.writePropertyPolicy(r, v.Result) // the answer stands, even if a file cannot be written
-	}
-	return rep, nil
+	return c, nil
 }
 
 // writePropertyPolicy first gives the model the reward and the goal that the policy was made for.

@@ -20,8 +20,8 @@ var exportCommand = &cli.Command{
 	Name:      "export",
 	Usage:     "write a question as the input of Storm, PRISM or Graphviz",
 	UsageText: "prism2cat export MODEL --to TARGET -o DIR -d X OBJECTIVE [flags]",
-	Flags: slices.Concat(modelFlags, stepFlags, unexportedFlags, command.MarginFlags, []cli.Flag{
-		command.Output.Value("to", "the `TARGET`: storm, drn, prism or dot"),
+	Flags: slices.Concat(modelFlags, without(questionFlags(), "epsilon", "engine"), command.MarginFlags, []cli.Flag{
+		command.Output.Value("to", "the `TARGET`: script, storm, drn, prism or dot"),
 		command.Output.Value("directory", "write the files into `DIR`", "o"),
 		command.InputFile(objectiveGroup.Value("hoa",
 			"for storm, ask how likely the automaton in `FILE` is to accept; it needs no discount or bins")),
@@ -32,9 +32,12 @@ var exportCommand = &cli.Command{
 		command.NoLegendFlag,
 	}, command.ReportFlags, command.LimitFlags, []cli.Flag{wholeFlag}),
 	Description: `
-The objective is --threshold, or bins with --values; a dtmc with bins alone
-gives its distribution. The command that checks the files goes to standard output.
+The command that checks the files goes to standard output. The target script takes
+any question of solve. For the others, the objective is --threshold, or bins with
+--values; a dtmc with bins alone gives its distribution.
 
+  script the model's own file, the question, and the independent script that
+         crosscheck runs
   storm  the model labelled with the bits of its rewards, the HOA automaton and
          the property, so that Storm builds the product; or our product, for a
          utility with three values or more, past --max-whole, and where
@@ -62,22 +65,24 @@ Examples:
 	Action: command.Action(exportQuestion),
 }
 
-var targets = []string{"storm", "drn", "prism", "dot"}
+var targets = []string{"script", "storm", "drn", "prism", "dot"}
 
 var utilityForms = map[string]export.Form{
 	"": export.Reachability, "reachability": export.Reachability, "reward": export.Reward,
 }
 
 func exportQuestion(r *command.Run) error {
-	if err := refuseUnexported(r); err != nil {
-		return err
-	}
 	target, dir := r.Flags.String("to"), r.Flags.String("directory")
 	switch {
 	case !slices.Contains(targets, target):
 		return fmt.Errorf("give --to with one of %s%s", source.List(targets), source.Suggest(target, targets))
 	case dir == "" || dir == "-":
 		return errors.New("give -o DIR, a directory for the files")
+	case target != "script" && (chosenObjective(r) != nil || hasRequirement(r)):
+		return fmt.Errorf("--to %s takes only bins, with no requirement: --threshold, or --cuts with --values; "+
+			"--to script takes any question", target)
+	case target == "script" && r.Flags.IsSet("margin"):
+		return errors.New("--to script needs no --margin; leave that out")
 	case r.Flags.IsSet("hoa") && target != "storm":
 		return errors.New("--hoa needs --to storm, since no other target reads an automaton")
 	case r.Flags.IsSet("hoa-timing") && !r.Flags.IsSet("hoa"):
@@ -87,7 +92,7 @@ func exportQuestion(r *command.Run) error {
 	case r.Flags.IsSet("utility-as") && target != "drn" && target != "prism":
 		return errors.New("--utility-as needs --to drn or --to prism")
 	}
-	in, err := load(r, r.HasBins()) // a picture or a given automaton can do without rewards
+	in, err := load(r, r.HasBins() || target == "script") // a picture or a given automaton can do without rewards
 	if err != nil {
 		return err
 	}
@@ -95,14 +100,16 @@ func exportQuestion(r *command.Run) error {
 	if err != nil {
 		return err
 	}
-	b, err := bundle(r, q, target)
+	b, err := in.bundle(r, q, target)
 	if errors.Is(err, export.ErrTooLarge) {
 		return command.Limit.With(err)
 	} else if err != nil {
 		return err
 	}
-	if a, err := q.Arena(); err == nil {
-		r.Warn(a.Space.Warnings()...)
+	if target != "script" { // that needs no model to be built
+		if a, err := q.Arena(); err == nil {
+			r.Warn(a.Space.Warnings()...)
+		}
 	}
 	r.Warn(b.Warnings...)
 	checker, check := checkCommand(target, dir)
@@ -128,6 +135,10 @@ func timing(r *command.Run) export.Timing { return export.Timing(r.Flags.String(
 // readExport reads the question. It has no bins if --hoa asks it, or for a picture of the model alone.
 func (in *input) readExport(r *command.Run, target string) (q *export.Question, err error) {
 	given := r.Flags.IsSet("hoa")
+	if target == "script" {
+		q, _, err = in.readAnyQuestion(r)
+		return q, err
+	}
 	if !given && (target != "dot" || r.HasBins()) {
 		return in.readStepQuestion(r, target == "dot")
 	}
@@ -151,7 +162,7 @@ func (in *input) readExport(r *command.Run, target string) (q *export.Question, 
 	return q, q.Root()
 }
 
-func bundle(r *command.Run, q *export.Question, target string) (*export.Bundle, error) {
+func (in *input) bundle(r *command.Run, q *export.Question, target string) (*export.Bundle, error) {
 	switch form, ok := utilityForms[r.Flags.String("utility-as")]; {
 	case !ok:
 		return nil, fmt.Errorf("--utility-as is reachability or reward, not %.40q", r.Flags.String("utility-as"))
@@ -162,6 +173,8 @@ func bundle(r *command.Run, q *export.Question, target string) (*export.Bundle, 
 		}
 		q.Title = append(q.Title, "The probability that "+filepath.Base(f.Name)+" accepts.")
 		return q.Given(f, timing(r))
+	case target == "script":
+		return in.pose(r).Bundle(q.Whole), nil
 	case target == "storm":
 		return q.Storm()
 	case target == "drn":

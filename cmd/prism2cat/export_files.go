@@ -45,6 +45,8 @@ func writeFiles(r *command.Run, dir string, files []export.File) (paths []string
 func checkCommand(target, dir string) (checker, line string) {
 	path := func(name string) string { return shellWord(filepath.Join(dir, name)) }
 	switch target {
+	case "script":
+		return "the script", "python3 -B " + path(crosscheck.VerifyScript)
 	case "prism":
 		return "PRISM", "prism " + path("model.nm") + " " + path(export.QueryFile) + " -exact"
 	case "dot":

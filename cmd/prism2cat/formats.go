@@ -115,6 +115,7 @@ func (in *input) readModel(r *command.Run) (err error) {
 	if in.plain, err = in.format.read(in, r); err != nil {
 		return in.nameKind(err)
 	}
+	in.asRead = in.plain
 	if err := in.drawStart(r); err != nil {
 		return err
 	}

@@ -42,10 +42,13 @@ type input struct {
 	report.Setting
 	model   mdp.Model // with --until applied
 	plain   fileModel // without
+	asRead  mdp.Model // and before any flag has changed its start or its rewards
 	goal    mdp.Goal
 	file    *source.Raw
 	format  format
 	rewards []string // the names of the file's reward structures
+
+	sideFiles map[string]string // the text of each other file that a flag names
 
 	shared *sharedModel // if other questions on the same model come before or after
 
@@ -91,14 +94,19 @@ func load(r *command.Run, needsRewards bool) (*input, error) {
 	if err != nil {
 		return nil, err
 	}
-	if constants.count > 1 {
-		return nil, errors.New("--const: a range of values works with info, check, solve and evaluate; give one value here")
-	}
-	in, err := newInput(r, f, constants.at(0))
+	in, err := constants.only(r, f)
 	if err == nil && needsRewards {
 		err = in.needRewards(r)
 	}
 	return in, err
+}
+
+// only reads the model for the one point that there must be.
+func (p *points) only(r *command.Run, f *source.Raw) (*input, error) {
+	if p.count > 1 {
+		return nil, errors.New("--const: a range of values works with info, check, solve and evaluate; give one value here")
+	}
+	return newInput(r, f, p.at(0))
 }
 
 func (in *input) earns(r *command.Run) bool {
@@ -113,7 +121,7 @@ func (in *input) needRewards(r *command.Run) error {
 }
 
 func newInput(r *command.Run, f *source.Raw, constants map[string]string) (*input, error) {
-	in := &input{file: f}
+	in := &input{file: f, sideFiles: map[string]string{}}
 	in.Source = policy.Source{Model: filepath.Base(f.Name), Constants: constants}
 	if err := in.readProperties(r); err != nil {
 		return nil, err
@@ -121,7 +129,8 @@ func newInput(r *command.Run, f *source.Raw, constants map[string]string) (*inpu
 	if err := r.Interruptibly(func() error { return in.readModel(r) }); err != nil {
 		return nil, err
 	}
-	if r.Flags.Command.Name != "check" && (r.Flags.IsSet("props") || r.Flags.IsSet("name")) {
+	checks := r.Flags.Command.Name == "check" || r.Flags.Command.Name == "crosscheck" && asksProperties(r)
+	if !checks && (r.Flags.IsSet("props") || r.Flags.IsSet("name")) {
 		return in, in.takePayoff(r)
 	}
 	return in, in.applyUntil(r)

@@ -23,6 +23,7 @@ type properties struct {
 	files     []*props.File
 	listed    []listedProperty
 	constants map[string]string // the values of --const that are for the files, and not for the model
+	texts     string            // of the file and of --prop
 	path      string            // of the file, if there is one
 }
 
@@ -45,6 +46,7 @@ func (in *input) readProperties(r *command.Run) error {
 		} else if err != nil {
 			return err
 		}
+		p.texts += text.Text + "\n"
 		if p.listed, err = p.add(text); err != nil {
 			return err
 		}
@@ -52,6 +54,7 @@ func (in *input) readProperties(r *command.Run) error {
 	if r.Flags.IsSet("prop") {
 		var err error
 		text := &source.File{Name: "--prop", Text: strings.Join(r.Flags.StringSlice("prop"), "\n;")}
+		p.texts += text.Text + "\n"
 		if p.listed, err = p.add(text); err != nil {
 			return err
 		}

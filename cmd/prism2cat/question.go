@@ -113,6 +113,7 @@ func (in *input) readAutomaton(r *command.Run) error {
 	if err != nil {
 		return err
 	}
+	in.sideFiles["subject-to-hoa"] = f.Text
 	in.Source.SubjectTo = "the automaton in " + filepath.Base(f.Name)
 	in.SubjectTo, err = hoa.Read(f.Name, strings.NewReader(f.Text), in.plain)
 	return err

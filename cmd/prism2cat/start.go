@@ -42,6 +42,7 @@ func (in *input) readStart(r *command.Run) (mdp.Model, error) {
 	if err != nil {
 		return nil, err
 	}
+	in.sideFiles[startFlag] = f.Text
 	return table.ReadStart(r.Context, f.Name, strings.NewReader(f.Text), in.plain, r.Limits)
 }
 

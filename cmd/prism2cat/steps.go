@@ -4,9 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"strings"
-
-	"github.com/urfave/cli/v2"
 
 	"categorizer/cmd/internal/command"
 	"categorizer/cmd/internal/export"
@@ -17,29 +14,6 @@ import (
 
 var wholeFlag = command.Limits.Value("max-whole",
 	"hand other tools a whole model or automaton only up to `N` states (default: 500000)")
-
-// unexportedFlags are those of the objectives that no other tool is asked. They are known only to be refused clearly.
-var unexportedFlags = func() (flags []cli.Flag) {
-	for name := range strings.FieldsSeq("cvar mean-weight require entropic evar quantile points utility") {
-		flags = append(flags, &cli.StringFlag{Name: name, Hidden: true})
-	}
-	return append(flags, &cli.BoolFlag{Name: "expectation", Hidden: true})
-}()
-
-func refuseUnexported(r *command.Run) error {
-	var given []string
-	for _, f := range unexportedFlags {
-		if name := f.Names()[0]; r.Flags.IsSet(name) {
-			given = append(given, "--"+name)
-		}
-	}
-	if given == nil {
-		return nil
-	}
-	return fmt.Errorf("%s does not take %s, since other tools are asked only about bins: --threshold, or --cuts "+
-		"with --values; to check the answer of solve, give its policy to evaluate or simulate",
-		r.Flags.Command.Name, strings.Join(given, " with "))
-}
 
 // exportedModel returns the model for another tool, with no question on it yet.
 func (in *input) exportedModel(r *command.Run) (*export.Question, error) {
@@ -60,6 +34,13 @@ func (in *input) readStepQuestion(r *command.Run, picture bool) (*export.Questio
 	if err := in.readQuestion(r); err != nil {
 		return nil, err
 	}
+	return in.stepQuestion(r, picture)
+}
+
+var errNoValues = errors.New("an mdp's distribution depends on the policy; give --values, one for each bin")
+
+// stepQuestion is readStepQuestion for a question that has been read.
+func (in *input) stepQuestion(r *command.Run, picture bool) (*export.Question, error) {
 	q, err := in.exportedModel(r)
 	if err != nil {
 		return nil, err
@@ -69,7 +50,7 @@ func (in *input) readStepQuestion(r *command.Run, picture bool) (*export.Questio
 	if form.Kind != query.Distribution {
 		q.Values = form.Values
 	} else if !picture && !in.Chain {
-		return nil, errors.New("an mdp's distribution depends on the policy; give --values, one for each bin")
+		return nil, errNoValues
 	}
 	if in.Horizon == nil {
 		err = r.Margin(&q.Spec)

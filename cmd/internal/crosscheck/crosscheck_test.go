@@ -37,8 +37,10 @@ func claimOf(t *testing.T, text string, d rat.Rat, bins string, values []rat.Rat
 	must(err)
 	result, err := solver.Solve(t.Context(), model, solver.Question{Discount: d, Objective: objective, Minimize: minimize}, limit.Options{})
 	must(err)
-	return &Claim{Question: q, Answer: []rat.Rat{result.Value}, Original: &Original{File: &source.File{Name: "m.nm", Text: text}}}
+	return &Claim{Question: q, HasBins: true, Answer: Exactly(result.Value), Original: &Original{File: &source.File{Name: "m.nm", Text: text}}}
 }
+
+func valueOf(c *Claim) rat.Rat { return c.Answer.Spans[0].Lower.Rat }
 
 func invest(t *testing.T, bins string, values ...int64) *Claim {
 	example, err := corpus.Get("invest")
@@ -115,7 +117,7 @@ func TestWrongValueIsCaught(t *testing.T) {
 		t.Run(checker, func(t *testing.T) {
 			t.Parallel()
 			claim := invest(t, "(-inf,3) [3,inf)", 0, 1)
-			claim.Answer[0] = claim.Answer[0].Add(rat.New(1, 10).Pow(40))
+			claim.Answer = Exactly(valueOf(claim).Add(rat.New(1, 10).Pow(40)))
 			if verdict, note := check(t, checker, claim, Options{}); verdict != Disagrees {
 				t.Errorf("%s: %s", verdict, note)
 			}
@@ -135,6 +137,7 @@ func TestIdleDifferencesExcuseNothing(t *testing.T) {
 		"a deadlock that earns nothing":    {"[] s=0 -> (s'=1);", ""},
 		"a deadlock that earns too little": {"[] s=0 -> (s'=1);", "s=1 : 1/10;"},
 		"a guard that is not close":        {"[] s*0.1<0.35 -> (s'=1);", ""},
+		"a quotient that is whole":         {"[] true -> (s'=floor((6-3*s)/3)-1);", ""},
 		"mod of a positive number":         {"[] true -> (s'=mod(3-s,2));", ""},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -102,7 +102,7 @@ func (c trial) tieMatters(t *testing.T, answer rat.Rat) bool {
 		}
 	}
 	c.bins = strings.NewReplacer("] (", ") [", ") [", "] (").Replace(c.bins)
-	return !c.claim(t).Answer[0].Equal(answer)
+	return !valueOf(c.claim(t)).Equal(answer)
 }
 
 // TestStormAgreesOnRandomQuestions compares the solver with Storm's exact value on each kind of export.
@@ -118,7 +118,7 @@ func TestStormAgreesOnRandomQuestions(t *testing.T) {
 	for i := range *stormCases {
 		c := randomTrial(random)
 		claim := c.claim(t)
-		if c.tieMatters(t, claim.Answer[0]) {
+		if c.tieMatters(t, valueOf(claim)) {
 			ties++
 		}
 		for _, bundle := range []func() (*export.Bundle, error){claim.Storm, func() (*export.Bundle, error) { return claim.DRN(export.Form(i % 2)) }} {
@@ -131,7 +131,7 @@ func TestStormAgreesOnRandomQuestions(t *testing.T) {
 				t.Fatal(c, err)
 			}
 			methods[b.Method]++
-			args, expected = append(args, r.Dir), append(expected, expectation{c, b, claim.Answer[0]})
+			args, expected = append(args, r.Dir), append(expected, expectation{c, b, valueOf(claim)})
 		}
 	}
 	t.Logf("a tie matters in %d of %d cases; the methods are %v", ties, *stormCases, methods)

@@ -55,7 +55,7 @@ func randomSum(t *testing.T, random *rand.Rand) (about string, claim *Claim) {
 	if err != nil {
 		t.Fatal(about, err)
 	}
-	return about, &Claim{Question: q, Answer: []rat.Rat{answer}}
+	return about, &Claim{Question: q, Answer: Exactly(answer)}
 }
 
 // TestStormAgreesOnExportedSums compares the solver, which builds no product for these, with Storm on each kind of export.
@@ -83,7 +83,7 @@ func TestStormAgreesOnExportedSums(t *testing.T) {
 			t.Fatal(about, err)
 		}
 		methods[b.Method]++
-		args, expected = append(args, r.Dir), append(expected, expectation{about, b, claim.Answer[0]})
+		args, expected = append(args, r.Dir), append(expected, expectation{about, b, valueOf(claim)})
 	}
 	t.Log(methods)
 	if len(methods) < 8 {

@@ -11,7 +11,6 @@ import (
 	"categorizer/cmd/internal/convert"
 	"categorizer/cmd/internal/export"
 	"categorizer/internal/explore"
-	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/internal/source"
 	"categorizer/internal/tool"
@@ -55,7 +54,7 @@ func (r *run) stormOriginal(claim *Claim) error {
 	}
 	o := claim.Original
 	if o == nil {
-		return &outcome{Skipped, "a table has no PRISM source"}
+		return &outcome{Skipped, "the model has no PRISM source, or its start is drawn"}
 	}
 	var unseen []string
 	if o.Until {
@@ -127,13 +126,8 @@ func (r *run) read(claim *Claim) (*reading, error) {
 	if err != nil {
 		return nil, err
 	}
-	space, err := explore.BuildAll(claim.Meter.Within(claim.Whole), whole)
-	if errors.Is(err, meter.ErrBudget) {
-		return nil, fmt.Errorf("the model is %w", export.ErrTooLarge)
-	} else if _, ok := errors.AsType[*source.Error](err); ok { // where the question never leads
-		cause, _, _ := strings.Cut(err.Error(), "\n")
-		return nil, &outcome{Skipped, "the whole model cannot be built: " + complaint(cause)}
-	} else if err != nil {
+	space, err := claim.list(whole, claim.Whole)
+	if err != nil {
 		return nil, err
 	}
 	model, err := parse(o.Options)

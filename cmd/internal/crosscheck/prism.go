@@ -1,11 +1,11 @@
 package crosscheck
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 
 	"categorizer/cmd/internal/export"
-	"categorizer/rat"
 )
 
 var (
@@ -19,7 +19,7 @@ const prismShare = 100
 // prismAnswer has PRISM's exact engine solve the product.
 func (r *run) prismAnswer(claim *Claim) error {
 	path, err := r.opt.Paths.Find("prism")
-	if err != nil {
+	if err = cmp.Or(err, claim.hasExactBins()); err != nil {
 		return err
 	}
 	b, err := claim.PRISM(export.Reachability)
@@ -36,7 +36,7 @@ func (r *run) prismAnswer(claim *Claim) error {
 	return r.prismBundle(path, b, claim.Answer)
 }
 
-func (r *run) prismBundle(path string, b *export.Bundle, claimed []rat.Rat) error {
+func (r *run) prismBundle(path string, b *export.Bundle, claimed Answer) error {
 	if err := r.write(b.Files...); err != nil {
 		return err
 	}
@@ -47,7 +47,7 @@ func (r *run) prismBundle(path string, b *export.Bundle, claimed []rat.Rat) erro
 	}
 	values, err := results(prismResult, out, len(b.Queries))
 	if err == nil {
-		r.compare(values, claimed)
+		r.judge(Exactly(values...), claimed)
 	}
 	return err
 }

@@ -16,11 +16,6 @@ type Requirement struct {
 	OfPolicy    bool // the claim's model is the Markov chain that our policy induces
 }
 
-// Infeasible reports whether the claim is that no policy meets the requirement.
-func (c *Claim) Infeasible() bool {
-	return c.Requirement != nil && !c.Requirement.Probability.Equal(number.One)
-}
-
 // stormRequirement falls back on our automaton, since Storm translates LTL only if it was built with
 // Spot, and refuses some of its own translations. stormpy then fails, and the program gives no result.
 func (r *run) stormRequirement(claim *Claim) error {
@@ -28,8 +23,14 @@ func (r *run) stormRequirement(claim *Claim) error {
 	if err != nil {
 		return err
 	}
+	switch {
+	case claim.Policy != nil && !claim.Requirement.OfPolicy:
+		return r.policyComplies(claim)
+	case claim.Asked.Model != nil && claim.Asked.Model.Header().StartProbabilities != nil:
+		return &outcome{Skipped, "Storm would read an added first step, which draws the start"}
+	}
 	r.Subject = RequirementMet
-	if claim.Infeasible() {
+	if !claim.Requirement.Probability.Equal(number.One) {
 		r.Subject = Value // the answer is this very probability
 	}
 	ask := func(a omega.Automaton) error {
@@ -38,7 +39,7 @@ func (r *run) stormRequirement(claim *Claim) error {
 			return err
 		}
 		r.Trusts = claim.trusted(b)
-		return r.stormBundle(s, b, []rat.Rat{claim.Requirement.Probability})
+		return r.stormBundle(s, b, Exactly(claim.Requirement.Probability))
 	}
 	a := *claim.Requirement.Automaton
 	err = ask(a)

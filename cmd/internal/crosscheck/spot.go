@@ -12,7 +12,6 @@ import (
 	"categorizer/cmd/internal/export"
 	"categorizer/emit/hoa"
 	"categorizer/internal/tool"
-	"categorizer/rat"
 )
 
 var spotVersion = regexp.MustCompile(`\(spot\) (\S+)`)
@@ -32,6 +31,9 @@ func (r *run) spotBins(claim *Claim) (err error) {
 	if s.autfilt, err = r.opt.Paths.Find("autfilt"); err != nil {
 		return err
 	}
+	if !claim.HasBins {
+		return &outcome{Skipped, "it checks the automaton for bins, with an integer d or --margin"}
+	}
 	if err := r.write(); err != nil {
 		return err
 	}
@@ -42,13 +44,16 @@ func (r *run) spotBins(claim *Claim) (err error) {
 	} else if r.Version == "" {
 		return errors.New(s.autfilt + " is not Spot's autfilt")
 	}
-	r.Subject, r.Trusts = Automaton, []string{"comparators"}
+	r.Subject = Automaton
 	r.Method = "the bins are disjoint and cover all words, and each is the intersection of two comparators"
 	if s.spec.Margin.Sign() > 0 {
 		r.Method = "the bins are disjoint and cover all words, and each lies between two comparators, within the margin"
 	}
 	g, err := s.list()
 	if err != nil {
+		return err
+	}
+	if err := s.writeComparators(); err != nil {
 		return err
 	}
 	bin := 0
@@ -116,9 +121,12 @@ func (s *spot) checkBin(bin int, g *automaton.Graph) error {
 	if err := s.filter("union.hoa", union...); err != nil {
 		return err
 	}
-	ends, err := s.writeComparators(interval)
-	if err != nil || ends == nil {
-		return err
+	var ends []string
+	for _, c := range s.comparisons(bin) {
+		ends = append(ends, c.File)
+	}
+	if ends == nil {
+		return nil
 	}
 	if len(ends) == 2 {
 		ends[1] = "--product=" + ends[1]
@@ -131,46 +139,6 @@ func (s *spot) checkBin(bin int, g *automaton.Graph) error {
 		relation = "--included-in=both.hoa"
 	}
 	return s.confirm(fmt.Sprintf("%s differs from both.hoa, the comparators for %v", name, interval), name, relation)
-}
-
-// writeComparators writes one for each finite end of an interval. With a margin, the
-// interval is widened by what the bias allows, and each comparator errs towards accepting.
-func (s *spot) writeComparators(v automaton.Interval) (names []string, err error) {
-	if s.spec.Bias == automaton.High {
-		v.Lo = v.Lo.Sub(s.spec.Margin)
-	} else {
-		v.Hi = v.Hi.Add(s.spec.Margin)
-	}
-	ends := []struct {
-		name, relation string
-		at             rat.Rat
-		infinite, in   bool
-		bias           automaton.Bias
-	}{
-		{"above.hoa", ">", v.Lo, v.LoInf, v.LoClosed, automaton.High},
-		{"below.hoa", "<", v.Hi, v.HiInf, v.HiClosed, automaton.Low},
-	}
-	for _, end := range ends {
-		if end.infinite {
-			continue
-		} else if end.in {
-			end.relation += "="
-		}
-		spec := s.spec
-		spec.Bias = end.bias
-		if spec.Bins, spec.Accept, err = automaton.Comparator(end.relation, end.at); err != nil {
-			return nil, err
-		}
-		g, err := s.claim.Automaton(spec)
-		if err == nil {
-			err = s.writeAutomaton(end.name, g)
-		}
-		if err != nil {
-			return nil, err
-		}
-		names = append(names, end.name)
-	}
-	return names, nil
 }
 
 func (s *spot) writeAutomaton(name string, g *automaton.Graph) error {

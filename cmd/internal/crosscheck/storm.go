@@ -5,7 +5,6 @@ import (
 	"regexp"
 
 	"categorizer/cmd/internal/export"
-	"categorizer/rat"
 )
 
 //go:embed check.py
@@ -41,7 +40,7 @@ func (r *run) stormAnswer(claim *Claim) error {
 	return r.stormBundle(s, b, claim.Answer)
 }
 
-func (r *run) stormBundle(s storm, b *export.Bundle, claimed []rat.Rat) error {
+func (r *run) stormBundle(s storm, b *export.Bundle, claimed Answer) error {
 	r.Method = b.Method
 	if err := r.write(b.Files...); err != nil {
 		return err
@@ -57,6 +56,6 @@ func (r *run) stormBundle(s storm, b *export.Bundle, claimed []rat.Rat) error {
 	for i, query := range b.Queries {
 		values[i] = query.Value(values[i])
 	}
-	r.compare(values, claimed)
+	r.judge(Exactly(values...), claimed)
 	return nil
 }

@@ -32,7 +32,7 @@ func (c Check) Confirms() Subject {
 func (c Check) FoundAnswer() bool { return c.Confirms() == Value || c.Confirms() == PolicyValue }
 
 // Independent reports whether the tool found the answer from nothing but the question.
-func (c Check) Independent() bool { return c.FoundAnswer() && len(c.Trusts) == 0 }
+func (c Check) Independent() bool { return c.Confirms() == Value && len(c.Trusts) == 0 }
 
 func (c *Claim) ofPolicy() bool { return c.Requirement != nil && c.Requirement.OfPolicy }
 

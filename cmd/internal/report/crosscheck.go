@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math/big"
 	"path/filepath"
@@ -24,12 +25,19 @@ type Verification struct {
 	Checks []crosscheck.Check
 	Named  bool   // the user chose the tools
 	Kept   string // the directory in which the files stay
+
+	Value    string  // our answer, as solve or check has it in JSON
+	Property Verdict // if that is what was asked
 }
 
 type crosscheckJSON struct {
 	Version      int    `json:"version"`
 	Agree        *bool  `json:"agree"`
 	Value        string `json:"value"`
+	Lower        string `json:"lower,omitempty"`
+	Upper        string `json:"upper,omitempty"`
+	Name         string `json:"name,omitempty"`
+	Property     string `json:"property,omitempty"`
 	ValueChecked bool   `json:"value_checked"`
 	Independent  bool   `json:"independent"`
 	*marginJSON
@@ -44,6 +52,8 @@ type checkJSON struct {
 	Version  string             `json:"version"`
 	Method   string             `json:"method"`
 	Value    *string            `json:"value"`
+	Lower    string             `json:"lower,omitempty"`
+	Upper    string             `json:"upper,omitempty"`
 	Agree    *bool              `json:"agree"`
 	Status   crosscheck.Verdict `json:"status"`
 	Note     string             `json:"note,omitempty"`
@@ -67,17 +77,19 @@ func (v Verification) Count(verdict crosscheck.Verdict) (n int) {
 func (v Verification) unconfirmed() error {
 	for _, c := range slices.Backward(v.Checks) {
 		toolAgrees := func(k crosscheck.Check) bool { return k.Tool == c.Tool && k.Verdict == crosscheck.Agrees }
-		if v.Named && (c.Verdict == crosscheck.Failed || !slices.ContainsFunc(v.Checks, toolAgrees)) {
+		if v.Named && c.Tool != crosscheck.Ourselves && (c.Verdict == crosscheck.Failed || !slices.ContainsFunc(v.Checks, toolAgrees)) {
 			return fmt.Errorf("%s could not check: %s", c.Tool, c.Note)
 		}
 	}
 	for _, c := range v.Checks {
 		lacking := c.Verdict == crosscheck.Missing || c.Part == "requirement" && c.Verdict != crosscheck.Agrees
-		if v.Claim.Requirement != nil && c.Tool == "storm" && lacking {
-			return fmt.Errorf("storm could not check the requirement: %s", c.Note)
+		if v.Claim.Requirement != nil && c.Tool != "prism" && c.Tool != "spot" && lacking {
+			return fmt.Errorf("%s could not check the requirement: %s", c.Tool, c.Note)
 		}
 	}
-	if v.Count(crosscheck.Agrees) == 0 {
+	if len(v.Checks) == 0 {
+		return errors.New("no check ran: only storm can check this; add it to --with")
+	} else if v.Count(crosscheck.Agrees) == 0 {
 		return fmt.Errorf("no check ran: %s", v.Checks[0].Note)
 	}
 	return nil
@@ -86,10 +98,14 @@ func (v Verification) unconfirmed() error {
 // Report ends the command with No if a check disagrees, or if the checks confirm that a requirement cannot be met.
 func (v Verification) Report() (rep Report) {
 	j := crosscheckJSON{
-		Version: jsonVersion, Value: number.Join(v.Claim.Answer, " "), marginJSON: marginOf(v.Claim.Spec),
+		Version: jsonVersion, Value: v.Value, marginJSON: marginOf(v.Claim.Spec),
 		ValueChecked: slices.ContainsFunc(v.Checks, crosscheck.Check.FoundAnswer),
 		Independent:  slices.ContainsFunc(v.Checks, crosscheck.Check.Independent),
 		Files:        v.Kept, Query: v.query(v.String(), false),
+	}
+	j.Lower, j.Upper = boundsOf(v.Claim.Answer)
+	if v.Claim.Property {
+		j.Name, j.Property, j.Query.Objective = v.Property.Name, v.Property.Property, ""
 	}
 	for _, c := range v.Checks {
 		check := checkJSON{
@@ -99,6 +115,7 @@ func (v Verification) Report() (rep Report) {
 		if c.Value != "" {
 			check.Value = &c.Value
 		}
+		check.Lower, check.Upper = boundsOf(c.Found)
 		j.Checks = append(j.Checks, check)
 	}
 	summary := v.summary()
@@ -108,7 +125,7 @@ func (v Verification) Report() (rep Report) {
 		rep.Exit, summary = err, "Not confirmed."
 	} else {
 		j.Agree = new(true)
-		if v.Claim.Infeasible() {
+		if v.Claim.Answer.Infeasible {
 			rep.Exit = command.No
 		}
 	}
@@ -117,6 +134,17 @@ func (v Verification) Report() (rep Report) {
 	}
 	rep.Text, rep.JSON = v.table()+summary+"\n", jsonLine(j)
 	return rep
+}
+
+// boundsOf returns those of each number, between spaces. An exact answer has none.
+func boundsOf(a crosscheck.Answer) (lower, upper string) {
+	if a.Exact() {
+		return "", ""
+	}
+	for _, s := range a.Spans {
+		lower, upper = lower+" "+s.Lower.String(), upper+" "+s.Upper.String()
+	}
+	return lower[1:], upper[1:]
 }
 
 var subjects = map[crosscheck.Subject]string{
@@ -130,12 +158,12 @@ var subjects = map[crosscheck.Subject]string{
 // summary says what the checks that agree have shown, and what they leave open.
 func (v Verification) summary() string {
 	var shown []string
-	var best *crosscheck.Check // of those that found the answer, the one that trusts least
+	var best *crosscheck.Check // the first that found the optimum, which trusts least
 	for _, c := range v.Checks {
 		if subject, ok := subjects[c.Confirms()]; ok && !slices.Contains(shown, subject) {
 			shown = append(shown, subject)
 		}
-		if c.FoundAnswer() && (best == nil || len(c.Trusts) < len(best.Trusts)) {
+		if c.FoundAnswer() && (best == nil || best.Subject != crosscheck.Value && len(c.Trusts) < len(best.Trusts)) {
 			best = &c
 		}
 	}
@@ -144,8 +172,13 @@ func (v Verification) summary() string {
 		return "The value was NOT checked; that takes an answer from Storm or PRISM.\nPassed " + tally
 	}
 	text := "Confirmed by " + tally
-	if !best.Independent() {
+	if best.Independent() {
+		text += "\nThe check of the value is independent: it took nothing from us but the question."
+	} else {
 		text += "\nThe check of the value is not independent: it trusts our " + inWords(best.Trusts) + "."
+	}
+	if !best.Found.Exact() {
+		text += "\nIt found a bracket, so a mistake that stays within that would go unseen."
 	}
 	if best.Subject == crosscheck.PolicyValue {
 		text += "\nNo check shows that the policy is optimal."
@@ -187,7 +220,8 @@ func (v Verification) table() string {
 		}
 		f.add(tool, cmp.Or(version, "-"), cmp.Or(value, "-"), verdict, seconds, cmp.Or(method, "-"))
 	}
-	row("prism2cat", "", number.Join(v.Claim.Answer, " "), "-", v.Time, "solves the question exactly")
+	how := map[bool]string{true: "solves the question exactly", false: "proves bounds"}[v.Claim.Answer.Exact()]
+	row(crosscheck.Ourselves, "", v.Claim.Answer.String(), "-", v.Time, how)
 	for _, c := range v.Checks {
 		row(c.Tool, source.Printable(c.Version), c.Value, string(c.Verdict), c.Time, v.method(c))
 		if c.Note != "" {

@@ -42,11 +42,12 @@ func (t *Term) mayBeRounded() bool {
 // a comparison or a rounding that is too close to call in floating point, mod of a negative
 // number, and a chain of implications whose grouping matters. Each kind is named once.
 func (c *checker) Pitfalls(states iter.Seq[mdp.State]) (found []string) {
-	operands := make([][]func(*Env) Value, len(c.pitfalls))
+	operands, isExact := make([][]func(*Env) Value, len(c.pitfalls)), make([]func(*Env) bool, len(c.pitfalls))
 	for i, p := range c.pitfalls {
 		for _, arg := range p.args {
 			operands[i] = append(operands[i], arg.Number())
 		}
+		isExact[i] = p.exactInDoubles()
 	}
 	e, named := c.NewEnv(), map[string]bool{}
 	for s := range states {
@@ -56,13 +57,37 @@ func (c *checker) Pitfalls(states iter.Seq[mdp.State]) (found []string) {
 			for k, operand := range operands[i] {
 				values[k] = operand(&e).float()
 			}
-			if what := p.at(values[0], values[1]); what != "" && !named[what] {
+			if what := p.at(values[0], values[1]); what != "" && !named[what] && !isExact[i](&e) {
 				named[what] = true
 				found = append(found, what+" at "+p.place.String())
 			}
 		}
 	}
 	return found
+}
+
+// exactInDoubles returns a test of whether doubles make no error in the operands of a comparison or a rounding.
+// That is so for arithmetic on integers if each result is a double, as in floor(x/3) where 3 divides x.
+// A constant that is no integer may be what is left of a computation that we cannot see, so it fails the test.
+func (p pitfall) exactInDoubles() func(*Env) bool {
+	var results []func(*Env) Value
+	arithmetic := []syntax.Op{syntax.Add, syntax.Subtract, syntax.Multiply, syntax.Divide, syntax.Negate}
+	var isPlain func(*Term) bool
+	isPlain = func(t *Term) bool {
+		if !t.mayBeRounded() {
+			return true
+		}
+		results = append(results, t.Number())
+		return slices.Contains(arithmetic, t.op) && !slices.ContainsFunc(t.args, func(a *Term) bool { return !isPlain(a) })
+	}
+	plain := p.op != modOp && p.op != syntax.Implies && !slices.ContainsFunc(p.args, func(a *Term) bool { return !isPlain(a) })
+	return func(e *Env) bool {
+		return plain && !slices.ContainsFunc(results, func(result func(*Env) Value) bool {
+			v := result(e)
+			_, exact := v.X.Big().Float64()
+			return !exact || !v.Finite()
+		})
+	}
 }
 
 // at describes the pitfall if these values of the operands fall into it, and otherwise returns "".

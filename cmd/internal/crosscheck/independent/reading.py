@@ -1,0 +1,174 @@
+"""The user's model: Storm builds its states, unless it is a table."""
+
+import csv
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+
+import stormpy
+from stormpy import Rational
+
+import expression
+from graph import Choice, Graph
+from question import ONE, ZERO, Flags, UnreadError
+
+TYPE = re.compile(r"\b(mdp|nondeterministic|dtmc|probabilistic)\b(?!\")")
+HEADINGS = {
+    "state": "state from fromstate idstatefrom", "action": "action idaction", "probability": "probability prob p",
+    "next": "next nextstate to tostate idstateto", "reward": "reward rewards r cost costs",
+    "done": "terminated terminal done",
+}  # fmt: skip
+
+
+@dataclass
+class Model:
+    graph: Graph
+    start: Choice[int]
+    holds: dict[str, set[int]]  # where each condition that was asked for holds
+    ended: set[int] = field(default_factory=set)  # where an episode is over
+
+
+def rescaled(choice: Choice[int]) -> Choice[int]:
+    total = sum(p for p, _, _ in choice)
+    return [(p / total, r, to) for p, r, to in choice if p]
+
+
+def read(flags: Flags, conditions: list[str]) -> Model:
+    starts = rows(flags["initial-distribution"]) if flags.get("initial-distribution", "uniform") != "uniform" else []
+    return (read_table if flags["input-format"] == "table" else build)(flags, conditions, starts)
+
+
+def rows(path: str) -> list[dict[str, str]]:
+    """Read a plain table, with commas or tabs. Any other kind fails on its headings or its numbers."""
+    lines = Path(path).read_text(encoding="utf-8-sig").splitlines()
+    head, *body = csv.reader(filter(None, lines), delimiter="\t" if "\t" in lines[0] else ",", skipinitialspace=True)
+    columns = {word: column for column, words in HEADINGS.items() for word in words.split()}
+    names = [columns.get(re.sub(r"\(.*\)|[^a-z]", "", heading.lower()), "") for heading in head]
+    return [{name: cell.strip() for name, cell in zip(names, row, strict=True)} for row in body]
+
+
+def read_table(flags: Flags, conditions: list[str], starts: list[dict[str, str]]) -> Model:
+    table = rows(flags["model"])
+    numbered = all(re.fullmatch(r"-?\d+(\.0*)?", row[column]) for row in table for column in ("state", "next"))
+
+    def name(text: str) -> str:
+        return str(int(Fraction(text))) if numbered else text
+
+    names = sorted({name(row[column]) for row in table for column in ("state", "next")})
+    place = {text: i for i, text in enumerate(names)}
+    n = len(names)  # state n + i is state i after the end of an episode
+    actions: list[dict[str, Choice[int]]] = [{} for _ in range(2 * n)]
+    forbidden = {(r["state"], r.get("action")) for r in table if "inf" in r.get("reward", "").lower() and chance(r)}
+    for row in filter(chance, table):
+        if (row["state"], row.get("action")) not in forbidden:
+            to = place[name(row["next"])] + n * (row.get("done", "").lower() in ("true", "yes", "1", "1.0"))
+            choice = actions[place[name(row["state"])]].setdefault(row.get("action", ""), [])
+            choice.append((chance(row), Fraction(row.get("reward", "0")), to))
+    graph = [[rescaled(c) for c in own.values()] or [[(ONE, ZERO, i)]] for i, own in enumerate(actions)]
+    start = [(chance(row), ZERO, place[name(row["state"])]) for row in starts]
+    if not start:
+        start = [(ONE, ZERO, i) for i in ([place[name(flags["initial"])]] if "initial" in flags else range(n))]
+
+    def holds(tree: expression.Tree, i: int) -> bool:
+        labels = {'"init"': any(p and to == i for p, _, to in start), '"deadlock"': not actions[i]}
+        labels |= {label: label[1:-1] == names[i] for label in re.findall(r'"[^"]*"', tree.text) if label[1:-1] in place}
+        return bool(tree.value({**labels, "state": float(names[i]) if numbered else 0}))
+
+    trees = {text: expression.parse(text) for text in conditions}
+    where = {text: {j for i in range(n) if holds(tree, i) for j in (i, n + i)} for text, tree in trees.items()}
+    return Model(graph, rescaled(start), where, set(range(n, 2 * n)))
+
+
+def chance(row: dict[str, str]) -> Fraction:
+    return Fraction(row["probability"])
+
+
+def describe(flags: Flags, text: str) -> stormpy.io.PrismProgram | None:
+    """Have Storm parse a PRISM or a JANI model, with its constants. Other formats list their states."""
+    if flags["input-format"] == "prism":
+        Path("storm.nm").write_text(text, encoding="utf-8")
+        program = stormpy.parse_prism_program("storm.nm", prism_compatibility=True, simplify=False)
+    elif flags["input-format"] == "jani":
+        program, _ = stormpy.parse_jani_model(flags["model"], property_filter=[])
+    else:
+        return None
+    return program
+
+
+def source(flags: Flags) -> str:
+    """Return PRISM source without its comments, with the rewards of --reward-item as its first."""
+    if flags["input-format"] != "prism":
+        return ""
+    text = re.sub(r"//.*", "", Path(flags["model"]).read_text(encoding="utf-8-sig"))
+    if "reward-item" in flags:
+        text = re.sub(r"(?s)\brewards\b.*?\bendrewards\b", "", text) + f"\nrewards {flags['reward-item']} endrewards"
+    return text
+
+
+def listed(flags: Flags) -> stormpy.models.SparseModel:
+    if flags["input-format"] == "drn":
+        return stormpy.build_model_from_drn[Rational](flags["model"])
+    if flags["input-format"] == "umb":
+        return stormpy.build_model_from_umb(flags["model"])
+    raise UnreadError("Storm does not read this format")
+
+
+def build(flags: Flags, conditions: list[str], starts: list[dict[str, str]]) -> Model:
+    # Storm would average the rewards of a chain's commands, and pay nothing in a deadlock, unlike PRISM. So it
+    # builds an mdp in which each state also has an idle choice, which is dropped here if there is any other.
+    text = source(flags)
+    chain = TYPE.findall(text) in (["dtmc"], ["probabilistic"])
+    idle = "" if "endsystem" in text else "\nmodule idle_ [idle_] true -> true; endmodule\n"
+    program = describe(flags, "mdp\n" + TYPE.sub("", text) + idle)
+    picks = [re.sub(r",(?=\s*\w+\s*=)", " & ", row["state"]) for row in starts] or [flags.get("initial", "true")]
+    asked = list({*conditions, *(pick for pick in picks if not pick.isdigit())})
+    formulas = [stormpy.parse_property(" ".join(each.split()), program) for each in asked]
+    reward = flags.get("reward", "1")
+    if program is None:
+        model = listed(flags)
+    else:
+        program, formulas = stormpy.instantiate_constants(program, flags.get("const", ""), formulas)
+        options = stormpy.BuilderOptions(formulas)
+        options.set_build_all_labels().set_build_all_reward_models().set_build_choice_labels()
+        model = stormpy.build_model[Rational](program, options=options)
+        if text and reward.isdigit() and program.reward_models:
+            reward = program.reward_models[int(reward) - 1].name
+    graph = transitions(model, reward, chain, bool(text))
+
+    truths = [stormpy.model_checking(model, formula).get_truth_values_vector() for formula in formulas]
+    holds = {each: set(truth) for each, truth in zip(asked, truths, strict=True)}
+    initial = set(model.initial_states)
+    start: Choice[int] = []
+    for pick, p in zip(picks, map(chance, starts) if starts else [ONE], strict=True):
+        start += [(p, ZERO, s) for s in ({int(pick)} if pick.isdigit() else holds[pick] & initial or holds[pick])]
+    return Model(graph, rescaled(start), holds)
+
+
+def transitions(model: stormpy.models.SparseModel, reward: str, chain: bool, is_prism: bool) -> Graph:
+    structures = model.reward_models
+    earned = next(iter(structures.values()), None) if len(structures) < 2 else structures[reward]
+    if earned and earned.has_transition_rewards:
+        raise UnreadError("its rewards depend on the successor")
+    by_state = earned.state_rewards if earned and earned.has_state_rewards else [0] * model.nr_states
+    by_choice = earned.state_action_rewards if earned and earned.has_state_action_rewards else [0] * model.nr_choices
+    matrix, graph, deadlocks = model.transition_matrix, [], []
+    idle = set(model.choice_labeling.get_choices("idle_")) if is_prism and has_idle(model) else set()
+    for state in range(model.nr_states):
+        own = range(matrix.get_row_group_start(state), matrix.get_row_group_end(state))
+        deadlocks += [state] * idle.issuperset(own)
+        choices = []
+        for row in [row for row in own if row not in idle] or own:
+            amount = Fraction(str(by_state[state])) + Fraction(str(by_choice[row]))
+            choice = [(Fraction(str(entry.value)), amount, entry.column) for entry in matrix.get_row(row)]
+            if not is_prism and sum(p for p, _, _ in choice) != 1:
+                raise UnreadError("its probabilities are rounded")
+            choices.append(rescaled(choice))
+        graph.append([rescaled([outcome for choice in choices for outcome in choice])] if chain else choices)
+    if idle:
+        model.labeling.set_states("deadlock", stormpy.datastructures.BitVector(model.nr_states, deadlocks))
+    return graph
+
+
+def has_idle(model: stormpy.models.SparseModel) -> bool:
+    return bool(model.choice_labeling.contains_label("idle_"))
