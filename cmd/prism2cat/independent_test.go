@@ -84,15 +84,20 @@ func (d dice) question() (name, text, objective string, flags []string) {
 	return name, text, objective, append(flags, strings.Split(payoff+";"+objective, ";")...)
 }
 
-// inEachExport runs the script in each directory, with a coarse grid, since loading stormpy takes longer than a check.
+// inEachExport runs the script in each directory, since loading stormpy takes longer than a check.
+// Its grid is coarse. Every fourth question must use that, unless it is about a plain sum.
 const inEachExport = `
 import os, sys
 sys.path.insert(0, sys.argv[1])
 import question, verify
 read = question.read_flags
 question.read_flags = lambda: read() | {"work": "2e6"}
-for directory in sys.argv[1:]:
+exact = verify.Exact.__init__
+def refuse(*_): raise question.TooLargeError("this is a test of the grid")
+for i, directory in enumerate(sys.argv[1:]):
     print("Question", flush=True)
+    discounted = "if-missed" not in (text := open(directory + "/question.json").read()) and '"discount": "1"' not in text
+    verify.Exact.__init__ = refuse if i % 4 == 3 and discounted else exact
     verify.__file__ = os.path.join(directory, "verify.py")
     verify.main()
 `
@@ -187,7 +192,7 @@ func TestTheIndependentScriptAgreesOnRandomQuestions(t *testing.T) {
 			lower, upper, ours := found[k][1], found[k][2], c.spans[k]
 			if lower == "" {
 				lower = upper
-			} else if ours.Lower == ours.Upper && !unsolved {
+			} else if ours.Lower == ours.Upper && !unsolved && i%4 != 3 {
 				inexact++
 				t.Logf("only a bracket for %s", c.about)
 			}

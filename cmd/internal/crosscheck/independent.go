@@ -62,9 +62,9 @@ func (p *Posed) Bundle(whole int) *export.Bundle {
 		return out.Encode(flags)
 	}}
 	b := &export.Bundle{Method: "answers the question from the model's own file", Files: append(slices.Clip(p.Files), question)}
-	names := "verify question reading game requirement exact grid graph expression"
+	names := "verify question reading table game requirement exact grid measures graph expression"
 	if _, isProperty := flags["prop"]; isProperty {
-		names = "properties question reading graph expression"
+		names = "properties question reading table graph expression"
 	}
 	for name := range strings.FieldsSeq(names) {
 		b.Files = append(b.Files, scriptFile(name+".py"))

@@ -29,7 +29,7 @@ def comparator(letters: list[Fraction], d: Fraction, relation: str, endpoint: Fr
 
     def accepts(gap: Fraction | float) -> bool:
         """A word that keeps its gap in range for ever earns exactly that, or with no discount nothing more."""
-        if d > 1 and abs(gap) < INF:
+        if d > 1 and gap not in (-INF, INF):
             return "=" in relation or margin > 0
         return "><="[0 if gap < 0 else 1 if gap > 0 else 2] in relation
 

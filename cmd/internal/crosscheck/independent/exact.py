@@ -26,7 +26,8 @@ class Node(NamedTuple):
     weight: Fraction  # the worth of the present step's money, as far as the probabilities do not hold it
 
 
-END, UNIT = Node(-1, 0, (), ZERO, ZERO), short(ONE)
+END = Node(-1, 0, (), ZERO, ZERO)  # nothing more is paid
+ROOT = -2  # the state of a node that draws the start; its step is the number of its target
 
 
 @dataclass
@@ -43,25 +44,30 @@ class Exact:
 
     def __init__(self, game: Game) -> None:
         self.game, self.ranges = game, game.ranges(game.horizon)
-        self.slack = 1e-9 * np.abs(game.r).max() * float(game.horizon or 1 / (1 - game.gamma or Fraction(1, 5000)))
+        steps = game.horizon or (5000 if game.gamma == 1 else float(1 / (1 - game.gamma)))
+        self.slack = 1e-9 * steps * np.abs(game.r).max()  # far more than the rounding errors of the ranges
         # With a discount that is not one over an integer, a product that is not small is most often infinite.
         self.most = game.most if game.gamma.numerator == 1 else min(game.most, 6000 + 5 * len(game.graph))
-        self.size, self.d = 0, short(1 / game.gamma)
+        self.size = 0  # of the largest product so far
+        self.d = short(1 / game.gamma)
         self.cyclic = {state for component in end_components(dict(enumerate(game.graph))) for state in component}
 
     def best(self, u: Utility, targets: Numbers) -> tuple[Numbers, Numbers]:
         """Return the greatest mean of u(payoff - target) for each target, as both of its bounds."""
         game = self.game
-        slope = short(u.slope)
-        roots = [Node(-2, i, (), ZERO, ZERO) for i in range(len(targets))]
+        roots = [Node(ROOT, i, (), ZERO, ZERO) for i in range(len(targets))]
 
         def choices(node: Node) -> list[Choice[Node]]:
-            if node.state == -2:
-                gaps = tuple(short(e.at + targets[node.step]) if abs(e.at) < INF else e.at for e in u.endpoints)
-                return [[(p, *self.settle(u, Node(state, 0, gaps, slope, UNIT))) for p, state in game.start]]
+            if node.state == ROOT:
+                gaps = tuple(e.at if e.at in (-INF, INF) else short(e.at + targets[node.step]) for e in u.endpoints)
+                return [
+                    [(p, *self.settle(u, Node(state, 0, gaps, short(u.slope), short(ONE)))) for p, state in game.start]
+                ]
             if node == END or node.step == game.horizon:
                 return [[(ONE, ZERO if node == END else Fraction(rest(u, node, ZERO)), END)]]
-            return [[x for outcome in choice for x in self.move(u, node, *outcome)] for choice in game.graph[node.state]]
+            return [
+                [x for outcome in choice for x in self.move(u, node, *outcome)] for choice in game.graph[node.state]
+            ]
 
         nodes, graph = explore([*roots, END], choices, self.most)
         self.size, end = max(self.size, len(nodes)), len(roots)

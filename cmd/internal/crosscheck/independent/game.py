@@ -30,7 +30,11 @@ class Game:
         rule, until = requirement.read(flags), flags.get("until")
         model = reading.read(flags, [*rule.conditions, until] if until else rule.conditions)
         _, whole = explore(list({state for _, _, state in model.start}), model.graph.__getitem__, 10 * self.most)
-        self.census = len(whole), "states, whose choices earn", sum(p * r for cs in whole for c in cs for p, r, _ in c if r)
+        self.census = (
+            len(whole),
+            "states, whose choices earn",
+            sum(p * r for cs in whole for c in cs for p, r, _ in c if r),
+        )
         goal, prize = model.holds[until] if until else set(), Fraction(flags.get("goal-reward", "0"))
 
         def enter(state: int, done: bool, memory: int) -> Place:
@@ -74,7 +78,7 @@ class Game:
 
     def live(self) -> Floats:
         """Return 1 for the states in which the payoff can still change, and 0 for the others."""
-        live, before = np.array([float(bool(self.missed) and not done) for done in self.done]), None
+        live, before = np.array([float(bool(self.missed) and not done) for done in self.done]), np.zeros(0)
         while not np.array_equal(live, before):
             live, before = np.maximum(live, self.extreme(np.maximum, np.maximum(self.r != 0, live[self.to]))), live
         return live

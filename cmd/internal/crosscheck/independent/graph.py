@@ -1,6 +1,7 @@
 """An MDP as plain lists, and all that Storm is asked about one."""
 
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeVar
 
@@ -13,6 +14,19 @@ Node = TypeVar("Node", bound=Hashable)
 Choice = list[tuple[Fraction, Fraction, Node]]  # each outcome has a probability, a reward and a successor
 Graph = list[list[Choice[int]]]  # the choices of each state
 Part = dict[int, list[Choice[int]]]  # or of some
+
+
+@dataclass
+class Model:
+    graph: Graph
+    start: Choice[int]
+    holds: dict[str, set[int]]  # where each condition that was asked for holds
+    ended: set[int] = field(default_factory=set)  # where an episode is over
+
+
+def rescaled(choice: Choice[int]) -> Choice[int]:
+    total = sum(p for p, _, _ in choice)
+    return [(p / total, r, to) for p, r, to in choice if p]
 
 
 def explore(starts: list[Node], choices: Callable[[Node], list[Choice[Node]]], most: int) -> tuple[list[Node], Graph]:

@@ -11,7 +11,7 @@ import stormpy
 from stormpy import exceptions
 
 import reading
-from question import INF, Flags, Number, read_flags
+from question import INF, Flags, Number, UnreadError, read_flags
 
 # stormpy hands over a property without its filter, so that is applied here.
 FILTER = re.compile(r"(?s)filter\s*\(\s*(\w+)\s*,(.*\]|[^,]*)(?:,(.*))?\)")
@@ -76,10 +76,10 @@ def main() -> None:
     exactly = "discount" not in flags["prop"]  # Storm discounts in floats alone
     try:
         (value,) = check(flags, exactly)
-    except (RuntimeError, exceptions.StormError, ValueError, AttributeError, reading.UnreadError) as error:
+    except (RuntimeError, exceptions.StormError, ValueError, AttributeError, UnreadError) as error:
         print("Unread:", " ".join(str(error).split()))
         return
-    doubt = 1e-4 * max(1, abs(value))
+    doubt = 0 if exactly else 1e-4 * max(1, abs(float(value)))
     print("Method: the property itself, in", "fractions" if exactly else "floats")
     print("Value:", value if exactly else f"between {value - doubt!r} and {value + doubt!r}")
 

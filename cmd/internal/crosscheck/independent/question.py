@@ -84,8 +84,14 @@ def bin_starts(flags: Flags) -> list[tuple[Fraction, bool]]:
     """Return where each bin but the first begins, and whether it has that very number."""
     if "cuts" in flags:
         return [(cut, True) for cut in sorted(numbers(flags["cuts"]))]
+    if "threshold" in flags:
+        (end,) = threshold(flags["threshold"]).endpoints
+        return [(Fraction(end.at), closed) for closed, rise in ((True, end.on), (False, end.above)) if rise]
     starts = re.findall(r"([\[({])\s*([^,}\s]+)", flags["bins"])
-    return sorted(((Fraction(at), bracket != "(") for bracket, at in starts if "inf" not in at), key=by_place)
+    return sorted(
+        ((Fraction(at), bracket != "(") for bracket, at in starts if "inf" not in at.lower() and "∞" not in at),
+        key=by_place,
+    )
 
 
 def by_place(start: tuple[Fraction, bool]) -> tuple[Fraction, bool]:
