@@ -101,7 +101,7 @@ class Exact:
         for i, (e, gap) in enumerate(zip(u.endpoints, node.gaps, strict=True)):
             if gap is not None and float(gap) < low - self.slack:
                 if missed >= 0:
-                    paid += e.on + e.above - (node.weight * e.bend * Fraction(gap) if e.bend else 0)
+                    paid = short(paid + e.on + e.above - (node.weight * e.bend * Fraction(gap) if e.bend else 0))
                     gaps[i], slope = None, short(slope + e.bend)
                 elif not e.bend:
                     gaps[i] = -INF

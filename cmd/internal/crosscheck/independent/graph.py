@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 from typing import TypeVar
 
 import stormpy
@@ -52,6 +53,7 @@ def to_storm(graph: Graph, goal: Iterable[int] = ()) -> stormpy.models.SparseMod
     """Return the graph for Storm, whose costs are minus our rewards."""
     matrix = stormpy.datastructures.SparseMatrixBuilder[Rational](0, len(graph), 0, False, True)
     costs: list[Rational] = []
+    rational = cache(Rational)
     for choices in graph:
         matrix.new_row_group(len(costs))
         for choice in choices:
@@ -59,8 +61,9 @@ def to_storm(graph: Graph, goal: Iterable[int] = ()) -> stormpy.models.SparseMod
             for p, _, to in choice:
                 row[to] = row[to] + p if to in row else p
             for to in sorted(row):
-                matrix.add_next_value(len(costs), to, Rational(str(row[to])))
-            costs.append(Rational(str(-sum(p * r for p, r, _ in choice if r))))
+                matrix.add_next_value(len(costs), to, rational(str(row[to])))
+            usual = choice[0][1]  # most choices have one reward, and then the mean takes no work
+            costs.append(rational(str(-usual - sum(p * (r - usual) for p, r, _ in choice if r != usual))))
     labels = stormpy.models.StateLabeling(len(graph))
     for name, states in ("goal", goal), ("init", [0]):
         labels.add_label(name)

@@ -51,16 +51,21 @@ def shortlist(method: Method, targets: Targets, u: Utility, sense: int, level: F
     if level is None:
         return np.asarray(targets.all[own + high[below] >= max(points + low)])
     surely = max(points[low >= float(1 - level)], default=-INF) - grid.spacing
-    return np.asarray(targets.all[(own >= surely) & (high[below] >= float(1 - level))])
+    kept: Numbers = targets.all[(own >= surely) & (high[below] >= float(1 - level))]
+    return kept
 
 
 def quantile(method: Method, level: Fraction, sense: int) -> Bracket:
     """The highest target that is reached with probability 1 - level."""
+    farthest = INF
     if method.game.is_total and isinstance(method, Exact):
         if mean(method, question.comparison(">=", INF), sense)[0] >= 1 - level:
             return INF, INF
-        if mean(method, question.comparison(">=", -INF), sense)[0] < 1 - level:
+        finite = mean(method, question.comparison(">=", -INF), sense)[0]
+        if finite < 1 - level:
             return -INF, -INF
+        if finite == 1 - level and sense > 0:  # then a policy that reaches a target needs no cycle that loses
+            farthest = len(method.game.graph) * np.abs(method.game.r).max()
     reach, reached = 8 * np.abs(method.game.r).max(), question.comparison(">=", ZERO)
     while True:
         targets = method.targets(reach := 2 * reach)
@@ -70,6 +75,8 @@ def quantile(method: Method, level: Fraction, sense: int) -> Bracket:
         surely, perhaps = targets.all[low >= needed], targets.all[high >= needed]
         if (len(surely) or not targets.open_below) and (high[-1] < needed or not targets.open_above):
             return max(surely, default=targets.all[0]), max(perhaps, default=targets.all[0]) + between(method)
+        if not len(surely) and reach > farthest:
+            return -INF, -INF
 
 
 def cvar(method: Method, level: Fraction, weight: Fraction, sense: int) -> Bracket:

@@ -29,8 +29,9 @@ def with_declarations(flags: Flags) -> str:
     return reading.source(flags) + "\n" + kept
 
 
-def check(flags: Flags, exactly: bool) -> list[Number]:
-    """Return the values in the states that count: those of the filter, or else the initial ones."""
+def check(flags: Flags) -> tuple[list[Number], bool]:
+    """Return the values in the states of the filter, or else in the initial ones, and whether they are exact."""
+    exactly = "discount" not in flags["prop"]  # Storm discounts in floats alone
     program = reading.describe(flags, with_declarations(flags))
     text = NAME.sub("", flags["prop"]).strip()
     operation, text, states = found.groups() if (found := FILTER.fullmatch(text)) else ("", text, '"init"')
@@ -44,7 +45,8 @@ def check(flags: Flags, exactly: bool) -> list[Number]:
     if states != '"init"':  # with one formula alone, Storm builds no further than its goal
         formulas.append(stormpy.parse_property(" ".join(states.split()), program))
     if program is None:
-        model = reading.listed(flags) if exactly else stormpy.build_model_from_drn(flags["model"])
+        model = reading.listed(flags, exactly)
+        exactly = model.is_exact and not reading.is_rounded(model)
     else:
         program, formulas = stormpy.instantiate_constants(program, flags.get("const", ""), formulas)
         model = stormpy.build_model[stormpy.Rational if exactly else float](program, formulas)
@@ -54,9 +56,9 @@ def check(flags: Flags, exactly: bool) -> list[Number]:
     result = stormpy.model_checking(model, formulas[0], only_initial_states=len(formulas) == 1)
     if result.is_qualitative():
         truths = result.get_truth_values_vector()
-        return combined(operation or "forall", [Fraction(truths[state]) for state in chosen])
+        return combined(operation or "forall", [Fraction(truths[state]) for state in chosen]), True
     texts = [str(result.get_value(state)) for state in chosen]
-    return combined(operation, [INF if "inf" in text else Fraction(text) for text in texts])
+    return combined(operation, [INF if "inf" in text else Fraction(text) for text in texts]), exactly
 
 
 def combined(operation: str, values: list[Number]) -> list[Number]:
@@ -72,13 +74,12 @@ def combined(operation: str, values: list[Number]) -> list[Number]:
 def main() -> None:
     os.chdir(Path(__file__).resolve().parent)
     sys.set_int_max_str_digits(0)
-    flags = read_flags()
-    exactly = "discount" not in flags["prop"]  # Storm discounts in floats alone
     try:
-        (value,) = check(flags, exactly)
+        (value,), exactly = check(read_flags())
     except (RuntimeError, exceptions.StormError, ValueError, AttributeError, UnreadError) as error:
         print("Unread:", " ".join(str(error).split()))
         return
+    exactly = exactly or value == INF
     doubt = 0 if exactly else 1e-4 * max(1, abs(float(value)))
     print("Method: the property itself, in", "fractions" if exactly else "floats")
     print("Value:", value if exactly else f"between {value - doubt!r} and {value + doubt!r}")

@@ -42,12 +42,18 @@ def source(flags: Flags) -> str:
     return text
 
 
-def listed(flags: Flags) -> stormpy.models.SparseModel:
-    if flags["input-format"] == "drn":
-        return stormpy.build_model_from_drn[Rational](flags["model"])
-    if flags["input-format"] == "umb":
-        return stormpy.build_model_from_umb(flags["model"])
-    raise UnreadError("Storm does not read this format")
+def listed(flags: Flags, exactly: bool = True) -> stormpy.models.SparseModel:
+    """Have Storm read a model that lists its states. Its numbers may be fractions or floats."""
+    readers = {"drn": stormpy.build_model_from_drn[Rational if exactly else float], "umb": stormpy.build_model_from_umb}
+    if flags["input-format"] not in readers:
+        raise UnreadError("Storm does not read this format")
+    return readers[flags["input-format"]](flags["model"])
+
+
+def is_rounded(model: stormpy.models.SparseModel) -> bool:
+    """Tell whether some probabilities miss a sum of 1. Storm leaves those, and prism2cat mends them."""
+    rows = map(model.transition_matrix.get_row, range(model.transition_matrix.nr_rows))
+    return any(sum(Fraction(str(entry.value)) for entry in row) != 1 for row in rows)
 
 
 def build(flags: Flags, conditions: list[str], starts: list[dict[str, str]]) -> Model:
@@ -70,6 +76,8 @@ def build(flags: Flags, conditions: list[str], starts: list[dict[str, str]]) -> 
         model = stormpy.build_model[Rational](program, options=options)
         if text and reward.isdigit() and program.reward_models:
             reward = program.reward_models[int(reward) - 1].name
+    if not text and is_rounded(model):
+        raise UnreadError("its probabilities are rounded")
     graph = transitions(model, reward, chain, bool(text))
 
     truths = [stormpy.model_checking(model, formula).get_truth_values_vector() for formula in formulas]
@@ -97,8 +105,6 @@ def transitions(model: stormpy.models.SparseModel, reward: str, chain: bool, is_
         for row in [row for row in own if row not in idle] or own:
             amount = Fraction(str(by_state[state])) + Fraction(str(by_choice[row]))
             choice = [(Fraction(str(entry.value)), amount, entry.column) for entry in matrix.get_row(row)]
-            if not is_prism and sum(p for p, _, _ in choice) != 1:
-                raise UnreadError("its probabilities are rounded")
             choices.append(rescaled(choice))
         graph.append([rescaled([outcome for choice in choices for outcome in choice])] if chain else choices)
     if idle:
