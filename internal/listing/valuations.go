@@ -21,7 +21,10 @@ type Valuations struct {
 	rows []byte // varints, so that most values take one byte
 	ends []int  // of each state's row
 
-	decode func(values []int64, row []byte) []int64 // if set, the rows are a file's own
+	// If decode is set, the rows are a file's own. They then have one size, and need no ends.
+	decode func(values []int64, row []byte) []int64
+	size   int
+	count  int32
 }
 
 // Add gives the next state its values.
@@ -39,15 +42,13 @@ func (v *Valuations) Add(values []int64) {
 		v.rows = binary.AppendVarint(v.rows, x)
 	}
 	v.ends = append(v.ends, len(v.rows))
+	v.count++
 }
 
 // Adopt takes the place of every Add. It keeps n rows of a size as a file has packed them, so that only those
 // that are asked for are decoded. Equal values must have equal rows, and Variables must have their ranges.
 func (v *Valuations) Adopt(rows []byte, n int32, size int, decode func(values []int64, row []byte) []int64) {
-	v.rows, v.ends, v.decode = rows, make([]int, n), decode
-	for s := range v.ends {
-		v.ends[s] = (s + 1) * size
-	}
+	*v = Valuations{Variables: v.Variables, rows: rows, decode: decode, size: size, count: n}
 }
 
 // Reserve makes room for the values of n states.
@@ -57,7 +58,7 @@ func (v *Valuations) Reserve(n int32) {
 }
 
 // Len returns the number of states that have been given values.
-func (v *Valuations) Len() int32 { return int32(len(v.ends)) }
+func (v *Valuations) Len() int32 { return v.count }
 
 // Bytes returns all the values, in a form that is only good for a digest.
 func (v *Valuations) Bytes() []byte { return v.rows }
@@ -66,6 +67,8 @@ func (v *Valuations) row(s int32) []byte {
 	switch {
 	case len(v.Variables) == 0:
 		return nil
+	case v.decode != nil:
+		return v.rows[int(s)*v.size:][:v.size]
 	case s == 0:
 		return v.rows[:v.ends[0]]
 	}
@@ -86,20 +89,55 @@ func (v *Valuations) Append(values []int64, s int32) []int64 {
 
 // Distinct reports whether there are variables, and no two states have the same values.
 func (v *Valuations) Distinct() bool {
-	// Open addressing. A slot has the upper half of a row's hash, which spares most comparisons, and its state plus 1.
-	slots := make([]uint64, 1<<bits.Len(uint(len(v.ends)+len(v.ends)/4)))
-	mask, seed := uint64(len(slots)-1), maphash.MakeSeed()
-	for s := range v.Len() {
-		hash := maphash.Bytes(seed, v.row(s))
-		at := hash & mask
+	if len(v.Variables) == 0 {
+		return false
+	}
+	// One table for all rows would miss the processor's cache at each. So they are first dealt into groups by the top
+	// bits of their hash, and each group gets a small table. An entry has half of a hash, and its state plus 1.
+	const groupBits = 8
+	seed := maphash.MakeSeed()
+	halves := make([]uint32, v.count)
+	var ends [1 << groupBits]int
+	for s := range v.count {
+		halves[s] = uint32(maphash.Bytes(seed, v.row(s)))
+		ends[halves[s]>>(32-groupBits)]++
+	}
+	largest, first := slices.Max(ends[:]), 0
+	for group, size := range ends {
+		ends[group] = first // it moves on to the end as the group is filled
+		first += size
+	}
+	entries := make([]uint64, v.count)
+	for s, half := range halves {
+		end := &ends[half>>(32-groupBits)]
+		entries[*end] = uint64(half)<<32 | uint64(s+1)
+		*end++
+	}
+	slots := make([]uint64, 1<<bits.Len(uint(2*largest)))
+	first = 0
+	for _, end := range ends {
+		if !v.areDistinct(entries[first:end], slots) {
+			return false
+		}
+		first = end
+	}
+	return true
+}
+
+// areDistinct compares the rows of some entries, by open addressing in slots that it may overwrite.
+func (v *Valuations) areDistinct(entries, slots []uint64) bool {
+	clear(slots)
+	mask := uint64(len(slots) - 1)
+	for _, entry := range entries {
+		at := entry >> 32 & mask
 		for ; slots[at] != 0; at = (at + 1) & mask {
-			if slots[at]>>32 == hash>>32 && bytes.Equal(v.row(s), v.row(int32(slots[at])-1)) {
+			if slots[at]>>32 == entry>>32 && bytes.Equal(v.row(int32(entry)-1), v.row(int32(slots[at])-1)) {
 				return false
 			}
 		}
-		slots[at] = hash>>32<<32 | uint64(s+1)
+		slots[at] = entry
 	}
-	return len(v.Variables) > 0
+	return true
 }
 
 // Keep returns the valuations of only the variables at those positions for which keep holds.
@@ -112,8 +150,9 @@ func (v *Valuations) Keep(keep func(position int) bool) (kept Valuations) {
 		}
 	}
 	if len(positions) == len(v.Variables) {
-		kept.rows, kept.ends, kept.decode = v.rows, v.ends, v.decode
-		return kept
+		same := *v
+		same.Variables = kept.Variables
+		return same
 	}
 	var values []int64
 	for s := range v.Len() {

@@ -14,6 +14,7 @@ package drn
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -36,6 +37,8 @@ type reader struct {
 	state          int32 // the one being read, or -1
 	stateAt        int
 	choiceAt       []int // the places of its choices
+
+	expectedChoices int
 }
 
 // Read reads a file, and returns its model and warnings.
@@ -49,9 +52,22 @@ func Read(name string, in io.Reader) (*listing.Model, []string, error) {
 	r.probabilities.Model, r.sums.Model = m, m
 	r.sums.Rescaled = func(warning string) { r.Warn(r.stateAt, warning) }
 	r.readHeader()
+	r.reserve()
 	r.readStates()
 	r.finish()
 	return m, r.Warnings, r.Err
+}
+
+// reserve makes room for the graph, since lists that grow by steps leave several times their size behind.
+// The header is believed only as far as the text is long enough for what it says.
+func (r *reader) reserve() {
+	m, text := r.model, r.Ahead()
+	transitions := min(strings.Count(text, ":"), len(text)/len("0:1\n"))
+	m.To = slices.Grow(m.To, transitions)
+	m.Label = slices.Grow(m.Label, transitions)
+	m.First = slices.Grow(m.First, min(int(r.states), transitions))
+	r.expectedChoices = min(int(max(r.choices, r.states)), transitions)
+	m.Start = slices.Grow(m.Start, r.expectedChoices)
 }
 
 func (r *reader) readStates() {
@@ -83,7 +99,8 @@ func (r *reader) readState(at int) {
 		r.Fail(at, fmt.Sprintf("expected state %d, since the states come in order and with no gaps", r.state))
 	}
 	if r.Take("[") {
-		r.readRewards(func(structure *listing.Reward) *listing.Amounts { return &structure.State }, r.state)
+		ofStates := func(structure *listing.Reward) *listing.Amounts { return &structure.State }
+		r.readRewards(ofStates, r.state, int(r.states))
 	}
 	for r.More() {
 		if r.Rest()[0] == '"' {
@@ -116,12 +133,16 @@ func (r *reader) readAction(at int) {
 		}
 	}
 	if name := r.Before("["); name != "__NOLABEL__" {
+		if m.Actions.Index == nil {
+			m.Actions.Index = make([]int32, 0, r.expectedChoices)
+		}
 		m.Actions.Set(m.Choices(), name)
 		r.actionsNamed = r.actionsNamed || name != strconv.Itoa(len(r.choiceAt))
 	}
 	r.choiceAt = append(r.choiceAt, at)
 	if r.Take("[") {
-		r.readRewards(func(structure *listing.Reward) *listing.Amounts { return &structure.Choice }, m.Choices())
+		ofChoices := func(structure *listing.Reward) *listing.Amounts { return &structure.Choice }
+		r.readRewards(ofChoices, m.Choices(), r.expectedChoices)
 	}
 	r.RequireEnd()
 }

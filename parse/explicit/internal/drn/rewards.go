@@ -9,7 +9,8 @@ import (
 )
 
 // readRewards reads a list after its opening bracket, and sets amount i of each structure.
-func (r *reader) readRewards(amounts func(*listing.Reward) *listing.Amounts, i int32) {
+// The file is expected to have that many such lists.
+func (r *reader) readRewards(amounts func(*listing.Reward) *listing.Amounts, i int32, expected int) {
 	at := r.Offset()
 	list, _, _ := strings.Cut(r.Rest(), "]")
 	count := strings.Count(list, ",") + 1
@@ -26,7 +27,11 @@ func (r *reader) readRewards(amounts func(*listing.Reward) *listing.Amounts, i i
 		if k > 0 {
 			r.Require(",")
 		}
-		amounts(structure).Set(i, r.Number())
+		own, x := amounts(structure), r.Number()
+		if own.Index == nil && x.Sign() != 0 { // many structures together get no more room than the text has bytes
+			own.Index = make([]int32, 0, min(expected, len(r.File.Text)/len(r.model.Rewards)))
+		}
+		own.Set(i, x)
 	}
 	r.Require("]")
 }

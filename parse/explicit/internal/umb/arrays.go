@@ -1,6 +1,7 @@
 package umb
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -103,8 +104,11 @@ func (r *reader) expectStates(name string, into *listing.States) *member {
 
 // expectBytes expects a file that can be decoded only once others have been read.
 func (r *reader) expectBytes(name string, size int64, into *[]byte) *member {
-	return r.expect(name, size, func(content io.Reader) (err error) {
-		*into, err = io.ReadAll(content)
+	return r.expect(name, size, func(content io.Reader) error {
+		var buffer bytes.Buffer
+		buffer.Grow(int(min(max(size, 0), 4*trusted)) + bytes.MinRead)
+		_, err := buffer.ReadFrom(content)
+		*into = buffer.Bytes()
 		return err
 	})
 }
