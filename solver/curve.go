@@ -37,7 +37,7 @@ func Chances(ctx context.Context, model mdp.Model, p *policy.Policy, q Question,
 	q.Objective, q.Minimize, q.Worst = query.NewCurve(targets, side).Objective(), false, false
 	var j job
 	if p != nil {
-		j, err = openUnder(ctx, model, p, q, limits)
+		j, err = openUnder(ctx, model, p, q, limits, forChain)
 	} else {
 		j, err = open(ctx, model, q, limits)
 	}

@@ -23,7 +23,7 @@ func Evaluate(ctx context.Context, model mdp.Model, p *policy.Policy, q Question
 		return nil, errors.New("there is no policy to evaluate")
 	}
 	q.Worst = false // there is only one policy
-	j, err := openUnder(ctx, model, p, q, limits)
+	j, err := openUnder(ctx, model, p, q, limits, forChain)
 	if err != nil {
 		return nil, err
 	}
@@ -41,9 +41,22 @@ func Evaluate(ctx context.Context, model mdp.Model, p *policy.Policy, q Question
 	return r, nil
 }
 
+// An unrolling says how far the exact values of a policy's register are followed, under a discount.
+type unrolling int
+
+const (
+	// forChain goes far, since a register with few values gives a Markov chain, and so exact answers.
+	forChain unrolling = iota
+	// forBounds follows only the first steps. It is for a search that tries many policies, where the attempt at
+	// a chain would take far longer than the bounds on each.
+	forBounds
+)
+
 // openUnder is open for the model under a policy. With a register, each of the policy's rules is a choice.
 // It also takes the model and the payoff of an arena, which may have a root that the policy does not know of.
-func openUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Question, limits limit.Options) (job, error) {
+func openUnder(
+	ctx context.Context, model mdp.Model, p *policy.Policy, q Question, limits limit.Options, how unrolling,
+) (job, error) {
 	if root, ok := model.(*rooted.Model); ok {
 		model = root.Model
 		q.Horizon = rooted.InnerHorizon(q.Horizon)
@@ -78,10 +91,13 @@ func openUnder(ctx context.Context, model mdp.Model, p *policy.Policy, q Questio
 		return j, err
 	}
 	// If the register takes few values, the result is a Markov chain. If not, a short start of it is enough.
-	j.arena, err = a.Under(j.meter, *p.Register, rules, int32(20_000*a.Draws()+4*len(p.States)))
-	if err == nil && j.arena.Fixed != nil {
-		j.arena, err = a.Under(j.meter, *p.Register, rules, 1000)
+	if how == forChain {
+		j.arena, err = a.Under(j.meter, *p.Register, rules, int32(20_000*a.Draws()+4*len(p.States)))
+		if err != nil || j.arena.Fixed == nil {
+			return j, err
+		}
 	}
+	j.arena, err = a.Under(j.meter, *p.Register, rules, 1000)
 	return j, err
 }
 

@@ -173,7 +173,7 @@ func (j job) distribution(p *engine.Problem, r *Result) ([]Bounds, error) {
 	if p.HasChoices() {
 		var found *policy.Policy
 		if found, err = r.Policy(j.meter.Context()); err == nil {
-			under, err = j.under(found, Distribution(p.Bins))
+			under, err = j.under(found, Distribution(p.Bins), forChain)
 		}
 	}
 	var bins *Result

@@ -15,14 +15,14 @@ import (
 )
 
 // under returns the job of another objective, for a policy that was made for this one.
-func (j job) under(p *policy.Policy, o Objective) (job, error) {
+func (j job) under(p *policy.Policy, o Objective, how unrolling) (job, error) {
 	q := Question{Discount: j.arena.Discount, Horizon: j.arena.Horizon, Objective: o, Costs: j.question.Costs}
-	return openUnder(j.meter.Context(), j.arena.Space.Model, p, q, j.limits)
+	return openUnder(j.meter.Context(), j.arena.Space.Model, p, q, j.limits, how)
 }
 
 // follow is engine.Problem.Follow.
 func (j job) follow(_ *meter.Meter, p *policy.Policy) (*arena.Arena, error) {
-	under, err := j.under(p, Expectation())
+	under, err := j.under(p, Expectation(), forBounds)
 	return under.arena, err
 }
 
@@ -48,7 +48,7 @@ func (j job) solveBlend(p *engine.Problem) (r *Result, err error) {
 		}
 		var unfolded *policy.Policy
 		if unfolded, err = found(); err == nil {
-			own, err = j.under(unfolded, Expectation())
+			own, err = j.under(unfolded, Expectation(), forChain)
 		}
 	}
 	if err == nil {

@@ -70,7 +70,8 @@ type unrolling struct {
 	budget    int32
 	nodes     *explore.Set
 	registers number.Table
-	matters   []bool // by node, whether the register can ever decide a choice from there
+	weights   []rat.Rat // the powers of gamma so far
+	matters   []bool    // by node, whether the register can ever decide a choice from there
 	// A register outside this range stays past the end of every rule for ever. The end of the range then stands
 	// for all values on its side. Either end may be missing.
 	low, high *rat.Rat
@@ -186,7 +187,7 @@ func (u *unrolling) follow(t int32, register *rat.Rat, step int) int32 {
 	case register == nil || !u.matters[to]:
 		return u.forget(to)
 	case u.fixed.Kind == policy.Earned && !u.IsTotal():
-		return u.add(to, u.fixed.After(*register, reward, u.Gamma.Pow(step), u.Discount), step+1, budget)
+		return u.add(to, u.fixed.After(*register, reward, u.weight(step), u.Discount), step+1, budget)
 	}
 	next := u.fixed.After(*register, reward, number.One, u.Discount)
 	if u.low != nil && next.Cmp(*u.low) <= 0 {
@@ -195,6 +196,14 @@ func (u *unrolling) follow(t int32, register *rat.Rat, step int) int32 {
 		next, budget = *u.high, meter.MaxIndex
 	}
 	return u.add(to, next, 0, budget)
+}
+
+// weight returns that of a step's reward in the payoff.
+func (u *unrolling) weight(step int) rat.Rat {
+	for len(u.weights) <= step {
+		u.weights = append(u.weights, u.Gamma.Pow(len(u.weights)))
+	}
+	return u.weights[step]
 }
 
 func (u *unrolling) add(node int32, register rat.Rat, step int, budget int32) int32 {
