@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import count
 
 import numpy as np
 
@@ -136,9 +137,11 @@ def least(f: Callable[[Fraction], Number], exactly: bool, from_zero: bool = True
         if max(-left[0], right[0]) > 2**64:
             raise TooLargeError("its dual problem has no least value")
         left, right = (tangent(4 * left[0] - 4), left) if left[2] >= 0 else (right, tangent(4 * right[0] + 4))
-    for turn in range(1000):
+    for turn in count():
         (x1, y1, slope1), (x2, y2, slope2) = left, right
         x = (y2 - y1 + slope1 * x1 - slope2 * x2) / (slope1 - slope2)
+        if turn == 30 or x.denominator.bit_length() > 5000:  # with a discount, it may have endlessly many corners
+            raise TooLargeError("its dual problem does not end")
         floor, middle = y1 + slope1 * (x - x1), tangent(x)
         if middle[1] <= floor or not exactly and turn == 6:
             break
@@ -150,7 +153,7 @@ def evar(grid: Grid, level: Fraction) -> Bracket:
     """The greatest entropic value plus ln(level) / aversion. With the aversion one falls, and the other rises."""
     if level == 1:
         return mean(grid, MEAN, 1)
-    count = int(np.clip(2e8 / (grid.steps * len(grid.game.r) + 1), 50, 5000))
-    penalties = np.geomspace(1, 1e-6, count) * (grid.high - grid.low or 1e-9)
+    points = int(np.clip(2e8 / (grid.steps * len(grid.game.r) + 1), 50, 5000))
+    penalties = np.geomspace(1, 1e-6, points) * (grid.high - grid.low or 1e-9)
     low, high = grid.entropic(-math.log(level) / penalties, 1)
     return max(low - penalties), max(grid.high - penalties[0], *(high - np.append(penalties[1:], 0)))
