@@ -157,7 +157,7 @@ func (f *follower) findReach(m *meter.Meter, start, furthest float64) error {
 }
 
 // bound returns a value at or below that of the start, or for the sign -1 at or above it. Its staircases have values
-// times the sign. Making them coarse costs the slack at most, and later steps get a greater part of it for their weight.
+// times the sign. Making them coarse costs the slack at most. Later steps weigh less, and so are made coarser.
 func (f *follower) bound(m *meter.Meter, sign, slack float64) (float64, error) {
 	a := f.Arena
 	tail := min(sign*f.low, sign*f.high)
