@@ -53,14 +53,14 @@ def test_an_infeasible_result():
 
 def test_the_value_stands_before_its_condition():
     result = categorizer.solve(INVEST, horizon=4, expectation=True, require="P(payoff>=3) >= 0.9")
-    assert str(result) == "max E[payoff] ≈ 4.39506 subject to P(payoff >= 3) >= 0.9  (exact)"
+    assert str(result) == "max E[payoff] = 356/81 ≈ 4.39506 subject to P(payoff >= 3) >= 0.9  (exact)"
 
 
 @pytest.mark.parametrize("keyword", ["entropic", "evar"])
 def test_a_list_of_aversions_gives_a_result_for_each(keyword):
-    results = categorizer.solve(INVEST, horizon=4, **{keyword: [0.01, 0.99]})
-    assert [result.varied[keyword] for result in results] == [0.01, 0.99]
-    assert results[0].value != results[1].value
+    results = categorizer.solve(INVEST, horizon=4, **{keyword: [0.01, 0.5]})
+    assert [result.varied[keyword] for result in results] == [0.01, 0.5]
+    assert results[1].value == categorizer.solve(INVEST, horizon=4, **{keyword: 0.5}).value
 
 
 def test_lists_as_values():
