@@ -3,7 +3,7 @@
 // The entropic value of a sum is that of its first term plus the entropic value of the rest, so it needs no register.
 // Step i has the aversion times gamma^i, and once that is small the mean stands for the rest (Hau, Petrik and
 // Ghavamzadeh, "Entropic risk optimization in discounted MDPs", 2023). induction.go has that, with logarithms and
-// proven errors. evar.go searches the aversions, and register.go is for a fixed policy that has a register.
+// proven errors. evar.go searches the aversions. register.go and staircase.go are for a fixed policy with a register.
 package entropic
 
 import (
