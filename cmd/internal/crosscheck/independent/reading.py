@@ -1,6 +1,7 @@
 """The user's model: Storm builds its states, unless it is a table."""
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 
@@ -67,18 +68,22 @@ def build(flags: Flags, conditions: list[str], starts: list[dict[str, str]]) -> 
     asked = list({*conditions, *(pick for pick in picks if not pick.isdigit())})
     formulas = [stormpy.parse_property(" ".join(each.split()), program) for each in asked]
     reward = flags.get("reward", "1")
+    exact: Callable[[str], Fraction] = Fraction
     if program is None:
         model = listed(flags)
     else:
         program, formulas = stormpy.instantiate_constants(program, flags.get("const", ""), formulas)
         options = stormpy.BuilderOptions(formulas)
         options.set_build_all_labels().set_build_all_reward_models().set_build_choice_labels()
-        model = stormpy.build_model[Rational](program, options=options)
+        try:
+            model = stormpy.build_model[Rational](program, options=options)
+        except RuntimeError:  # its exact mode lacks some functions, such as mod in a reward
+            model, exact = stormpy.build_model[float](program, options=options), short_fraction
         if text and reward.isdigit() and program.reward_models:
             reward = program.reward_models[int(reward) - 1].name
     if not text and is_rounded(model):
         raise UnreadError("its probabilities are rounded")
-    graph = transitions(model, reward, chain, bool(text))
+    graph = transitions(model, reward, chain, bool(text), exact)
 
     truths = [stormpy.model_checking(model, formula).get_truth_values_vector() for formula in formulas]
     holds = {each: set(truth) for each, truth in zip(asked, truths, strict=True)}
@@ -89,7 +94,17 @@ def build(flags: Flags, conditions: list[str], starts: list[dict[str, str]]) -> 
     return Model(graph, rescaled(start), holds)
 
 
-def transitions(model: stormpy.models.SparseModel, reward: str, chain: bool, is_prism: bool) -> Graph:
+def short_fraction(text: str) -> Fraction:
+    """Return the fraction that a float stands for, if that is so short that there is no doubt."""
+    x = Fraction(text).limit_denominator(100_000)
+    if abs(x - Fraction(text)) > min(abs(x), 1000) / 10**14:
+        raise UnreadError("Storm builds it only in floats")
+    return x
+
+
+def transitions(
+    model: stormpy.models.SparseModel, reward: str, chain: bool, is_prism: bool, exact: Callable[[str], Fraction]
+) -> Graph:
     structures = model.reward_models
     earned = next(iter(structures.values()), None) if len(structures) < 2 else structures[reward]
     if earned and earned.has_transition_rewards:
@@ -103,8 +118,8 @@ def transitions(model: stormpy.models.SparseModel, reward: str, chain: bool, is_
         deadlocks += [state] * idle.issuperset(own)
         choices = []
         for row in [row for row in own if row not in idle] or own:
-            amount = Fraction(str(by_state[state])) + Fraction(str(by_choice[row]))
-            choice = [(Fraction(str(entry.value)), amount, entry.column) for entry in matrix.get_row(row)]
+            amount = exact(str(by_state[state])) + exact(str(by_choice[row]))
+            choice = [(exact(str(entry.value)), amount, entry.column) for entry in matrix.get_row(row)]
             choices.append(rescaled(choice))
         graph.append([rescaled([outcome for choice in choices for outcome in choice])] if chain else choices)
     if idle:
