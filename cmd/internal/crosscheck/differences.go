@@ -1,12 +1,14 @@
 package crosscheck
 
 import (
+	"fmt"
 	"iter"
 	"regexp"
 	"slices"
 	"strings"
 
 	"categorizer/internal/explore"
+	"categorizer/internal/rewards"
 	"categorizer/mdp"
 	"categorizer/rat"
 )
@@ -40,13 +42,14 @@ func (r *run) readsOtherwise(claim *Claim, space *explore.Space) string {
 	mended := format == "prism" && !claim.Property
 	isRescaling := func(warning string) bool { return strings.Contains(warning, "rescaled") }
 	pitfalls := r.pitfalls(claim.Asked.File, space)
+	random, paidDeadlock := oddRewards(claim.earners(), space)
 	switch property := claim.Posed.Flags["prop"]; {
-	case !mended && hasRandomRewards(space) && (!claim.Property || rewardBound.MatchString(property)):
+	case !mended && random && (!claim.Property || rewardBound.MatchString(property)):
 		return "takes the mean of the rewards of one choice"
 	case r.census == census(space): // each of the rest would show there
 	case pitfalls != "":
 		return pitfalls
-	case !mended && space.Deadlocks > 0 && (!claim.Property || rewardOperator.MatchString(property)):
+	case !mended && paidDeadlock && (!claim.Property || earnsInDeadlock.MatchString(property)):
 		return "gives a deadlock no reward"
 	case !mended && slices.ContainsFunc(space.Warnings(), isRescaling):
 		return "does not rescale probabilities that sum to nearly 1"
@@ -57,20 +60,43 @@ func (r *run) readsOtherwise(claim *Claim, space *explore.Space) string {
 }
 
 var (
-	rewardOperator   = regexp.MustCompile(`\b[RT](\{|min|max|\s*[=<>])|\{`)
-	rewardBound      = regexp.MustCompile(`[FGUW]\s*\^?\{`)
+	rewardBound = regexp.MustCompile(`[FGUW]\s*\^?\{`)
+	// In R [ F goal ] a deadlock is either the goal, or makes the value infinite.
+	earnsInDeadlock  = regexp.MustCompile(`\[\s*(C|Cdiscount|I)\b|` + rewardBound.String())
 	leastOfAutomaton = regexp.MustCompile(`\bP(min|\s*>)[^\[]*\[\s*HOA`)
 )
 
-func hasRandomRewards(space *explore.Space) bool {
-	for c := range space.Choices() {
-		for t := space.Start[c] + 1; t < space.Start[c+1]; t++ {
-			if space.Outcome(t).Reward != space.Outcome(t-1).Reward {
-				return true
+// earners returns the model with its own rewards, and with each reward structure that a property names.
+func (c *Claim) earners() []mdp.Model {
+	models, property := []mdp.Model{c.Asked.Plain}, c.Posed.Flags["prop"]
+	for i, name := range rewards.Of(c.Asked.Plain).Structures() {
+		if strings.Contains(property, `"`+name+`"`) || strings.Contains(property, fmt.Sprintf("{%d}", i+1)) {
+			models = append(models, rewards.Join(c.Asked.Plain, i))
+		}
+	}
+	return models
+}
+
+// oddRewards reports whether, in one of the models, rewards differ within a choice, and whether a deadlock earns any.
+func oddRewards(models []mdp.Model, space *explore.Space) (random, paidDeadlock bool) {
+	var moves mdp.Moves
+	for _, model := range models {
+		x := model.NewExpander()
+		for s := range space.States() {
+			if moves.Reset(); x.Expand(space.State(s), &moves) != nil {
+				continue
+			}
+			paidDeadlock = paidDeadlock || moves.Deadlock && moves.Outcomes[0].Reward.Sign() != 0
+			first := 0
+			for _, end := range moves.Ends {
+				for t := first + 1; t < end; t++ {
+					random = random || !moves.Outcomes[t].Reward.Equal(moves.Outcomes[first].Reward)
+				}
+				first = end
 			}
 		}
 	}
-	return false
+	return random, paidDeadlock
 }
 
 // pitfalls says on which expressions of the file Storm may differ, in some state of the space, or returns "".

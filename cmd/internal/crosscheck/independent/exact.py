@@ -65,6 +65,8 @@ class Exact:
                 ]
             if node == END or node.step == game.horizon:
                 return [[(ONE, ZERO if node == END else Fraction(rest(u, node, ZERO)), END)]]
+            if game.horizon is None and node.weight.denominator.bit_length() > 1000:
+                raise TooLargeError("a jump stays open while the weight shrinks for ever")
             return [
                 [x for outcome in choice for x in self.move(u, node, *outcome)] for choice in game.graph[node.state]
             ]
@@ -137,6 +139,8 @@ class Exact:
 
         def choices(node: tuple[int, int, Fraction]) -> list[Choice[tuple[int, int, Fraction]]]:
             state, step, earned = node
+            if game.horizon is None and step > len(game.graph):  # it has gone round a cycle, and the payoff is open
+                raise TooLargeError("it has too many payoffs")
             if game.is_total:
                 low, high = (float(earned) + bounds[state] for bounds in self.ranges[0])
                 cut.open_below |= bool(min(earned, high) < -reach)

@@ -48,7 +48,15 @@ def listed(flags: Flags, exactly: bool = True) -> stormpy.models.SparseModel:
     readers = {"drn": stormpy.build_model_from_drn[Rational if exactly else float], "umb": stormpy.build_model_from_umb}
     if flags["input-format"] not in readers:
         raise UnreadError("Storm does not read this format")
-    return readers[flags["input-format"]](flags["model"])
+    model = readers[flags["input-format"]](flags["model"])
+    if pick := flags.get("initial"):  # in these formats, the label "init" follows the flag
+        if pick.isdigit():
+            starts = [int(pick)]
+        else:
+            holds = stormpy.model_checking(model, stormpy.parse_property(pick)).get_truth_values_vector()
+            starts = [state for state in model.initial_states if holds[state]]
+        model.labeling.set_states("init", stormpy.datastructures.BitVector(model.nr_states, starts))
+    return model
 
 
 def is_rounded(model: stormpy.models.SparseModel) -> bool:

@@ -21,7 +21,7 @@ def rows(path: str) -> list[dict[str, str]]:
     lines = Path(path).read_text(encoding="utf-8-sig").splitlines()
     head, *body = csv.reader(filter(None, lines), delimiter="\t" if "\t" in lines[0] else ",", skipinitialspace=True)
     columns = {word: column for column, words in HEADINGS.items() for word in words.split()}
-    names = [columns.get(re.sub(r"\(.*\)|[^a-z]", "", heading.lower()), "") for heading in head]
+    names = [columns.get(re.sub(r"[(\[].*[)\]]\s*$|[\W_]", "", heading.lower()), "") for heading in head]
     return [{name: cell.strip() for name, cell in zip(names, row, strict=True)} for row in body]
 
 
@@ -36,9 +36,10 @@ def read(flags: Flags, conditions: list[str], starts: list[dict[str, str]]) -> M
     place = {text: i for i, text in enumerate(names)}
     n = len(names)  # state n + i is state i after the end of an episode
     actions: list[dict[str, Choice[int]]] = [{} for _ in range(2 * n)]
-    forbidden = {(r["state"], r.get("action")) for r in table if "inf" in r.get("reward", "").lower() and chance(r)}
+    infinite = [row for row in table if "inf" in row.get("reward", "").lower() and chance(row)]
+    forbidden = {(name(row["state"]), row.get("action")) for row in infinite}
     for row in filter(chance, table):
-        if (row["state"], row.get("action")) not in forbidden:
+        if (name(row["state"]), row.get("action")) not in forbidden:
             to = place[name(row["next"])] + n * (row.get("done", "").lower() in ("true", "yes", "1", "1.0"))
             choice = actions[place[name(row["state"])]].setdefault(row.get("action", ""), [])
             choice.append((chance(row), Fraction(row.get("reward", "0")), to))
