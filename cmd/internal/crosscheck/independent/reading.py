@@ -105,7 +105,7 @@ def build(flags: Flags, conditions: list[str], starts: list[dict[str, str]]) -> 
 def short_fraction(text: str) -> Fraction:
     """Return the fraction that a float stands for, if that is so short that there is no doubt."""
     x = Fraction(text).limit_denominator(100_000)
-    if abs(x - Fraction(text)) > min(abs(x), 1000) / 10**14:
+    if abs(x - Fraction(text)) > min(abs(float(x)), 1000) * 1e-14:
         raise UnreadError("Storm builds it only in floats")
     return x
 

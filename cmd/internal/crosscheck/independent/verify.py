@@ -112,7 +112,7 @@ def answer(flags: Flags) -> None:
             found, telling = bracket(game, flags, sign, sense)
     except InfeasibleError as best:
         print("Infeasible: no policy meets the condition, and the value is the best probability")
-        found, telling, sign = [(best.args[0], best.args[-1])], True, 1
+        found, telling, sign = [(best.args[0], best.args[-1])], best.args[-1] - best.args[0] <= 0.01, 1
     for low, high in (sorted((sign * a, sign * b)) for a, b in found):
         print("Value:", low if low == high else f"between {float(low)!r} and {float(high)!r}")
     if not telling:
