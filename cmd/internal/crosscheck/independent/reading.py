@@ -73,7 +73,8 @@ def build(flags: Flags, conditions: list[str], starts: list[dict[str, str]]) -> 
     idle = "" if "endsystem" in text else "\nmodule idle_ [idle_] true -> true; endmodule\n"
     program = describe(flags, "mdp\n" + TYPE.sub("", text) + idle)
     picks = [re.sub(r",(?=\s*\w+\s*=)", " & ", row["state"]) for row in starts] or [flags.get("initial", "true")]
-    asked = list({*conditions, *(pick for pick in picks if not pick.isdigit())})
+    # Given one condition alone, Storm would build no further than where it holds.
+    asked = sorted({"true", *conditions, *(pick for pick in picks if not pick.isdigit())})
     formulas = [stormpy.parse_property(" ".join(each.split()), program) for each in asked]
     reward = flags.get("reward", "1")
     exact: Callable[[str], Fraction] = Fraction
