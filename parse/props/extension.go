@@ -69,7 +69,7 @@ func isRelation(t *lexer.Token) bool {
 func startsFormula(ahead lexer.PeekingLexer) bool {
 	t := ahead.Next()
 	isOperator := t.Value == "U" || t.Value == "W" || t.Value == "R"
-	return beginsExpression(t) && !(isOperator && beginsExpression(ahead.Peek()))
+	return beginsExpression(t) && (!isOperator || !beginsExpression(ahead.Peek()))
 }
 
 func beginsExpression(t *lexer.Token) bool {
