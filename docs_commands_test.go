@@ -36,6 +36,9 @@ var looseTests = map[string]looseTest{
 	"go test ./solver -rapid.seed=0 -rapid.checks=2000": {
 		short: "go test ./solver -rapid.seed=0 -rapid.checks=2000 -run '^Example$' -v", prints: `PASS: Example`,
 	},
+	"go test ./cmd/prism2cat -run IndependentScript -independent.seed=2 -independent.cases=1000": {
+		short: "go test ./cmd/prism2cat -list IndependentScript -independent.seed=2 -independent.cases=1000", prints: `^Test`,
+	},
 	"go test ./parse/prism -fuzz Fuzz":         {short: "go test ./parse/prism -list Fuzz", prints: `^Fuzz\w*\nok`},
 	"go test ./parse/table -run NONE -bench .": {short: "go test ./parse/table -list Bench", prints: `MillionRows`},
 	"go test ./emit/hoa -run NONE -bench .":    {short: "go test ./emit/hoa -list Bench", prints: `TenTimesTheBins`},

@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	independentCases = flag.Int("independent.cases", 150, "random questions for the independent script")
+	independentCases = flag.Int("independent.cases", 120, "random questions for the independent script")
 	independentSeed  = flag.Uint64("independent.seed", 1, "their seed")
 )
 

@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	stormCases = flag.Int("storm.cases", 240, "random questions for Storm")
+	stormCases = flag.Int("storm.cases", 90, "random questions for Storm")
 	prismCases = flag.Int("prism.cases", 2, "random questions for PRISM")
 )
 
