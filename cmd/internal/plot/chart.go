@@ -85,11 +85,12 @@ func (s Chart) Write(w io.Writer, out Output) error {
 	}
 	colours := s.colour(f)
 	f.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
+		heading := style(9, ink)
+		headings := s.rowNames(heading, c.Size().X)
 		for i, r := range s.Rows {
 			top := total - float64(i)*row
 			if name > 0 {
-				heading := style(9, ink)
-				c.FillText(heading, at(lo, top-name+2), fitted(heading, r.Name, c.Size().X))
+				c.FillText(heading, at(lo, top-name+2), headings[i])
 			}
 			for j, cells := range r.Strips {
 				y := top - name - float64(j)*strip
@@ -185,6 +186,14 @@ func (s Chart) drawName(c draw.Canvas, label text.Style, name string, r vg.Recta
 	}
 }
 
+func (s Chart) rowNames(label text.Style, width vg.Length) []string {
+	names := make([]string, len(s.Rows))
+	for i, r := range s.Rows {
+		names[i] = r.Name
+	}
+	return fittedNames(label, names, width)
+}
+
 // rowTicks name as many rows, or strips of each row, as there is room for.
 func (s Chart) rowTicks(label text.Style, total float64) (ticks plot.ConstantTicks) {
 	name, strip := s.heights()
@@ -192,14 +201,15 @@ func (s Chart) rowTicks(label text.Style, total float64) (ticks plot.ConstantTic
 	if every > 2 {
 		every = int(roundStep(float64(every)))
 	}
-	for i, r := range s.Rows {
+	rows, strips := s.rowNames(label, nameWidth), fittedNames(label, s.Strips, nameWidth)
+	for i := range s.Rows {
 		top := total - float64(i)*total/float64(len(s.Rows)) - name
 		if len(s.Strips) <= 1 && i%every == 0 {
-			ticks = append(ticks, plot.Tick{Value: top - strip/2, Label: fitted(label, r.Name, nameWidth)})
+			ticks = append(ticks, plot.Tick{Value: top - strip/2, Label: rows[i]})
 		}
 		for j := 0; len(s.Strips) > 1 && j < len(s.Strips); j += every {
 			y := top - (float64(j)+0.5)*strip
-			ticks = append(ticks, plot.Tick{Value: y, Label: fitted(label, s.Strips[j], nameWidth)})
+			ticks = append(ticks, plot.Tick{Value: y, Label: strips[j]})
 		}
 	}
 	return ticks
@@ -208,6 +218,7 @@ func (s Chart) rowTicks(label text.Style, total float64) (ticks plot.ConstantTic
 // columnTicks name every column, or every second, fifth and so on, as the names fit into that width.
 func (s Chart) columnTicks(label text.Style, width vg.Length) (ticks plot.ConstantTicks) {
 	column := width / vg.Length(s.Columns)
+	names := fittedNames(label, s.ColumnNames, max(column-6, 60))
 	for every := 1; ; every = int(roundStep(float64(every + 1))) {
 		room := column*vg.Length(every) - 6
 		if room < 10 {
@@ -217,7 +228,7 @@ func (s Chart) columnTicks(label text.Style, width vg.Length) (ticks plot.Consta
 		for i := 0; i < s.Columns; i += every {
 			name := strconv.Itoa(i)
 			if s.ColumnNames != nil {
-				name = fitted(label, s.ColumnNames[i], max(column-6, 60))
+				name = names[i]
 			}
 			ticks = append(ticks, plot.Tick{Value: float64(i), Label: name})
 		}

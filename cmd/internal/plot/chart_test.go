@@ -8,6 +8,7 @@ import (
 	"image/png"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -65,6 +66,22 @@ func TestChartKeepsTextAsText(t *testing.T) {
 		slices.Sort(picture.Texts)
 		if diff := cmp.Diff(want, picture.Texts); diff != "" {
 			t.Error(diff)
+		}
+	}
+}
+
+func TestLongNamesOfRowsStayApart(t *testing.T) {
+	long := strings.Repeat("pumping station ", 9)
+	for _, names := range [][]string{
+		{"good " + long, "worn " + long},
+		{long + "good", long + "worn"},
+		{long + "good " + long, long + "worn " + long},
+	} {
+		chart, label := Chart{Rows: []Row{{Name: names[0]}, {Name: names[1]}}}, style(8, ink)
+		ticks := chart.rowTicks(label, 60)
+		apart := strings.Contains(ticks[0].Label, "good") && strings.Contains(ticks[1].Label, "worn")
+		if !apart || widest(label, ticks) > nameWidth {
+			t.Errorf("the rows are named %v", ticks)
 		}
 	}
 }

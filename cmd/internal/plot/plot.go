@@ -150,6 +150,39 @@ func fitted(s text.Style, line string, width vg.Length) string {
 	return line
 }
 
+// fittedNames shortens the names that are too wide, and tries to keep them apart. Each loses its middle. If that
+// makes two alike, all first lose the start that they share.
+func fittedNames(s text.Style, names []string, width vg.Length) []string {
+	without := func(start int) (short []string) {
+		for _, name := range names {
+			if start > 0 {
+				name = "…" + string([]rune(name)[start:])
+			}
+			short = append(short, withoutMiddle(s, name, width))
+		}
+		return short
+	}
+	different := func(texts []string) int { return len(slices.Compact(slices.Sorted(slices.Values(texts)))) }
+	if short := without(0); different(short) == different(names) {
+		return short
+	}
+	first, last := []rune(slices.Min(names)), []rune(slices.Max(names))
+	shared := 0
+	for shared < min(len(first), len(last)) && first[shared] == last[shared] {
+		shared++
+	}
+	return without(shared)
+}
+
+func withoutMiddle(s text.Style, name string, width vg.Length) string {
+	name = source.Printable(name)
+	runes := []rune(name)
+	for kept := min(len(runes)-1, 100); kept > 0 && s.Width(name) > width; kept-- {
+		name = string(runes[:kept-kept/2]) + "…" + string(runes[len(runes)-kept/2:])
+	}
+	return name
+}
+
 // wrapped breaks a caption between its words, into three lines at most.
 func wrapped(s text.Style, caption string, width vg.Length) (lines []string) {
 	for word := range strings.SplitSeq(fmt.Sprintf("%.1000s", caption), " ") {
