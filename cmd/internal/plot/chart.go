@@ -97,9 +97,12 @@ func (s Chart) Write(w io.Writer, out Output) error {
 				s.drawStrip(c, cells, colours, func(x float64) vg.Length { return at(min(max(x, lo), hi), 0).X },
 					at(lo, y-strip).Y, at(lo, y).Y)
 			}
-			if s.Start != nil {
+			if s.Start != nil && name > 0 {
 				c.StrokeLines(startLine, []vg.Point{at(*s.Start, top-name), at(*s.Start, top-row)})
 			}
+		}
+		if s.Start != nil && name == 0 { // in one stroke, since a row may be thinner than a dash
+			c.StrokeLines(startLine, []vg.Point{at(*s.Start, total), at(*s.Start, 0)})
 		}
 	}))
 	if s.Start != nil {

@@ -45,6 +45,18 @@ func TestChartPaintsRangesToScale(t *testing.T) {
 	}
 }
 
+func TestStartIsOneLineThroughThinRows(t *testing.T) {
+	row := Row{Strips: []Strip{{{math.Inf(-1), math.Inf(1), "a"}}}}
+	chart := Chart{Actions: []string{"a"}, Rows: slices.Repeat([]Row{row}, 150), Start: new(0.0)}
+	var file strings.Builder
+	if err := chart.Write(&file, Output{Format: "svg"}); err != nil {
+		t.Fatal(err)
+	}
+	if dashed := strings.Count(file.String(), "stroke-dasharray"); dashed != 2 {
+		t.Errorf("there are %d dashed lines, want one in the chart and one in its key", dashed)
+	}
+}
+
 func TestChartKeepsTextAsText(t *testing.T) {
 	chart := Chart{Title: "title", Note: "note", X: "x", Actions: []string{awkward}, Columns: 1,
 		Rows: []Row{{"<&>", []Strip{{{-0.5, 0.5, awkward}}}}}}
