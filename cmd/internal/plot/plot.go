@@ -254,7 +254,7 @@ func (f *figure) write(w io.Writer, out Output) error {
 	var c vg.CanvasWriterTo
 	switch out.Format {
 	case "png":
-		c = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}
+		c = raster{vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}}
 	case "pdf":
 		c = newPDF(width, height)
 	default:
@@ -276,6 +276,18 @@ func (c svg) WriteTo(w io.Writer) (int64, error) {
 	const family = `style="font-family:Liberation Sans`
 	n, err := io.WriteString(w, strings.ReplaceAll(b.String(), family, family+",Arial,Helvetica,sans-serif"))
 	return int64(n), err
+}
+
+// raster shows a question mark for each character that its font lacks, which would otherwise leave no trace.
+type raster struct{ vgimg.PngCanvas }
+
+func (c raster) FillString(face font.Face, at vg.Point, line string) {
+	c.PngCanvas.FillString(face, at, strings.Map(func(r rune) rune {
+		if glyph, err := face.Face.GlyphIndex(nil, r); err != nil || glyph == 0 {
+			return '?'
+		}
+		return r
+	}, line))
 }
 
 // pdf encodes text as its embedded font expects.

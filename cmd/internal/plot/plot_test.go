@@ -42,6 +42,20 @@ func TestFormats(t *testing.T) {
 	}
 }
 
+func TestPNGMarksWhatItsFontLacks(t *testing.T) {
+	titled := func(title string) string {
+		var file bytes.Buffer
+		chart := Chart{Title: title, Columns: 1, Rows: []Row{{}}}
+		if err := chart.Write(&file, Output{Format: "png"}); err != nil {
+			t.Fatal(err)
+		}
+		return file.String()
+	}
+	if marked := titled("??"); titled("修理") != marked || titled("λж") == marked {
+		t.Error("question marks should stand for Chinese, and not for Greek or Cyrillic")
+	}
+}
+
 func TestBandIsWhatMonotonyGives(t *testing.T) {
 	for _, c := range []struct {
 		rising       bool
