@@ -37,6 +37,7 @@ type charting struct {
 func (p *Pictures) chartStates() (states [][]*induced.Node) {
 	isOver := func(n *induced.Node) bool {
 		memory := p.policy.Memory[n.Memory]
+		memory.Name = strings.TrimSuffix(strings.TrimSuffix(memory.Name, "; heads"), "; tails")
 		return isSettled(memory) || p.moments != nil && p.moments[n.Memory].step < 0
 	}
 	for _, nodes := range p.byState() {
@@ -66,7 +67,7 @@ func (p *Pictures) Chart() (plot.Chart, error) {
 	c.Y = draw.Names(c.variables.Shown)
 	switch memories := c.memories(); {
 	case p.hasRanges(c.states):
-		if err := c.byRegister(memories); err != nil {
+		if err := c.byRegister(); err != nil {
 			return c.Chart, err
 		}
 	case p.moments != nil:
@@ -122,6 +123,7 @@ func (c *charting) memories() []int {
 			remains[n.Memory] = remaining(c.policy.Memory[n.Memory])
 		}
 	}
+	isStep := func(memory int) bool { return strings.HasPrefix(c.policy.Memory[memory].Name, "step ") }
 	return slices.SortedFunc(maps.Keys(remains), func(a, b int) int {
 		switch x, y := remains[a], remains[b]; {
 		case c.moments != nil:
@@ -133,6 +135,10 @@ func (c *charting) memories() []int {
 			return 1
 		case y != nil:
 			return -1
+		case isStep(a) && !isStep(b):
+			return -1
+		case isStep(b) && !isStep(a):
+			return 1
 		}
 		return a - b
 	})
@@ -198,8 +204,11 @@ func (c *charting) nameStrips(names []string) (rows int) {
 }
 
 // byRegister gives each memory, such as a step, a strip of its own in each row.
-func (c *charting) byRegister(memories []int) error {
+func (c *charting) byRegister() error {
 	const maxStrips = 100
+	reach := c.newReach()
+	c.dropMissed(reach)
+	memories := c.memories()
 	register, shown := c.policy.Register, sample(memories, maxStrips)
 	var origin rat.Rat
 	if register.Kind == policy.Earned { // it may start at minus a target, and the axis starts at 0
@@ -216,12 +225,17 @@ func (c *charting) byRegister(memories []int) error {
 	c.addRows(c.nameStrips(names), func(nodes []*induced.Node) []plot.Strip {
 		strips := make([]plot.Strip, len(shown))
 		for _, n := range nodes {
-			if i := slices.Index(shown, n.Memory); i >= 0 {
+			if i := slices.Index(shown, n.Memory); i >= 0 && reach.knows(n) {
+				strips[i] = c.reachedStrip(reach, n)
+			} else if i >= 0 {
 				strips[i] = c.ranges(n, origin)
 			}
 		}
 		return strips
 	})
+	if len(reach.steps) > 0 {
+		c.notes = append(c.notes, "No play has a payoff beyond the ends of its strip.")
+	}
 	if len(shown) < len(memories) {
 		c.notes = append(c.notes, fmt.Sprintf("A state has strips for %d of %d memories.", len(shown), len(memories)))
 	}

@@ -3,6 +3,7 @@ package controller
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -10,6 +11,7 @@ import (
 
 	"categorizer/cmd/internal/plot"
 	"categorizer/corpus"
+	"categorizer/internal/induced"
 	"categorizer/internal/meter"
 	"categorizer/limit"
 	"categorizer/mdp"
@@ -107,6 +109,73 @@ func TestChartByRegister(t *testing.T) {
 	// A register that starts at -3 is at 2 when the payoff is 5.
 	p.Register = &policy.Register{Kind: policy.Earned, Start: rat.Int(-3)}
 	checkChart(t, picturesOf(t, model, p), "payoff so far", "s=0 [{-Inf 5 bond} {5 +Inf stock}]")
+}
+
+// playAll calls visit for each step of each play up to the horizon, with the exact payoff so far and the action.
+func playAll(p *Pictures, visit func(n *induced.Node, payoff rat.Rat, action string)) {
+	var play func(n *induced.Node, step int, payoff rat.Rat)
+	play = func(n *induced.Node, step int, payoff rat.Rat) {
+		if step == *p.policy.Horizon {
+			return
+		}
+		rule := p.walker.Covering(n, p.policy.Register.Start.Add(payoff))
+		visit(n, payoff, p.labels[n][rule])
+		for _, e := range n.Choices[rule].Edges {
+			play(e.To, step+1, payoff.Add(e.Reward.Quo(p.policy.Discount.Pow(step))))
+		}
+	}
+	for _, n := range p.nodes[:len(p.starts)] {
+		play(n, 0, rat.Rat{})
+	}
+}
+
+func TestChartShowsWhatPlaysDo(t *testing.T) {
+	model := example(t, "machine", map[string]string{"LIFE": "4"})
+	for _, discount := range []rat.Rat{rat.Int(1), rat.New(50, 49)} {
+		q := solver.Question{Discount: discount, Horizon: new(8), Objective: must(solver.CVaR(rat.New(1, 5)))}
+		p := picturesOf(t, model, best(t, model, q))
+		chart, err := p.Chart()
+		if err != nil {
+			t.Fatal(err)
+		}
+		played := map[string]bool{}
+		playAll(p, func(n *induced.Node, payoff rat.Rat, action string) {
+			if !p.decides[n] {
+				return
+			}
+			state, step, x := p.state(n), p.policy.Memory[n.Memory].Name, payoff.Float64()
+			row := slices.IndexFunc(chart.Rows, func(r plot.Row) bool { return r.Name == state })
+			shows := func(c plot.Cell) bool { return c.Action == action && c.From-1e-6 <= x && x <= c.To+1e-6 }
+			if !slices.ContainsFunc(chart.Rows[row].Strips[slices.Index(chart.Strips, step)], shows) {
+				t.Errorf("d = %v: the chart lacks %s in %s at %s, with the payoff %v", discount, action, state, step, x)
+			}
+			played[state+step+action] = true
+		})
+		if !discount.IsInt() { // the payoffs are then far apart, and a strip also covers the amounts between them
+			continue
+		}
+		for _, row := range chart.Rows {
+			for i, strip := range row.Strips {
+				for _, cell := range strip {
+					if !played[row.Name+chart.Strips[i]+cell.Action] {
+						t.Errorf("no play takes %v in %s at %s", cell, row.Name, chart.Strips[i])
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestChartEndsWithTheStripThatIsNoStep(t *testing.T) {
+	model := example(t, "invest", nil)
+	q := solver.Question{Horizon: new(4), Objective: must(solver.Threshold(">=4"))}
+	p := best(t, model, q)
+	p.Horizon = nil
+	p.Memory[0].Name = "mean"
+	chart, err := picturesOf(t, model, p).Chart()
+	if want := []string{"step 1", "step 2", "step 3", "mean"}; err != nil || !slices.Equal(chart.Strips, want) {
+		t.Errorf("the strips are %q, want %q: %v", chart.Strips, want, err)
+	}
 }
 
 func TestChartByVariable(t *testing.T) {

@@ -116,20 +116,25 @@ func (s Chart) Write(w io.Writer, out Output) error {
 
 var startLine = draw.LineStyle{Color: ink, Width: 0.8, Dashes: []vg.Length{3, 2}}
 
-// extent covers the columns, or else the start and every change of action, with some room on both sides.
+// extent covers the columns, or else the start and the ends of all cells, with some room on both sides.
 func (s Chart) extent() (lo, hi float64) {
 	if s.Columns > 0 {
 		return -0.5, float64(s.Columns) - 0.5
 	}
 	lo, hi = *s.Start, *s.Start
+	room := 0.02
 	for _, row := range s.Rows {
 		for _, cell := range slices.Concat(row.Strips...) {
-			if math.Abs(cell.To) < 1e100 {
-				lo, hi = min(lo, cell.To), max(hi, cell.To)
+			for _, end := range []float64{cell.From, cell.To} {
+				if math.Abs(end) < 1e100 {
+					lo, hi = min(lo, end), max(hi, end)
+				} else { // the cell is seen only in the room at the side
+					room = 0.15
+				}
 			}
 		}
 	}
-	r := padded([2]float64{lo, hi}, 0.15)
+	r := padded([2]float64{lo, hi}, room)
 	return r[0], r[1]
 }
 
@@ -210,9 +215,11 @@ func (s Chart) rowTicks(label text.Style, total float64) (ticks plot.ConstantTic
 		if len(s.Strips) <= 1 && i%every == 0 {
 			ticks = append(ticks, plot.Tick{Value: top - strip/2, Label: rows[i]})
 		}
-		for j := 0; len(s.Strips) > 1 && j < len(s.Strips); j += every {
-			y := top - (float64(j)+0.5)*strip
-			ticks = append(ticks, plot.Tick{Value: y, Label: strips[j]})
+		last := len(s.Strips) - 1 // it may be the only one that is no step, so it is named before its neighbours
+		for j := 0; last > 0 && j <= last; j++ {
+			if j == 0 || j%every == 0 && j+every <= last || j == last && every <= last {
+				ticks = append(ticks, plot.Tick{Value: top - (float64(j)+0.5)*strip, Label: strips[j]})
+			}
 		}
 	}
 	return ticks
