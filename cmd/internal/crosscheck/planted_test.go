@@ -1,4 +1,4 @@
-package main
+package crosscheck_test
 
 import (
 	"encoding/json"
@@ -92,7 +92,7 @@ func TestPlantedBugsAreCaught(t *testing.T) {
 	testenv.Need(t, "stormpy")
 	testenv.Need(t, "autfilt")
 	t.Parallel()
-	dir := t.TempDir()
+	dir, sound := t.TempDir(), filepath.Join(testenv.Commands(t), "prism2cat")
 	for name, text := range plantedModels {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
 			t.Fatal(err)
@@ -107,7 +107,7 @@ func TestPlantedBugsAreCaught(t *testing.T) {
 				out, _ = cmd.CombinedOutput()
 				return cmd.ProcessState.ExitCode(), out
 			}
-			if code, out := crosscheck("prism2cat"); code != 0 {
+			if code, out := crosscheck(sound); code != 0 {
 				t.Fatalf("with no bug, the exit code is %d: %s", code, out)
 			}
 			code, out := crosscheck(bug.build(t))
@@ -132,7 +132,7 @@ func (bug plantedBug) build(t *testing.T) string {
 			t.Fatal(err)
 		}
 	}
-	path, err := filepath.Abs(filepath.Join("..", "..", bug.file))
+	path, err := filepath.Abs(filepath.Join("..", "..", "..", bug.file))
 	must(err)
 	text, err := os.ReadFile(path)
 	must(err)
@@ -145,7 +145,8 @@ func (bug plantedBug) build(t *testing.T) string {
 	must(err)
 	must(os.WriteFile(overlay, list, 0o666))
 	must(os.WriteFile(changed, []byte(strings.Replace(string(text), bug.right, bug.wrong, 1)), 0o666))
-	if out, err := exec.CommandContext(t.Context(), "go", "build", "-overlay", overlay, "-o", program, ".").CombinedOutput(); err != nil {
+	build := exec.CommandContext(t.Context(), "go", "build", "-overlay", overlay, "-o", program, "categorizer/cmd/prism2cat")
+	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatal(err, string(out))
 	}
 	return program
