@@ -63,6 +63,17 @@ func (a *Amounts) At(i int32) rat.Rat {
 	return a.Numbers.Values[a.Index[i]]
 }
 
+// unpaid is what which returns past the end of the index.
+const unpaid = -1
+
+// which returns the position of amount i among the numbers.
+func (a *Amounts) which(i int32) int32 {
+	if int(i) >= len(a.Index) {
+		return unpaid
+	}
+	return a.Index[i]
+}
+
 // addTo returns x plus amount i. Most structures have only one kind of amounts, and then need no addition.
 func (a *Amounts) addTo(x rat.Rat, i int32) rat.Rat {
 	switch {

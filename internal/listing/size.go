@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"categorizer/internal/explore"
-	"categorizer/internal/graph"
 	"categorizer/internal/meter"
 	"categorizer/internal/number"
 	"categorizer/mdp"
@@ -53,15 +52,10 @@ func (m *Model) size(reward *Reward) Size {
 	for i, o := range m.Outcomes {
 		possible[i] = o.Probability.Sign() > 0
 	}
-	entered := graph.Filled(m.States(), graph.None) // by which choice each state was last reached
+	var targets []int32 // of one choice
 	var letters number.Table
-	var last rat.Rat
-	see := func(x rat.Rat) {
-		if x != last || len(letters.Values) == 0 { // a number that is equal in another form is only looked up again
-			letters.Index(x)
-			last = x
-		}
-	}
+	// Steps in a row often earn the same amounts, and those need be added up only once.
+	last := [3]int32{unpaid - 1}
 	for state, reached := range m.reachable(possible) {
 		s := int32(state)
 		if !reached {
@@ -74,25 +68,27 @@ func (m *Model) size(reward *Reward) Size {
 		if m.IsStuck(s) {
 			size.Choices++
 			size.Transitions++
-			see(reward.State.At(s))
+			letters.Index(reward.State.At(s))
 			continue
 		}
 		for c := m.First[s]; c < m.First[s+1]; c++ {
 			size.Choices++
-			seen := false // the choice's reward
+			targets = targets[:0]
 			for t := m.Start[c]; t < m.Start[c+1]; t++ {
 				if !possible[m.Label[t]] {
 					continue
 				}
-				if !seen || len(reward.Transition.Index) > 0 {
-					see(reward.Earned(s, c, t))
-					seen = true
+				amounts := [3]int32{reward.State.which(s), reward.Choice.which(c), reward.Transition.which(t)}
+				if amounts != last {
+					letters.Index(reward.Earned(s, c, t))
+					last = amounts
 				}
-				if entered[m.To[t]] != c {
-					entered[m.To[t]] = c
-					size.Transitions++
-				}
+				targets = append(targets, m.To[t])
 			}
+			if len(targets) > 1 {
+				targets = Sorted(targets)
+			}
+			size.Transitions += len(targets)
 		}
 	}
 	size.Letters = slices.SortedFunc(slices.Values(letters.Values), rat.Rat.Cmp)

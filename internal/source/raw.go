@@ -49,7 +49,7 @@ func ReadRaw(name string, r io.Reader, most int) (*Raw, error) {
 			if info.Size() > int64(most) {
 				return nil, tooLarge(name, most)
 			}
-			buffer.Grow(int(info.Size()) + bytes.MinRead)
+			buffer = *bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead)) // Grow would also clear it
 		}
 		_, err = buffer.ReadFrom(limited)
 		data = buffer.Bytes()

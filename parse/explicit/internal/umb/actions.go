@@ -37,7 +37,7 @@ func (r *reader) expectNamed(appliesTo string, n, count int32, take func(actions
 	r.expectIndexes(actionsFile, n, 4, count, &actions)
 	r.expectBytes(namesFile, anySize, &names)
 	r.expectIndexes(offsetsFile, count+1, 8, meter.MaxIndex, &offsets)
-	r.afterwards = append(r.afterwards, func() error {
+	r.then(func() error {
 		if offsets != nil && (!slices.IsSorted(offsets) || int(offsets[count]) > len(names)) {
 			return r.fault(offsetsFile, errors.New("its numbers must rise, and stay within strings.bin"))
 		}

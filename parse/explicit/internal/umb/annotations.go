@@ -24,7 +24,7 @@ func (r *reader) expectLabels() error {
 		taken[l.Name] = true
 		r.expectStates(file, &l.States)
 		if l.Name != "init" { // the initial states have a file of their own
-			r.afterwards = append(r.afterwards, func() error {
+			r.then(func() error {
 				r.model.TakeLabel(*l)
 				return nil
 			})

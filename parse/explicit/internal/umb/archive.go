@@ -2,6 +2,7 @@ package umb
 
 import (
 	"archive/tar"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -35,10 +36,35 @@ const anySize = -1
 func (r *reader) expect(name string, size int64, read func(content io.Reader) error) *member {
 	m := &member{size: size, read: read}
 	r.expected[name] = m
+	r.agenda = append(r.agenda, task{awaited: m})
 	return m
 }
 
+// A task waits for a member, or else does something with those that were expected before it.
+type task struct {
+	awaited *member
+	do      func() error
+}
+
+// then has something done as soon as all the files expected so far have been read, or are known to be absent.
+func (r *reader) then(do func() error) { r.agenda = append(r.agenda, task{do: do}) }
+
+// proceed does the tasks in order, up to the first one whose member may still come.
+func (r *reader) proceed(archiveEnded bool) error {
+	for ; len(r.agenda) > 0; r.agenda = r.agenda[1:] {
+		if next := r.agenda[0]; next.do != nil {
+			if err := next.do(); err != nil {
+				return err
+			}
+		} else if !next.awaited.found && !archiveEnded {
+			break
+		}
+	}
+	return nil
+}
+
 func (r *reader) readMembers() error {
+	var failed error // of a task, which names its own place
 	err := r.walk(func(name string, header *tar.Header, content io.Reader) (bool, error) {
 		m := r.expected[name]
 		switch {
@@ -50,9 +76,14 @@ func (r *reader) readMembers() error {
 			return true, fmt.Errorf("it has %d bytes, and the index calls for %d", header.Size, m.size)
 		}
 		m.found = true
-		return false, m.read(content)
+		if err := m.read(content); err != nil {
+			return true, err
+		}
+		// The rest of the archive is unpacked meanwhile.
+		failed = r.proceed(false)
+		return failed != nil, nil
 	})
-	if err != nil {
+	if err := cmp.Or(err, failed); err != nil {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.expected)) {
@@ -60,7 +91,7 @@ func (r *reader) readMembers() error {
 			return r.fault(name, errors.New("the index calls for this file, and the archive lacks it"))
 		}
 	}
-	return nil
+	return r.proceed(true)
 }
 
 // walk calls visit for each file in turn, until it says to stop, and gives its error a place.
@@ -69,8 +100,9 @@ func (r *reader) walk(visit func(name string, header *tar.Header, content io.Rea
 	if err != nil {
 		return err
 	}
-	// Unpacking takes as long as decoding, so it gets a goroutine of its own.
-	ahead, err := readahead.NewReaderSize(unpacked, 4, min(256<<10, 4*len(r.raw.Data)+1))
+	// Unpacking takes as long as decoding, so it gets a goroutine of its own. Some files are slower to unpack and
+	// others to decode, so it may get some megabytes ahead.
+	ahead, err := readahead.NewReaderSize(unpacked, 32, min(256<<10, len(r.raw.Data)/2+512))
 	if err != nil {
 		return err
 	}

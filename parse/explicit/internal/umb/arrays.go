@@ -50,18 +50,25 @@ func inRuns(content io.Reader, size int64, width int, take func(items []byte) er
 // expectIndexes expects n unsigned integers of 4 or 8 bytes, each of them below a bound.
 func (r *reader) expectIndexes(name string, n int32, width int, bound int32, into *[]int32) *member {
 	return r.expectArray(name, n, width, into, func(list []int32, items []byte) ([]int32, error) {
-		for at := 0; at < len(items); at += width {
-			x := uint64(binary.LittleEndian.Uint32(items[at:]))
-			if width == 8 {
-				x = binary.LittleEndian.Uint64(items[at:])
-			}
-			if x >= uint64(bound) {
-				return list, fmt.Errorf("%d is out of range, since the index allows only numbers below %d", x, bound)
-			}
-			list = append(list, int32(x))
-		}
-		return list, nil
+		return appendIndexes(list, items, width, bound)
 	})
+}
+
+// appendIndexes decodes items of 4 or 8 bytes. Its conditions on their length spare the loop its bounds checks.
+func appendIndexes(list []int32, items []byte, width int, bound int32) ([]int32, error) {
+	for len(items) >= 4 {
+		var x uint64
+		if width == 8 && len(items) >= 8 {
+			x, items = binary.LittleEndian.Uint64(items), items[8:]
+		} else {
+			x, items = uint64(binary.LittleEndian.Uint32(items)), items[4:]
+		}
+		if x >= uint64(bound) {
+			return list, fmt.Errorf("%d is out of range, since the index allows only numbers below %d", x, bound)
+		}
+		list = append(list, int32(x))
+	}
+	return list, nil
 }
 
 // expectRanges expects the n+1 bounds of n ranges that cover the numbers below total.
@@ -69,7 +76,7 @@ func (r *reader) expectIndexes(name string, n int32, width int, bound int32, int
 func (r *reader) expectRanges(name string, n, total int32, into *[]int32) {
 	m := r.expectIndexes(name, n+1, 8, total+1, into)
 	m.required = n != total
-	r.afterwards = append(r.afterwards, func() error {
+	r.then(func() error {
 		if !m.found {
 			*into = make([]int32, n+1)
 			for i := range *into {
@@ -105,8 +112,7 @@ func (r *reader) expectStates(name string, into *listing.States) *member {
 // expectBytes expects a file that can be decoded only once others have been read.
 func (r *reader) expectBytes(name string, size int64, into *[]byte) *member {
 	return r.expect(name, size, func(content io.Reader) error {
-		var buffer bytes.Buffer
-		buffer.Grow(int(min(max(size, 0), 4*trusted)) + bytes.MinRead)
+		buffer := bytes.NewBuffer(make([]byte, 0, min(max(size, 0), 4*trusted)+bytes.MinRead))
 		_, err := buffer.ReadFrom(content)
 		*into = buffer.Bytes()
 		return err

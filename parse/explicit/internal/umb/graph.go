@@ -18,8 +18,9 @@ func (r *reader) expectGraph() error {
 	r.expectRanges(umb.ChoicesFile, r.states, r.choices, &m.First)
 	r.expectRanges(umb.BranchesFile, r.choices, r.branches, &m.Start)
 	r.expectStates(umb.InitialFile, &m.Initial)
-	r.afterwards = append(r.afterwards, r.checkGraph)
-	return r.expectNumbers(umb.ProbabilitiesFile, r.branches, r.index.System.Probability, &m.Label, m.Intern)
+	err := r.expectNumbers(umb.ProbabilitiesFile, r.branches, r.index.System.Probability, &m.Label, m.Intern)
+	r.then(r.checkGraph)
+	return err
 }
 
 func (r *reader) checkGraph() error {

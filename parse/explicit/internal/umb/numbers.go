@@ -45,23 +45,45 @@ type shortNumber struct {
 	set         bool
 }
 
+// hash returns a number below 64.
+func hash(first, last uint64) uint64 { return (first + last<<8) * 0x9e3779b97f4a7c15 >> 58 }
+
 func (d *numberDecoder) appendAll(list []int32, items []byte) ([]int32, error) {
 	if d.known == nil {
 		d.known, d.recent = map[string]int32{}, new([64]shortNumber)
 	}
-	for width := d.width; len(items) > 0; items = items[width:] {
-		first, last := binary.LittleEndian.Uint64(items), binary.LittleEndian.Uint64(items[width-8:])
-		recent := &d.recent[(first+last<<8)*0x9e3779b97f4a7c15>>58]
+	for len(items) > 0 {
+		item := items[:d.width]
+		first, last := binary.LittleEndian.Uint64(item), binary.LittleEndian.Uint64(item[d.width-8:])
+		recent := &d.recent[hash(first, last)]
 		if !recent.set || recent.first != first || recent.last != last {
-			interned, err := d.look(items[:width])
+			interned, err := d.look(item)
 			if err != nil {
 				return list, err
 			}
-			*recent = shortNumber{first, last, interned, width <= 16}
+			*recent = shortNumber{first, last, interned, d.width <= 16}
 		}
-		list = append(list, recent.interned)
+		list, items = append(list, recent.interned), items[d.width:]
+		if d.width == 8 {
+			list, items = d.appendRecent(list, items)
+		}
 	}
 	return list, nil
+}
+
+// appendRecent is the loop of appendAll for numbers of one word, for as long as they are recent ones.
+// It calls nothing, which makes it about twice as fast.
+func (d *numberDecoder) appendRecent(list []int32, items []byte) (longer []int32, rest []byte) {
+	room, cache, n := list[len(list):cap(list)], d.recent, 0
+	for ; n < len(room) && len(items) >= 8; n, items = n+1, items[8:] {
+		word := binary.LittleEndian.Uint64(items)
+		recent := &cache[hash(word, word)]
+		if !recent.set || recent.first != word {
+			break
+		}
+		room[n] = recent.interned
+	}
+	return list[:len(list)+n], items
 }
 
 func (d *numberDecoder) look(item []byte) (int32, error) {

@@ -1,7 +1,7 @@
 // Package umb reads the Unified Markov Binary format: a tar archive, perhaps compressed, of index.json and arrays.
 //
 // The index (index.go) says which arrays to expect, and how long each is. They are decoded as they are unpacked
-// (archive.go, arrays.go), straight into the model, and checked against one another at the end.
+// (archive.go, arrays.go), straight into the model, and checked against one another once they are all there.
 package umb
 
 import (
@@ -23,8 +23,7 @@ type reader struct {
 	states, choices, branches int32
 
 	expected map[string]*member
-	// afterwards has what needs several members, in the order in which it is to be done.
-	afterwards []func() error
+	agenda   []task // what is still to be read or done, in the order in which it was expected
 }
 
 // Read reads an archive, and returns its model and warnings.
@@ -36,22 +35,13 @@ func Read(name string, in io.Reader) (*listing.Model, []string, error) {
 	r := &reader{raw: raw, model: listing.New(), expected: map[string]*member{}}
 	for _, phase := range []func() error{
 		r.readIndex, r.expectGraph, r.expectActions, r.expectLabels, r.expectRewards, r.expectValuations,
-		r.readMembers, r.finish,
+		r.readMembers,
 	} {
 		if err := phase(); err != nil {
 			return nil, nil, err
 		}
 	}
 	return r.model, r.warnings, nil
-}
-
-func (r *reader) finish() error {
-	for _, step := range r.afterwards {
-		if err := step(); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // place names a file in the archive.

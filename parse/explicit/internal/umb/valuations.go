@@ -45,7 +45,7 @@ func (r *reader) expectValuations() error {
 	var classes []int32
 	r.expectBytes(umb.ValuationsFile, size, &data).required = size != 0
 	r.expectIndexes(umb.ClassesFile, r.states, 4, int32(len(layouts)), &classes)
-	r.afterwards = append(r.afterwards, func() error {
+	r.then(func() error {
 		if err := r.unpackValuations(data, layouts, classes); err != nil {
 			return r.fault(umb.ValuationsFile, err)
 		}
