@@ -34,7 +34,7 @@ func (p *pile) flatten() []int32 {
 // release gives memory back at once if that many bytes have just become
 // garbage. The heap has few pointers, so that takes about a millisecond.
 func release(bytes int) {
-	if bytes >= 32<<20 {
+	if bytes >= 4<<20 {
 		debug.FreeOSMemory()
 	}
 }
