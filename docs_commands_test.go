@@ -50,6 +50,7 @@ var looseTests = map[string]looseTest{
 	"go install ./cmd/...":                {file: "cmd/prism2cat/release_test.go", has: "go install ./cmd/..."},
 	"scripts/release 1.0.0":               {file: "python/tests/test_package.py", has: `"scripts/release", "9.9.9"`},
 	"pip install . gymnasium":             {file: "python/tests/test_package.py", has: `"install", "."`},
+	"python bench/player.py":              {file: "python/tests/test_player.py", has: `"bench/player.py"`},
 	"go test ./...":                       {file: ".ci/run", has: "step go test ./..."},
 	"scripts/test-python":                 {file: ".ci/run", has: "step scripts/test-python"},
 	"scripts/install-tools":               {file: ".ci/run", has: "step scripts/install-tools"},

@@ -19,7 +19,7 @@ var (
 	commandLine = regexp.MustCompile(`^\s*(\$ |(prism2cat|cat2hoa|go|pip|python3?|git|export) |scripts/)`)
 	// Within a sentence or a table, a command's name alone is only mentioned. These are there to be typed.
 	inlineCommand = regexp.MustCompile("`(" +
-		`(?:\w+=\S+ )?go \w+ \.[^\x60]*|(?:scripts|\.ci)/[^\x60]*|pip install \.[^\x60]*|` +
+		`(?:\w+=\S+ )?go \w+ \.[^\x60]*|(?:scripts|\.ci)/[^\x60]*|pip install \.[^\x60]*|python bench/[^\x60]*|` +
 		`[^\x60\n]*(?:prism2cat|cat2hoa) (?:[^\x60\n]*corpus|--version|--completion)[^\x60\n]*` + ")`")
 	comment = regexp.MustCompile(`\s+#.*`)
 )

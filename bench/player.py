@@ -1,11 +1,12 @@
 """Time a step of the Python player beside a step of FrozenLake, on the same episodes.
 
-    pip install . gymnasium && python bench/player.py
+    pip install . gymnasium && python bench/player.py [STEPS]
 
 A step of the player is act and observe, and its time includes making a player for each episode. FrozenLake is
 timed with no wrappers, and without its resets. Each time is the least of several rounds, which alternate.
 """
 
+import sys
 import time
 from typing import Any, SupportsFloat
 
@@ -13,7 +14,8 @@ import gymnasium
 
 import categorizer
 
-STEPS, ROUNDS = 50_000, 5
+STEPS = int(sys.argv[1]) if len(sys.argv) > 1 else 50_000
+ROUNDS = 5
 QUESTIONS: dict[str, dict[str, Any]] = {
     "The mean, with no memory": {"gamma": 0.99, "expectation": True},
     "A threshold, with memory": {"horizon": 200, "threshold": ">=1"},

@@ -1,5 +1,8 @@
 import json
 import pickle
+import re
+import subprocess
+import sys
 import tracemalloc
 from fractions import Fraction
 from pathlib import Path
@@ -149,3 +152,9 @@ def test_a_policy_can_be_pickled_after_use(lake):
 def test_a_damaged_file_is_refused(damage, message):
     with pytest.raises(InputError, match=message):
         two_sided("earned", 0, 1, **damage)
+
+
+def test_the_benchmark_times_each_kind_of_policy():
+    script = Path(__file__).parents[2] / "bench/player.py"
+    table = subprocess.run([sys.executable, script, "200"], capture_output=True, text=True, check=True).stdout
+    assert len(re.findall(r"µs \| [\d.]+× \|$", table, re.MULTILINE)) == 5
