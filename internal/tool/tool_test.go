@@ -11,6 +11,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"categorizer/internal/testenv"
 )
 
 func install(t *testing.T, dir, name, script string) string {
@@ -56,6 +58,7 @@ func TestFailureQuotesTheProgram(t *testing.T) {
 
 // The program's child holds a pipe open, so the pipe ends only when that child does.
 func TestCancellingEndsChildrenToo(t *testing.T) {
+	testenv.Need(t, "sleep")
 	dir := t.TempDir()
 	if err := syscall.Mkfifo(filepath.Join(dir, "pipe"), 0o600); err != nil {
 		t.Fatal(err)
