@@ -65,17 +65,19 @@ func (p *Pictures) Chart() (plot.Chart, error) {
 	}
 	c.variables = p.varying(firsts)
 	c.Y = draw.Names(c.variables.Shown)
-	switch memories := c.memories(); {
+	switch {
 	case p.hasRanges(c.states):
 		if err := c.byRegister(); err != nil {
 			return c.Chart, err
 		}
 	case p.moments != nil:
 		c.byStep()
-	case len(memories) > 1:
-		c.byMemory(memories)
 	default:
-		c.byVariable()
+		if memories := c.memories(); len(memories) > 1 {
+			c.byMemory(memories)
+		} else {
+			c.byVariable()
+		}
 	}
 	if h := p.policy.Handover; h != nil {
 		c.notes = append(c.notes, fmt.Sprintf("After %d steps the policy turns to its requirement.", h.Step))

@@ -86,7 +86,10 @@ func (s Chart) Write(w io.Writer, out Output) error {
 	colours := s.colour(f)
 	f.Add(layer(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		heading := style(9, ink)
-		headings := s.rowNames(heading, c.Size().X)
+		var headings []string
+		if name > 0 {
+			headings = s.rowNames(heading, c.Size().X)
+		}
 		for i, r := range s.Rows {
 			top := total - float64(i)*row
 			if name > 0 {
@@ -209,16 +212,20 @@ func (s Chart) rowTicks(label text.Style, total float64) (ticks plot.ConstantTic
 	if every > 2 {
 		every = int(roundStep(float64(every)))
 	}
-	rows, strips := s.rowNames(label, nameWidth), fittedNames(label, s.Strips, nameWidth)
-	for i := range s.Rows {
-		top := total - float64(i)*total/float64(len(s.Rows)) - name
-		if len(s.Strips) <= 1 && i%every == 0 {
-			ticks = append(ticks, plot.Tick{Value: top - strip/2, Label: rows[i]})
+	top := func(row int) float64 { return total - float64(row)*total/float64(len(s.Rows)) - name }
+	if len(s.Strips) <= 1 {
+		names := s.rowNames(label, nameWidth)
+		for i := 0; i < len(names); i += every {
+			ticks = append(ticks, plot.Tick{Value: top(i) - strip/2, Label: names[i]})
 		}
-		last := len(s.Strips) - 1 // it may be the only one that is no step, so it is named before its neighbours
-		for j := 0; last > 0 && j <= last; j++ {
+		return ticks
+	}
+	names := fittedNames(label, s.Strips, nameWidth)
+	last := len(names) - 1 // it may be the only one that is no step, so it is named before its neighbours
+	for i := range s.Rows {
+		for j := range names {
 			if j == 0 || j%every == 0 && j+every <= last || j == last && every <= last {
-				ticks = append(ticks, plot.Tick{Value: top - (float64(j)+0.5)*strip, Label: strips[j]})
+				ticks = append(ticks, plot.Tick{Value: top(i) - (float64(j)+0.5)*strip, Label: names[j]})
 			}
 		}
 	}
