@@ -132,8 +132,7 @@ func (bug plantedBug) build(t *testing.T) string {
 			t.Fatal(err)
 		}
 	}
-	path, err := filepath.Abs(filepath.Join("..", "..", "..", bug.file))
-	must(err)
+	path := filepath.Join(testenv.Root(t), bug.file)
 	text, err := os.ReadFile(path)
 	must(err)
 	if n := strings.Count(string(text), bug.right); n != 1 {
